@@ -1,0 +1,70 @@
+"""Where a command's words go: results to standard output or a file, the rest to standard error."""
+
+import argparse
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from core.errors import InputError
+from core.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from core.sweep import Sweep
+    from core.table import Table
+
+
+def add_output_option(parser: argparse.ArgumentParser, formats: str = ".csv, .s1p, .s2p") -> None:
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="OUT", help=f"write to this file ({formats})"
+    )
+
+
+def notify(notices: Iterable[str]) -> None:
+    for notice in notices:
+        print(f"notice: {notice}", file=sys.stderr)
+
+
+def emit_table(table: "Table", output: Path | None) -> None:
+    from core.files.tables import table_text, write_table
+
+    if output is None:
+        # Bytes, so that the result is UTF-8 whatever the console's code page.
+        sys.stdout.buffer.write(table_text(table).encode("utf-8"))
+        sys.stdout.flush()
+    elif output.suffix.lower() == ".csv":
+        write_table(table, output)
+    else:
+        raise InputError(f"{output}: this result is a table, not S-parameters; name a .csv file")
+
+
+def emit_sweep(sweep: "Sweep", output: Path | None) -> None:
+    if output is None:
+        emit_table(sweep.table(), None)
+        return
+    from core.files.sweeps import write_sweep
+
+    if (written := write_sweep(sweep, output)) != output:
+        notify([f"saved as {written}"])
+
+
+@contextmanager
+def terminal_progress() -> Iterator[Progress]:
+    """A line that rewrites itself, where standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield silent
+        return
+    try:
+        yield lambda fraction, text: print(f"\r{fraction:4.0%} {text:70}", end="", file=sys.stderr)
+    finally:
+        print(f"\r{'':75}\r", end="", file=sys.stderr)
+
+
+@contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """Name this file in any complaint about the input."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}", error.key) from None

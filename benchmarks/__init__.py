@@ -1,0 +1,1 @@
+"""Speed and memory, beside independent solvers. Run `python -m benchmarks [NAME ...]`."""

@@ -1,0 +1,9 @@
+"""Physical constants (CODATA 2018) and the factors that turn a key's unit into SI."""
+
+SPEED_OF_LIGHT = 299_792_458.0  # m/s
+VACUUM_PERMEABILITY = 1.25663706212e-6  # H/m
+VACUUM_IMPEDANCE = VACUUM_PERMEABILITY * SPEED_OF_LIGHT  # Ω
+VACUUM_PERMITTIVITY = 1 / (VACUUM_IMPEDANCE * SPEED_OF_LIGHT)  # F/m
+
+MM = 1e-3
+GHZ = 1e9

@@ -1,0 +1,68 @@
+"""The `[guide]` table, shared by every problem in a rectangular waveguide."""
+
+import tomllib
+from functools import cache
+from importlib.resources import files
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from core.case import Length, Section
+from core.constants import MM, SPEED_OF_LIGHT
+from core.errors import InputError
+
+
+@cache
+def standard_guides() -> dict[str, tuple[float, float]]:
+    """Inner width and height in mm, by EIA name."""
+    text = files("resources").joinpath("guides.toml").read_text(encoding="utf-8")
+    return {name: (a, b) for name, (a, b) in tomllib.loads(text).items()}
+
+
+def _standard_size(name: str) -> tuple[float, float] | None:
+    """The size of `WR-90`, however it is spelt: `WR90`, `wr 90`."""
+    number = name.upper().removeprefix("WR").strip(" -")
+    return standard_guides().get(f"WR-{number}")
+
+
+class Guide(Section):
+    """A standard guide by name, or any guide by its inner dimensions."""
+
+    standard: str | None = Field(
+        None,
+        title="Standard",
+        description="EIA size. Leave it out to give the dimensions.",
+        examples=list(standard_guides()),
+    )
+    a_mm: Length | None = Field(None, title="Width a", description="Broad wall, inside.")
+    b_mm: Length | None = Field(None, title="Height b", description="Narrow wall, inside.")
+
+    @model_validator(mode="after")
+    def _name_or_size(self) -> Self:
+        for key, value in (("a_mm", self.a_mm), ("b_mm", self.b_mm)):
+            if (value is None) == (self.standard is None):
+                raise InputError("give either a_mm and b_mm, or standard alone", key)
+        if self.standard is not None and _standard_size(self.standard) is None:
+            known = ", ".join(standard_guides())
+            raise InputError(f"{self.standard!r} is no standard guide; use {known}", "standard")
+        return self
+
+    @property
+    def size_mm(self) -> tuple[float, float]:
+        """Inner width and height."""
+        return _standard_size(self.standard or "") or (self.a_mm or 0.0, self.b_mm or 0.0)
+
+    @property
+    def width(self) -> float:
+        """The broad wall a, in m."""
+        return self.size_mm[0] * MM
+
+    @property
+    def height(self) -> float:
+        """The narrow wall b, in m."""
+        return self.size_mm[1] * MM
+
+    @property
+    def cutoff_hz(self) -> float:
+        """Cut-off of the empty guide's TE10 mode."""
+        return SPEED_OF_LIGHT / (2 * self.width)

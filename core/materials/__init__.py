@@ -1,0 +1,1 @@
+"""From S-parameters to permittivity: inversion, uncertainty and dispersion models."""

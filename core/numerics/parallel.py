@@ -1,0 +1,41 @@
+"""Spreads blocks of work over the cores, with progress and cancelling.
+
+Kernels are `nogil`, and plain threads run them: Numba's own `parallel=True` can abort the process
+when two threads enter it at once, and cannot be cancelled.
+"""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from core.progress import Progress, silent
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+WORKERS = min(os.cpu_count() or 1, 16)
+
+
+def blocks(count: int, size: int) -> list[slice]:
+    """`range(count)` cut into slices of at most `size`."""
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def map_in_threads(
+    task: Callable[[Item], Outcome],
+    items: Sequence[Item],
+    progress: Progress = silent,
+    text: str = "",
+) -> list[Outcome]:
+    """`task(item)` for each item, in order. `progress` is called in the caller's thread only."""
+    progress(0.0, text)
+    outcomes = []
+    pool = ThreadPoolExecutor(WORKERS, thread_name_prefix="wavebench-block")
+    try:
+        for outcome in pool.map(task, items):
+            outcomes.append(outcome)
+            progress(len(outcomes) / len(items), text)
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return outcomes

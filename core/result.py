@@ -1,0 +1,46 @@
+"""What every solver returns."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+from core.errors import InputError
+from core.sweep import Sweep
+from core.table import Table
+from core.validation import suggest
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result(ABC):
+    """A solution with an estimate of its numerical error and any warnings about it."""
+
+    error_estimate: float
+    warnings: tuple[str, ...] = ()
+
+    @abstractmethod
+    def tables(self) -> Mapping[str, Callable[[], Table]]:
+        """The makers of the tables that the result offers, by name, the main one first."""
+
+    def table(self, name: str | None = None) -> Table:
+        """The named table, or the main one, headed by the error estimate and the warnings."""
+        makers = self.tables()
+        name = name or next(iter(makers))
+        if name not in makers:
+            raise InputError(f"this result has no table {name!r}; {suggest(name, list(makers))}")
+        table = makers[name]()
+        remarks = (
+            *table.remarks,
+            f"error_estimate: {self.error_estimate:.1e}",
+            *(f"warning: {warning}" for warning in self.warnings),
+        )
+        return replace(table, remarks=remarks)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class NetworkResult(Result):
+    """A result whose main table is S-parameters, and which can be saved as Touchstone."""
+
+    sweep: Sweep
+
+    def tables(self) -> Mapping[str, Callable[[], Table]]:
+        return {"s": self.sweep.table}

@@ -1,0 +1,1 @@
+"""Network analysers over VISA, and a simulated one."""

@@ -1,0 +1,1 @@
+"""Data shipped with the application. Read it with `importlib.resources`."""
