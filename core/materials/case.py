@@ -1,15 +1,32 @@
 """The tables that every case with a sample shares."""
 
-from typing import Self
+from collections.abc import Iterable, Mapping
+from functools import reduce
+from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, Strict, model_validator
 
 from core.arrays import ComplexArray, RealArray
-from core.case import ADVANCED, Case, Frequencies, Gigahertz, LossTangent, Permittivity, Section
+from core.case import (
+    ADVANCED,
+    Case,
+    Frequencies,
+    Gigahertz,
+    LossTangent,
+    Number,
+    Permittivity,
+    Section,
+)
 from core.errors import InputError
+from core.guide import Guide
 from core.materials.presets import presets
-from core.validation import suggest
+from core.validation import suggest, validate
+
+Spread = Annotated[Number, Field(ge=0, le=1e12)]
+ModelName = Literal["constant", "debye", "cole-cole", "wideband-debye"]
+
+TYPICAL_CALIBRATION = 0.002
 
 
 class Dielectric(Section):
@@ -55,12 +72,82 @@ class FitSettings(Section):
     stop_ghz: Gigahertz | None = Field(
         None, title="Fit to", description="Ignore data above this frequency."
     )
+    model: ModelName | None = Field(
+        None, title="Dispersion model", description="A law to fit to ε over the whole band."
+    )
+    conductivity: Annotated[bool, Strict()] = Field(
+        False, title="With conductivity", description="Add a conduction term to that law."
+    )
 
     @model_validator(mode="after")
-    def _in_order(self) -> Self:
+    def _consistent(self) -> Self:
+        if self.conductivity and self.model is None:
+            raise InputError("conductivity is part of a dispersion model; name a model", "model")
         if self.start_ghz and self.stop_ghz and self.stop_ghz < self.start_ghz:
             raise InputError("the band stops below its start; swap the two", "stop_ghz")
         return self
+
+
+class Influence(NamedTuple):
+    """A number in a case that is not known exactly.
+
+    Attributes:
+        key: Its key in `[uncertainty]`.
+        title: Its name in a budget.
+        path: Its dotted key in the case, such as `sample.height_mm`.
+        spread: Its standard uncertainty, in the key's unit.
+        adjust: Whether a calibration of the fixture fits it unless told otherwise.
+    """
+
+    key: str
+    title: str
+    path: str
+    spread: float
+    adjust: bool
+
+
+def influence(title: str, path: str, typical: float = 0.0, adjust: bool = False) -> Any:
+    """A field of `[uncertainty]` for the number at `path`; `typical` stands in without a table."""
+    return Field(
+        0.0,
+        title=title,
+        description=f"Standard uncertainty of {path}.",
+        json_schema_extra={"path": path, "typical": typical, "adjust": adjust},
+    )
+
+
+class Uncertainty(Section):
+    """The `[uncertainty]` table. Each fixture's subclass adds its dimensions with `influence`."""
+
+    s_parameter: Annotated[Spread, Field(le=1)] = Field(
+        0.0,
+        title="Analyser noise",
+        description="Of the real and of the imaginary part of S, independent between points.",
+    )
+    calibration: Annotated[Spread, Field(le=1)] = Field(
+        0.0,
+        title="Calibration residual",
+        description="Of the real and of the imaginary part of S, common to all points.",
+    )
+
+    @classmethod
+    def typical(cls) -> Self:
+        """What is assumed for a case without the table. Noise is then estimated from the data."""
+        spreads = {key: marks["typical"] for key, marks in cls._marks().items()}
+        return cls(calibration=TYPICAL_CALIBRATION, **spreads)
+
+    def influences(self) -> list[Influence]:
+        """Every dimension that the table knows, with its uncertainty, which may be zero."""
+        fields = type(self).model_fields
+        return [
+            Influence(key, fields[key].title or key, it["path"], getattr(self, key), it["adjust"])
+            for key, it in self._marks().items()
+        ]
+
+    @classmethod
+    def _marks(cls) -> dict[str, dict[str, Any]]:
+        extras = {key: field.json_schema_extra for key, field in cls.model_fields.items()}
+        return {key: it for key, it in extras.items() if isinstance(it, dict) and "path" in it}
 
 
 class FixtureCase(Case):
@@ -68,8 +155,38 @@ class FixtureCase(Case):
 
     sweep: Frequencies | None = Field(None, title="Sweep")
     fit: FitSettings = Field(FitSettings(), title="Fit", json_schema_extra=ADVANCED)
+    uncertainty: Uncertainty | None = Field(None, title="Uncertainty", json_schema_extra=ADVANCED)
 
     @property
     def dielectric(self) -> Dielectric:
         """The section that says what the sample is made of."""
         raise NotImplementedError
+
+    @property
+    def spreads(self) -> Uncertainty:
+        """The case's `[uncertainty]`, or typical values if it has none."""
+        if self.uncertainty is not None:
+            return self.uncertainty
+        table: type[Uncertainty] = get_args(type(self).model_fields["uncertainty"].annotation)[0]
+        return table.typical()
+
+    def number(self, path: str) -> float | None:
+        """The number at a dotted key, or None if the case has none there."""
+        tables = self._spelt_out([path])
+        return reduce(lambda table, key: table and table.get(key), path.split("."), tables)
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """The case with other values at these dotted keys, validated afresh."""
+        tables = self._spelt_out(changes)
+        for path, value in changes.items():
+            *sections, key = path.split(".")
+            reduce(lambda table, name: table.setdefault(name, {}), sections, tables)[key] = value
+        return validate(type(self), tables)
+
+    def _spelt_out(self, paths: Iterable[str]) -> Any:
+        """The case's tables, with a standard guide given by its size if `paths` ask for that."""
+        tables = self.to_dict()
+        guide = getattr(self, "guide", None)
+        if isinstance(guide, Guide) and {"guide.a_mm", "guide.b_mm"}.intersection(paths):
+            tables["guide"] = dict(zip(("a_mm", "b_mm"), guide.size_mm, strict=True))
+        return tables

@@ -1,8 +1,13 @@
 """The small interface that a fixture offers to the inversion, the simulator and the reports."""
 
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
 
 from core.arrays import ComplexArray, RealArray
+from core.errors import InputError
 from core.materials.case import FixtureCase
 from core.materials.result import FitResult
 from core.progress import Progress, silent
@@ -23,8 +28,12 @@ class Fixture(ABC):
     error_estimate: float = 0.0
     """The model's own error in the observables, known after `prepare`."""
 
+    difference_step: float = 1e-6
+    """The relative change of a dimension in `slopes`; in the key's unit where it is zero."""
+
     def __init__(self, case: FixtureCase) -> None:
         self.case = case
+        self._neighbours: dict[str | None, tuple[Fixture, float]] = {}
 
     def prepare(self, frequency: RealArray, progress: Progress = silent) -> None:  # noqa: B027
         """Build whatever these frequencies need. The other methods do so silently if need be."""
@@ -52,6 +61,48 @@ class Fixture(ABC):
 
         NaN pads the rows. The inversion asks for them at a few points only.
         """
+
+    def cross_check(self, sweep: Sweep, eps: ComplexArray) -> RealArray:
+        """How far `eps` is from explaining what the observables leave out, shape (points,).
+
+        It adds to the residual and helps to choose the branch, but does not move the fit.
+        """
+        return np.zeros(len(eps))
+
+    def noise_gain(self, sweep: Sweep) -> RealArray:
+        """The noise in each observable for unit noise in every S-parameter, shape (points,)."""
+        return np.ones(len(sweep.frequency_hz))
+
+    def draft(self, case: FixtureCase) -> "Fixture":
+        """A model of `case` that may trade accuracy for speed, for derivatives and advice."""
+        return type(self)(case)
+
+    def slopes(self, frequency: RealArray, eps: ComplexArray, paths: Sequence[str]) -> ComplexArray:
+        """Derivatives of the observables by the numbers at these dotted keys of the case.
+
+        Shape (points, observables, paths), per unit of each key. One per cent is accurate enough.
+        """
+        base = self._neighbour(None)[0].response(frequency, eps)[0]
+        slopes = np.empty((*base.shape, len(paths)), complex)
+        for column, path in enumerate(paths):
+            neighbour, step = self._neighbour(path)
+            slopes[..., column] = (neighbour.response(frequency, eps)[0] - base) / step
+        return slopes
+
+    def _neighbour(self, path: str | None) -> tuple["Fixture", float]:
+        """The draft model with the number at `path` changed a little, and that change."""
+        if path not in self._neighbours:
+            value = self.case.number(path) if path else None
+            if path is None or value is None or math.isinf(value):
+                case, step = self.case, math.inf
+            else:
+                step = self.difference_step * (value or 1.0)
+                try:
+                    case = self.case.changed({path: value + step})
+                except InputError:  # It is at its limit, as a sample as wide as the disk is.
+                    case, step = self.case.changed({path: value - step}), -step
+            self._neighbours[path] = self.draft(case), step
+        return self._neighbours[path]
 
     def fit(self, sweep: Sweep, progress: Progress = silent) -> FitResult:
         """The permittivity at each point of the sweep that lies in the case's band."""

@@ -20,6 +20,9 @@ class Flag(IntFlag):
     LOW_SENSITIVITY = 4
     NEGATIVE_LOSS = 8
     AMBIGUOUS = 16
+    OUTLIER = 32
+    POOR_FIT = 64
+    UNPHYSICAL = 128
 
 
 EXPLANATIONS = {
@@ -28,6 +31,9 @@ EXPLANATIONS = {
     Flag.LOW_SENSITIVITY: "The data hardly depend on the sample here, so noise is magnified.",
     Flag.NEGATIVE_LOSS: "The sample seems to add power: noise, calibration or a wrong dimension.",
     Flag.AMBIGUOUS: "Another permittivity explains the measurement about as well.",
+    Flag.OUTLIER: "The point is far from its neighbours: a glitch, or a resonance not modelled.",
+    Flag.POOR_FIT: "Even the best permittivity leaves much of the measurement unexplained.",
+    Flag.UNPHYSICAL: "ε′ is below that of vacuum: check the calibration and the dimensions.",
 }
 
 
