@@ -7,11 +7,11 @@ import sys
 from collections.abc import Sequence
 
 from app import logs
-from app.commands import solve
+from app.commands import fit, show, solve
 from core import __version__
 from core.errors import InputError
 
-COMMANDS = {"solve": solve}
+COMMANDS = {"solve": solve, "fit": fit, "show": show}
 
 BAD_INPUT = 2
 INTERRUPTED = 130

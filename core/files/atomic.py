@@ -1,24 +1,72 @@
 """Writing a file so that a failure leaves the old one whole."""
 
+import errno
 import os
+import shutil
+import time
 import uuid
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from core.errors import InputError
+
+_RENAME_PAUSES_S = (0.02, 0.1, 0.3)
+_CURES = {
+    errno.ENOSPC: "the disk is full; free some space or choose another disk",
+    errno.ENOENT: "its folder does not exist; create it or choose another",
+    errno.EROFS: "the disk is read-only; choose another place",
+    errno.EACCES: "it or its folder is read-only, or open in another program; "
+    "close it there or choose another place",
+}
 
 
 def write_atomically(path: Path, content: bytes) -> None:
     """Write beside `path`, then rename over it."""
-    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    with atomic_stream(path) as stream:
+        stream.write(content)
+
+
+@contextmanager
+def atomic_stream(path: Path) -> Iterator[BinaryIO]:
+    """A stream whose content replaces `path` only if the block ends well."""
+    with explaining_write_errors(path):
+        target = Path(os.path.realpath(path))  # a link keeps pointing at the file
+        if target.exists() and not target.is_file():
+            raise InputError(f"cannot write {path}: it is a folder or a device; name a file")
+        # A rename would replace even a file that its owner has protected.
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"cannot write {path}: it is read-only; choose another name")
+        draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+        try:
+            with draft.open("xb") as stream:
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            with suppress(OSError):
+                shutil.copymode(target, draft)
+            _rename(draft, target)
+        finally:
+            with suppress(OSError):
+                draft.unlink()
+
+
+@contextmanager
+def explaining_write_errors(path: Path) -> Iterator[None]:
+    """Turn the system's refusal to write `path` into its cause and cure."""
     try:
-        with draft.open("xb") as stream:
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
-        draft.replace(path)
+        yield
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}; choose another place") from error
-    finally:
-        with suppress(OSError):
-            draft.unlink()
+        cause = _CURES.get(error.errno or 0, f"{error.strerror or error}; choose another place")
+        raise InputError(f"cannot write {path}: {cause}") from error
+
+
+def _rename(draft: Path, target: Path) -> None:
+    """Windows refuses while a virus scanner or an indexer has either file open, so try again."""
+    for pause in _RENAME_PAUSES_S:
+        with suppress(PermissionError):
+            draft.replace(target)
+            return
+        time.sleep(pause)
+    draft.replace(target)

@@ -2,26 +2,39 @@
 
 import csv
 import io
+import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from core.files.atomic import write_atomically
 from core.table import Table
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "#")
+_FORMULA_START = re.compile(r"\s*[-=+@#]|[\t\r]")
+# A spreadsheet splits even a remark into cells, at whichever separator its locale uses.
+_FORMULA_IN_REMARK = re.compile(r'(?<=[,;])(?=[ "]*([=@]|[-+](?![\d.]+(e[-+]?\d+)?([ ,;]|$))))')
+_UNPRINTABLE = re.compile(r"[\s\x00-\x1f\x7f\ud800-\udfff]+")
+_BROKEN_IN_CELL = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029\ud800-\udfff]")
 
 
 def table_text(table: Table) -> str:
     """CSV at full precision, after the remarks as lines that begin with `#`."""
-    stream = io.StringIO()
-    for remark in table.remarks:
-        stream.write(f"# {' '.join(remark.split())}\n")
-    writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(map(_as_text, table.columns))
+    remarks = (_FORMULA_IN_REMARK.sub("'", one_line(remark)) for remark in table.remarks)
+    head = "".join(f"# {remark}\n" for remark in remarks)
+    return head + _csv_text([map(_as_text, table.columns)]) + rows_text(table)
+
+
+def rows_text(table: Table) -> str:
+    """The rows alone, for adding to a file that has its head already."""
     columns = [
         map(_as_text, values.tolist()) if values.dtype.kind in "UO" else values.tolist()
         for values in table.columns.values()
     ]
-    writer.writerows(zip(*columns, strict=True))
+    return _csv_text(zip(*columns, strict=True))
+
+
+def _csv_text(rows: Iterable[Iterable[object]]) -> str:
+    stream = io.StringIO()
+    csv.writer(stream, lineterminator="\n").writerows(rows)
     return stream.getvalue()
 
 
@@ -30,6 +43,14 @@ def write_table(table: Table, path: Path) -> None:
     write_atomically(path, table_text(table).encode("utf-8"))
 
 
-def _as_text(cell: str) -> str:
+def one_line(text: str) -> str:
+    """The text as it may stand in a comment: a line break would turn the rest into data."""
+    return _UNPRINTABLE.sub(" ", text).strip()
+
+
+def _as_text(cell: object) -> object:
     """Keep a spreadsheet from running a name as a formula, or a reader from skipping its row."""
-    return f"'{cell}" if cell.startswith(_FORMULA_STARTS) else cell
+    if not isinstance(cell, str):
+        return cell
+    text = _BROKEN_IN_CELL.sub(" ", cell)
+    return f"'{text}" if _FORMULA_START.match(text) else text

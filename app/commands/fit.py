@@ -1,0 +1,51 @@
+"""Find the permittivity from data files."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from app.inputs import add_options_flag, expand_wildcards, protect_inputs
+from app.output import add_output_option, blaming, emit_table, notify, terminal_progress
+from core.errors import InputError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("case", type=Path, metavar="CASE", help="the fixture and sample (.toml)")
+    parser.add_argument(
+        "data",
+        type=Path,
+        nargs="+",
+        metavar="DATA",
+        help="Touchstone, CSV or CITI files; with several, a last column names each row's file",
+    )
+    add_options_flag(parser)
+    add_output_option(parser, ".csv")
+
+
+def run(options: argparse.Namespace) -> int:
+    from core.files.batch import fit_files, stack_results
+    from core.files.cases import load_case
+    from core.problems import make_fixture
+
+    paths = expand_wildcards(options.data)
+    protect_inputs(options.output, [options.case, *paths])
+    if options.output and options.output.suffix.lower() != ".csv":
+        raise InputError(f"{options.output}: the result of a fit is a table; name a .csv file")
+    case = load_case(options.case)
+    with blaming(options.case):
+        fixture = make_fixture(case)
+    with terminal_progress() as progress:
+        fits = list(fit_files(fixture, paths, options.options, progress))
+    batch = paths != options.data or len(paths) > 1
+    if not batch and fits[0].error:
+        raise InputError(fits[0].error)
+    for fit in fits:
+        notify(f"{fit.path}: {notice}" for notice in fit.notices)
+        if fit.error:
+            print(f"wavebench: {fit.error}", file=sys.stderr)
+    results = [(str(fit.path), fit.result) for fit in fits if fit.result]
+    if results:
+        emit_table(stack_results(results) if batch else results[0][1].table(), options.output)
+    if failed := len(fits) - len(results):
+        raise InputError(f"{failed} of {len(fits)} files could not be fitted; see above")
+    return 0

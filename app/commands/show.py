@@ -1,0 +1,23 @@
+"""Print or convert a data file."""
+
+import argparse
+from pathlib import Path
+
+from app.inputs import add_options_flag, protect_inputs
+from app.output import add_output_option, emit_sweep, notify
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("data", type=Path, metavar="DATA", help="a Touchstone, CSV or CITI file")
+    add_options_flag(parser)
+    add_output_option(parser, ".csv, .s1p, .s2p, .ts")
+
+
+def run(options: argparse.Namespace) -> int:
+    from core.files.sweeps import read_sweep
+
+    protect_inputs(options.output, [options.data])
+    sweep = read_sweep(options.data, options.options)
+    notify(f"{options.data}: {notice}" for notice in sweep.notices)
+    emit_sweep(sweep, options.output)
+    return 0

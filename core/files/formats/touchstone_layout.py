@@ -1,0 +1,112 @@
+"""Sorts the lines of a Touchstone file into comments, options, keywords and data."""
+
+import re
+from dataclasses import dataclass, field
+
+from core.errors import InputError
+from core.files.formats.numbers import Line, is_number
+from core.files.formats.options import Options, parse_options, resembles_options
+
+_KEYWORD = re.compile(r"\[([^\]]*)\](.*)")
+_SETTINGS = {
+    "version",
+    "number of ports",
+    "two port data order",
+    "number of frequencies",
+    "number of noise frequencies",
+    "reference",
+    "matrix format",
+    "mixed mode order",
+}
+_SECTIONS = {"network data", "noise data", "begin information", "end information", "end"}
+_BLOCK_PREFIX = re.compile(r"#[1-9]\d+")  # left over from a transfer as an IEEE 488.2 block
+_NUMBER_STARTS = frozenset("0123456789+-.")
+
+
+@dataclass
+class Layout:
+    """The parts of a file. Keywords are in lower case, with spaces between their words."""
+
+    options: Options | None = None
+    keywords: dict[str, Line] = field(default_factory=dict)
+    data: list[Line] = field(default_factory=list)
+    comments: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    section: str = "network data"
+
+
+def scan(lines: list[str]) -> Layout:
+    """Sort the lines. Numbers are left as text."""
+    layout = Layout()
+    for number, text in enumerate(lines, 1):
+        if "!" in text:
+            text, _, comment = text.partition("!")
+            layout.comments.append(comment.strip())
+        text = text.strip()
+        if not text:
+            continue
+        if text[0] in _NUMBER_STARTS and layout.section == "network data":
+            layout.data.append(Line(number, text))
+            continue
+        try:
+            _take(layout, Line(number, text))
+        except InputError as error:
+            raise InputError(f"line {number}: {error}") from None
+    if layout.section == "begin information":
+        raise InputError("[Begin Information] is never closed; add [End Information]")
+    return layout
+
+
+def _take(layout: Layout, line: Line) -> None:
+    keyword = _KEYWORD.match(line.text)
+    name = " ".join(re.split(r"[-_\s]+", keyword[1].strip().lower())) if keyword else ""
+    if layout.section == "begin information" and name != "end information":
+        return
+    if layout.section == "end":
+        layout.notices.append(f"what follows [End], from line {line.number}, was skipped")
+        layout.section = "skipped"
+    if layout.section == "skipped":
+        return
+    if keyword:
+        _take_keyword(layout, name, Line(line.number, keyword[2].strip()))
+    elif line.text.startswith("#"):
+        _take_options(layout, _BLOCK_PREFIX.sub("", line.text, count=1))
+    elif layout.section in _SETTINGS:
+        first = layout.keywords[layout.section]
+        layout.keywords[layout.section] = Line(first.number, f"{first.text} {line.text}".strip())
+    elif layout.section == "network data" and line.text.upper() not in ("BEGIN", "END"):
+        if layout.data or any(map(is_number, line.text.split()[:1])) or _mostly_numbers(line.text):
+            layout.data.append(line)
+        else:
+            layout.notices.append(f"line {line.number} is neither data nor a comment; skipped")
+
+
+def _mostly_numbers(text: str) -> bool:
+    """A damaged first row must be refused, not skipped as a title."""
+    words = text.split()
+    return 2 * sum(map(is_number, words)) > len(words)
+
+
+def _take_keyword(layout: Layout, name: str, argument: Line) -> None:
+    if name not in _SETTINGS | _SECTIONS:
+        raise InputError(f"the keyword [{name[:40]}] is unknown; export plain Touchstone 1 or 2")
+    layout.keywords[name] = argument
+    continues = name in ("reference", "mixed mode order") or (
+        name in _SETTINGS and not argument.text
+    )
+    if name == "end information" or (name in _SETTINGS and not continues):
+        name = "network data"
+    layout.section = name
+
+
+def _take_options(layout: Layout, text: str) -> None:
+    if not text.startswith("#") or not resembles_options(text):
+        layout.comments.append(text.lstrip("# "))
+        return
+    options = parse_options(text)
+    if layout.options is None or (layout.options == Options() and not layout.data):
+        layout.options = options
+    elif options not in (layout.options, Options()):
+        if layout.data:
+            raise InputError("the options change in mid-file; split it into one file for each")
+        layout.notices.append(f"of two option lines the first counts: # {layout.options}")
