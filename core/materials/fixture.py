@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -73,6 +74,10 @@ class Fixture(ABC):
         """The noise in each observable for unit noise in every S-parameter, shape (points,)."""
         return np.ones(len(sweep.frequency_hz))
 
+    def model_error(self, frequency: RealArray, eps: ComplexArray) -> RealArray:
+        """Any error in ε that depends on the sample, and so is not in `error_estimate`."""
+        return np.zeros(len(eps))
+
     def draft(self, case: FixtureCase) -> "Fixture":
         """A model of `case` that may trade accuracy for speed, for derivatives and advice."""
         return type(self)(case)
@@ -82,14 +87,14 @@ class Fixture(ABC):
 
         Shape (points, observables, paths), per unit of each key. One per cent is accurate enough.
         """
-        base = self._neighbour(None)[0].response(frequency, eps)[0]
+        base = self.neighbour(None)[0].response(frequency, eps)[0]
         slopes = np.empty((*base.shape, len(paths)), complex)
         for column, path in enumerate(paths):
-            neighbour, step = self._neighbour(path)
+            neighbour, step = self.neighbour(path)
             slopes[..., column] = (neighbour.response(frequency, eps)[0] - base) / step
         return slopes
 
-    def _neighbour(self, path: str | None) -> tuple["Fixture", float]:
+    def neighbour(self, path: str | None) -> tuple["Fixture", float]:
         """The draft model with the number at `path` changed a little, and that change."""
         if path not in self._neighbours:
             value = self.case.number(path) if path else None
@@ -104,8 +109,32 @@ class Fixture(ABC):
             self._neighbours[path] = self.draft(case), step
         return self._neighbours[path]
 
-    def fit(self, sweep: Sweep, progress: Progress = silent) -> FitResult:
-        """The permittivity at each point of the sweep that lies in the case's band."""
-        from core.materials.inversion import invert
+    def suited_to(self, sweep: Sweep) -> "Fixture":
+        """The fixture whose observables this sweep holds, if it lacks some of the usual ones."""
+        return self
 
-        return invert(self, sweep, progress)
+    def fit(self, sweep: Sweep, progress: Progress = silent) -> FitResult:
+        """The permittivity and its uncertainty at each point of the sweep in the case's band."""
+        result = self.suited_to(sweep).fit_points(sweep, progress)
+        if self.case.fit.model is None:
+            return result
+        try:
+            law = result.fit_model(self.case.fit.model, self.case.fit.conductivity)
+        except InputError as error:  # The points are still worth having.
+            return replace(result, warnings=(*result.warnings, str(error)))
+        return replace(result, dispersion=law, warnings=result.warnings + law.warnings)
+
+    def fit_points(self, sweep: Sweep, progress: Progress) -> FitResult:
+        """The part of `fit` that takes each frequency on its own."""
+        from core.materials.inversion import invert
+        from core.materials.uncertainty import assess
+
+        return assess(self, invert(self, sweep, progress))
+
+    def modelled(self, result: FitResult) -> ComplexArray:
+        """The S-parameters of the fitted sample, NaN where the fit found none."""
+        found = np.isfinite(result.permittivity)
+        s = np.full((len(found), self.ports, self.ports), np.nan, complex)
+        if found.any():
+            s[found] = self.scattering(result.frequency_hz[found], result.permittivity[found])
+        return s

@@ -19,6 +19,7 @@ from core.sweep import Sweep
 LOW_SENSITIVITY = 0.02  # An error of 0.002 in S is then 10 % in ε.
 POOR_FIT = 0.1
 WILDEST_OBSERVABLE = 10.0
+ROUNDING = 1e-11  # What the iteration leaves in S, however exact the model.
 
 _WINDOW = 11
 _REPAIR_PASSES = 8
@@ -52,7 +53,7 @@ def invert(fixture: Fixture, sweep: Sweep, progress: Progress = silent) -> FitRe
         residual=spread_out(roots.residual, points, count),
         sensitivity=spread_out(roots.gain * np.abs(roots.eps), points, count),
         flags=all_flags,
-        error_estimate=max(fixture.error_estimate, 1e-10),
+        error_estimate=max(fixture.error_estimate, ROUNDING),
         warnings=(*notices, *flag_warnings(all_flags)),
     )
 

@@ -1,0 +1,1 @@
+"""A sample that fills a coaxial air line or a rectangular guide."""

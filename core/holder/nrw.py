@@ -1,0 +1,176 @@
+"""ε and μ together, after Nicolson, Ross and Weir.
+
+S11 and S21 at the sample's faces give the reflection Γ and the passage T = exp(−γL) in closed
+form. T depends on the product εμ alone, so the common inversion finds that product and its
+branch. Γ then gives the impedance, which parts ε from μ.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from core.arrays import ComplexArray, RealArray
+from core.constants import MM
+from core.errors import InputError
+from core.holder import position
+from core.holder.case import HolderCase
+from core.holder.data import examine, forward_only, measured
+from core.holder.guesses import half_waves
+from core.holder.line import Line, wavenumber
+from core.holder.result import HolderFit
+from core.materials.fixture import Fixture
+from core.materials.inversion import ROUNDING, flag_warnings, invert, point_flags, spread_out
+from core.materials.result import FitResult, Flag
+from core.materials.roots import Roots
+from core.materials.uncertainty import Leverage, budget_of, uncertain
+from core.progress import Progress
+from core.sweep import Sweep
+
+_HALF_WAVE = 0.4  # |1 − T²| below this magnifies errors in S11 more than tenfold.
+_STEP = 1e-8
+_KEPT_FLAGS = Flag.BAD_DATA | Flag.NO_CONVERGENCE | Flag.AMBIGUOUS | Flag.OUTLIER
+
+
+class _AtFaces(NamedTuple):
+    """The sample's own S-parameters, and how far the two directions disagree about them."""
+
+    s11: ComplexArray
+    s21: ComplexArray
+    residual: RealArray
+
+
+class NrwFixture(Fixture):
+    """The holder with εμ in place of ε as its unknown, and T as its observable."""
+
+    case: HolderCase
+    ports = 2
+
+    def __init__(self, case: HolderCase) -> None:
+        super().__init__(case)
+        self.line = Line.of(case)
+
+    def scattering(self, frequency: RealArray, eps: ComplexArray) -> ComplexArray:
+        return self.line.scattering(frequency, eps / self.line.mu)
+
+    def observe(self, sweep: Sweep) -> tuple[ComplexArray, tuple[str, ...]]:
+        notices = examine(self.line, "nrw", sweep)
+        if not measured(sweep, 0, 0) and not measured(sweep, 0, 1):
+            raise InputError('nrw needs S11; measure it, or set method = "forward"', "fit.method")
+        faces = _at_faces(self.line.moved(self._shift(sweep) or 0.0), sweep)
+        face, passage = _face_and_passage(faces.s11, faces.s21)
+        return np.where((face**2 != 1) & (passage != 0), passage, np.nan)[:, None], notices
+
+    def response(
+        self, frequency: RealArray, eps: ComplexArray
+    ) -> tuple[ComplexArray, ComplexArray]:
+        theta = self._transit(frequency, eps)
+        passage = np.exp(-theta)
+        slope = passage * (wavenumber(frequency) * self.line.length) ** 2 / (2 * theta)
+        return passage[:, None], slope[:, None]
+
+    def guesses(self, frequency: RealArray, observed: ComplexArray) -> ComplexArray:
+        limit = half_waves(self.line, frequency)[:, None] / 2 + 1
+        turns = np.arange(int(limit.max()) + 1)
+        theta = np.where(turns <= limit, 2j * np.pi * turns - np.log(observed), np.nan)
+        theta[theta.imag < 0] = np.nan
+        squared = self.line.cutoff**2 - (theta / self.line.length) ** 2
+        return np.asarray(squared / wavenumber(frequency)[:, None] ** 2, complex)
+
+    def fit_points(self, sweep: Sweep, progress: Progress) -> FitResult:
+        product = invert(self, sweep, progress)
+        found = np.isfinite(product.permittivity)
+        data, count = product.sweep.select(found), len(found)
+        with np.errstate(all="ignore"):
+            shift = self._shift(data)
+            theta = self._transit(data.frequency_hz, product.permittivity[found])
+            faces = _at_faces(self.line.moved(shift or 0.0), data)
+            values = _constants(self.line, data.frequency_hz, faces.s11, faces.s21, theta)
+            levers = self._leverage(data, shift or 0.0, faces, theta, values)
+            gain = 1 / levers[0].magnification
+            flags = point_flags(Roots(values[0], faces.residual, gain), ROUNDING)
+            flags |= Flag.NEGATIVE_LOSS * (values[1].imag > 1e-9 * levers[1].magnification)
+            half_wave = (np.abs(1 - np.exp(-2 * theta)) < _HALF_WAVE) & (theta.imag > np.pi / 2)
+        points = np.flatnonzero(found)
+        flags = spread_out(flags | Flag.HALF_WAVE * half_wave, points, count, 0)
+        flags |= product.flags & _KEPT_FLAGS.value
+        eps, mu = spread_out(values.T, points, count).T
+        budget, permeability = (
+            budget_of(self.case, product.frequency_hz, value, lever)
+            for value, lever in zip((eps, mu), levers, strict=True)
+        )
+        stale = flag_warnings(product.flags)
+        notices = (it.replace("ε′ ≈", "εμ ≈") for it in product.warnings if it not in stale)
+        result = replace(
+            product,
+            permittivity=eps,
+            residual=spread_out(faces.residual, points, count),
+            sensitivity=spread_out(gain * np.abs(values[0]), points, count),
+            flags=flags,
+            budget=budget,
+            warnings=(*notices, *flag_warnings(flags)),
+        )
+        before = None if shift is None else (self.line.before + shift) / MM
+        return HolderFit(**vars(result), method="nrw", before_mm=before, permeability=permeability)
+
+    def _shift(self, sweep: Sweep) -> float | None:
+        return None if forward_only(sweep) else position.from_both_ends(self.line, sweep)
+
+    def _transit(self, frequency: RealArray, product: ComplexArray) -> ComplexArray:
+        squared = wavenumber(frequency) ** 2 * product - self.line.cutoff**2
+        return 1j * self.line.length * np.sqrt(squared)
+
+    def _leverage(
+        self, data: Sweep, shift: float, faces: _AtFaces, theta: ComplexArray, values: ComplexArray
+    ) -> list[Leverage]:
+        """For ε and for μ, by differences of the closed form."""
+        frequency, (s11, s21, _) = data.frequency_hz, faces
+        by_s11 = _constants(self.line, frequency, s11 + _STEP, s21, theta) - values
+        by_s21 = _constants(self.line, frequency, s11, s21 * (1 + _STEP), theta) - values
+        directions = 1 if forward_only(data) else 2
+        magnification = np.hypot(np.abs(by_s11), np.abs(by_s21 / s21)) / _STEP / directions**0.5
+        slopes = {}
+        for influence in uncertain(self.case):
+            other, step = self.neighbour(influence.path)
+            line = cast(NrwFixture, other).line.moved(shift)
+            moved = _constants(line, frequency, *_at_faces(line, data)[:2], theta)
+            slopes[influence] = (moved - values) / step
+        errors = ROUNDING * magnification
+        errors[0] += self.line.gap_error(frequency, values[0])
+        return [
+            Leverage(magnification[row], {it: by[row] for it, by in slopes.items()}, errors[row])
+            for row in range(2)
+        ]
+
+
+def _at_faces(line: Line, sweep: Sweep) -> _AtFaces:
+    """Move the reference planes to the sample, and average the two directions."""
+    gamma, s = line.empty(sweep.frequency_hz)[0], sweep.s
+    near, far = np.exp(line.before * gamma), np.exp(line.after * gamma)
+    s11, s21 = s[:, 0, 0] * near**2, s[:, 1, 0] * near * far
+    if forward_only(sweep):
+        return _AtFaces(s11, s21, np.zeros(len(s)))
+    s22, s12 = s[:, 1, 1] * far**2, s[:, 0, 1] * near * far
+    disagreement = np.hypot(np.abs(s11 - s22), np.abs(s21 - s12)) / 2
+    return _AtFaces((s11 + s22) / 2, (s21 + s12) / 2, disagreement)
+
+
+def _face_and_passage(s11: ComplexArray, s21: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
+    """Γ and T, in forms that keep their digits when S11 or S21 is small."""
+    middle = 1 + s11**2 - s21**2
+    root = np.sqrt(middle**2 - 4 * s11**2)
+    face = 2 * s11 / (middle + np.where((middle.conj() * root).real < 0, -root, root) + 1e-300)
+    return face, s21 / (1 - s11 * face)
+
+
+def _constants(
+    line: Line, frequency: RealArray, s11: ComplexArray, s21: ComplexArray, near: ComplexArray
+) -> ComplexArray:
+    """ε and μ, shape (2, points), on the branch whose γL is `near`."""
+    face, passage = _face_and_passage(s11, s21)
+    theta = -np.log(np.abs(passage)) - 1j * np.angle(passage)
+    gamma = (theta + 2j * np.pi * np.round((near - theta).imag / (2 * np.pi))) / line.length
+    transverse = (1 + face) / (1 - face) * line.empty(frequency)[1] * gamma
+    mu = transverse - line.series * line.skin(frequency)
+    _, offset, factor = line.medium(frequency, mu)
+    return np.array(line.actual((offset - gamma**2) / factor, mu))

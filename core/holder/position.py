@@ -1,0 +1,85 @@
+"""Where the sample sits. Each function returns its shift away from port 1, in m."""
+
+import numpy as np
+
+from core.arrays import ComplexArray, IntArray, RealArray
+from core.constants import MM
+from core.holder.line import Line
+from core.materials.result import FitResult, Flag
+from core.numerics.least_squares import estimator, stacked
+from core.sweep import Sweep
+
+_PLAY = 2 * MM  # How far the sample may seem to stick out of the holder.
+_FAINTEST_ECHO = 0.02
+_SCAN_POINTS = 24
+_MOST_TRIALS = 4000
+
+
+def from_both_ends(line: Line, sweep: Sweep) -> float | None:
+    """From S11/S22, which depends on nothing else. None if the sample hardly reflects."""
+    beta = line.empty(sweep.frequency_hz)[0].imag
+    echoes = sweep.s[:, 0, 0] * sweep.s[:, 1, 1].conj()
+    return _best_shift(line, echoes * np.exp(2j * beta * (line.before - line.after)), 4 * beta)
+
+
+def from_reflection(line: Line, sweep: Sweep, eps: ComplexArray) -> float | None:
+    """From S11, given the ε that S21 has shown."""
+    faces = line.faces(sweep.frequency_hz, eps)
+    expected = line.reflection(sweep.frequency_hz, faces)[0]
+    return _best_shift(line, sweep.s[:, 0, 0] * expected.conj(), 2 * faces.empty.imag)
+
+
+def from_smoothness(line: Line, first: FitResult) -> tuple[float, float]:
+    """The shift, and its standard uncertainty, with which a smooth ε explains S11 best.
+
+    ε is a straight line over ln f that starts from the `first` fit, made at the stated position.
+    """
+    from scipy.optimize import least_squares
+
+    points = sample_points(first, 200)
+    low, high = -line.before / MM, line.after / MM if line.termination == "short" else np.inf
+    if len(np.unique(first.frequency_hz[points])) < 4 or low >= high:
+        return 0.0, np.inf
+    frequency, measured = first.frequency_hz[points], first.sweep.s[points, 0, 0]
+    place = np.log(frequency / np.median(frequency))
+
+    def residuals(unknowns: RealArray) -> RealArray:
+        shift, eps, loss, eps_slope, loss_slope = unknowns
+        moved = line.moved(shift * MM)
+        faces = moved.faces(frequency, eps + 1j * loss + (eps_slope + 1j * loss_slope) * place)
+        return stacked(moved.reflection(frequency, faces)[0] - measured)
+
+    start = [np.median(first.eps[points]), min(np.median(first.permittivity[points].imag), 0), 0, 0]
+    bounds = np.array([(low, high), *[(-np.inf, np.inf)] * 4]).T
+    shifts = np.unique(np.clip([-1.0, 0.0, 1.0], low, high))
+    fits = [least_squares(residuals, [it, *start], bounds=bounds, max_nfev=40) for it in shifts]
+    best = min(fits, key=lambda fit: fit.cost)
+    noise = np.sqrt(2 * best.cost / (len(best.fun) - len(best.x)))
+    return best.x[0] * MM, noise * float(np.linalg.norm(estimator(best.jac)[0])) * MM
+
+
+def sample_points(result: FitResult, most: int) -> IntArray:
+    """At most this many of the points that have a sound ε, spread over the sweep."""
+    sound = np.flatnonzero(np.isfinite(result.permittivity) & (result.flags & Flag.OUTLIER == 0))
+    return sound[:: len(sound) // most + 1]
+
+
+def _best_shift(line: Line, echoes: ComplexArray, rate: RealArray) -> float | None:
+    """The shift for which the echoes' phase is −rate × shift: a scan, then least squares."""
+    finite = np.isfinite(echoes)
+    echoes, rate = echoes[finite], rate[finite]
+    if not len(echoes) or (usual := np.percentile(np.abs(echoes), 75)) < _FAINTEST_ECHO**2:
+        return None
+    echoes = echoes / np.maximum(np.abs(echoes), usual)  # No wild point outweighs the others.
+    low, high = -line.before - _PLAY, line.after + _PLAY
+    trials = np.linspace(low, high, min(int(2 * (high - low) * rate.max()) + 3, _MOST_TRIALS))
+    every = len(echoes) // _SCAN_POINTS + 1
+    phases = np.outer(trials, rate[::every]) + np.angle(echoes[::every])
+    match = np.cos(phases) @ np.abs(echoes[::every])
+    # A narrow band matches every quarter wave about as well; then stay near the stated place.
+    shift = trials[np.argmax(match * (1 - 0.1 * np.abs(trials) / (high - low)))]
+    for _ in range(3):
+        miss = np.angle(echoes * np.exp(1j * rate * shift))
+        weight = np.abs(echoes) / (1 + (miss / 0.3) ** 2)
+        shift -= np.sum(weight * rate * miss) / np.sum(weight * rate**2)
+    return float(shift)

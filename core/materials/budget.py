@@ -1,0 +1,109 @@
+"""The uncertainty of a fitted permittivity, cause by cause."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import ComplexArray, RealArray
+from core.table import Table
+
+NOISE = "Analyser noise"
+CALIBRATION = "Calibration residual"
+MODEL = "Model error"
+
+
+class Share(NamedTuple):
+    """The standard uncertainties of ε′ and tanδ that one cause gives."""
+
+    cause: str
+    eps_u: float
+    tan_delta_u: float
+
+
+@dataclass(frozen=True, eq=False)
+class Budget:
+    """First-order uncertainties at each point of a fit.
+
+    Attributes:
+        permittivity: The fitted ε, shape (points,).
+        magnification: The noise in either part of ε for unit noise in the S-parameters.
+        noise: The standard deviation of either part of S, independent between points.
+        common: By cause, the changes in ε that one standard uncertainty makes, shape (changes,
+            points). Each row moves all points together; the rows are independent.
+        assumed: Whether typical values stood in for a missing `[uncertainty]` table.
+    """
+
+    permittivity: ComplexArray
+    magnification: RealArray
+    noise: float
+    common: Mapping[str, ComplexArray]
+    assumed: bool
+
+    @property
+    def causes(self) -> list[str]:
+        return [NOISE, *self.common]
+
+    @cached_property
+    def variances(self) -> RealArray:
+        """Of ε′ and of tanδ, shape (2, causes, points)."""
+        eps = self.permittivity.real
+        tan_delta = -self.permittivity.imag / eps
+        noise = (self.noise * self.magnification) ** 2
+        variances = np.empty((2, len(self.causes), len(eps)))
+        variances[:, 0] = noise, noise * (1 + tan_delta**2)
+        for row, changes in enumerate(self.common.values(), 1):
+            variances[0, row] = (changes.real**2).sum(axis=0)
+            variances[1, row] = ((changes.imag + tan_delta * changes.real) ** 2).sum(axis=0)
+        variances[1] /= eps**2
+        return variances
+
+    @cached_property
+    def eps_u(self) -> RealArray:
+        return np.sqrt(self.variances[0].sum(axis=0))
+
+    @cached_property
+    def tan_delta_u(self) -> RealArray:
+        return np.sqrt(self.variances[1].sum(axis=0))
+
+    def shares(self, point: int | None = None) -> list[Share]:
+        """The budget at a point, or its median over the band; the largest cause for ε′ first."""
+        found = np.isfinite(self.eps_u)
+        if point is None and found.any():
+            variances = np.median(self.variances[..., found], axis=2)
+        else:
+            variances = self.variances[..., point or 0]
+        shares = map(Share, self.causes, *np.sqrt(variances).tolist())
+        return sorted(shares, key=lambda share: -share.eps_u)
+
+    def largest(self, point: int | None = None) -> tuple[str, str]:
+        """The largest cause of uncertainty in ε′, and in tanδ."""
+        shares = self.shares(point)
+        return shares[0].cause, max(shares, key=lambda share: share.tan_delta_u).cause
+
+    def remarks(self) -> tuple[str, ...]:
+        """Lines for the head of a table."""
+        basis = (
+            f"typical values and noise of {self.noise:.1e} seen in the data, for want of "
+            "an [uncertainty] table"
+            if self.assumed
+            else "the [uncertainty] table"
+        )
+        for_eps, for_loss = self.largest()
+        return (
+            f"uncertainty: one standard uncertainty, from {basis}",
+            f"largest_uncertainty: {for_eps} for eps, {for_loss} for tan_delta",
+        )
+
+    def table(self, frequency: RealArray) -> Table:
+        """A row for each frequency and cause."""
+        eps_u, tan_delta_u = np.sqrt(self.variances).transpose(0, 2, 1).reshape(2, -1)
+        columns = {
+            "frequency_hz": np.repeat(frequency, len(self.causes)),
+            "cause": np.tile(self.causes, len(frequency)),
+            "eps_u": eps_u,
+            "tan_delta_u": tan_delta_u,
+        }
+        return Table(columns, self.remarks())

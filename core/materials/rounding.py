@@ -1,0 +1,45 @@
+"""Numbers as text, rounded to match their uncertainty."""
+
+import math
+
+COVERAGE = 2  # Standard uncertainties in an upper limit, and in the test for needing one.
+NO_VALUE = "—"
+
+
+def with_uncertainty(value: float, spread: float) -> str:
+    """`3.482 ± 0.021`: two digits of the uncertainty, and the value to the same place."""
+    if not math.isfinite(value):
+        return "∞" if value == math.inf else NO_VALUE
+    if not math.isfinite(spread) or spread <= 0:
+        return _minus(f"{value:.6g}")
+    # However small the uncertainty, a read-out has room for seven digits.
+    place = max(_exponent(spread) - 1, _exponent(value) - 6 if value else -9)
+    spread = max(spread, 10.0**place)
+    scale = _exponent(max(abs(value), spread))
+    if -5 < scale < 5:
+        return _minus(f"{_fixed(value, place)} ± {_fixed(spread, place)}")
+    value, spread, place = value / 10**scale, spread / 10**scale, place - scale
+    return _minus(f"({_fixed(value, place)} ± {_fixed(spread, place)})e{scale}")
+
+
+def loss_text(tan_delta: float, spread: float) -> str:
+    """A loss tangent, or `< 0.0012` if it cannot be told from zero. A negative one stays."""
+    if not abs(tan_delta) < COVERAGE * spread < math.inf:
+        return with_uncertainty(tan_delta, spread)
+    limit = max(tan_delta, 0) + COVERAGE * spread
+    place = _exponent(limit) - 1
+    limit = math.ceil(limit / 10.0**place - 1e-9) * 10.0**place
+    return _minus(f"< {_fixed(limit, place)}" if place > -6 else f"< {limit:.1e}")
+
+
+def _exponent(number: float) -> int:
+    """The power of ten of the first digit, after rounding to two digits."""
+    return int(f"{number:.1e}".partition("e")[2])
+
+
+def _fixed(number: float, place: int) -> str:
+    return f"{round(number, -place):z.{max(-place, 0)}f}"
+
+
+def _minus(text: str) -> str:
+    return text.replace("-", "−")
