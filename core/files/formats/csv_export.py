@@ -33,9 +33,9 @@ def read_csv(sheet: Sheet, line_count: int, given: Options) -> Sweep:
     table = _table(sheet, used, len(columns), line_count)
     numbers = [(columns[index], values) for index, values in zip(used, table.T, strict=True)]
     axis, frequency = next(entry for entry in numbers if entry[0].part == "frequency")
-    unit = axis.unit or _unit_in_remarks(sheet.remarks) or given.unit or _assume_hertz(frequency)
     traces = _traces([entry for entry in numbers if entry[0].part != "frequency"], given, sheet)
     s, notices = network.gather_traces(traces)
+    unit = axis.unit or _unit_in_remarks(sheet.remarks) or given.unit or _assume_hertz(frequency)
     stated = [
         parse_ohms(word) for word in network.remark_value(sheet.remarks, "reference_ohm").split()
     ]

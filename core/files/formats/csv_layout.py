@@ -10,6 +10,7 @@ from core.files.formats.numbers import Line, is_number
 
 _LINES_SEARCHED = 500
 _HEADER_LINES = 4
+_END = re.compile(r"END\b", re.IGNORECASE)
 _COMMENT_STARTS = ("#", "!", '"#', '"!', "%", "//")
 
 
@@ -114,10 +115,10 @@ def _names(text: str, separator: str | None, width: int) -> list[str]:
 def _fill(sheet: Sheet, lines: list[str], above: int) -> Sheet:
     """Add the remarks in the first `above` lines, and the rows below them."""
     sheet.remarks = [_remark(text) for text in lines[:above] if _is_comment(text)]
-    opened = any(text.lstrip('" ').upper().startswith("BEGIN") for text in lines[:above])
+    opened = any(text.lstrip(' ,;\t"').upper().startswith("BEGIN") for text in lines[:above])
     for number, text in enumerate(lines[above:], above + 1):
         content = text.strip(' ,;\t"')
-        if content.upper() == "END":
+        if _END.match(content):
             if any(rest.strip(' ,;\t"') and not _is_comment(rest) for rest in lines[number:]):
                 sheet.notices.append(f"only its first table was read, up to line {number}")
             return sheet

@@ -41,8 +41,8 @@ def to_hertz(frequency: RealArray, unit: str) -> RealArray:
 def to_complex(first: RealArray, second: RealArray, form: str) -> ComplexArray:
     """Pairs of numbers in the form RI, MA or DB."""
     if form == "RI":
-        values = first.astype(np.complex128)
-        values.imag = second
+        values = np.empty(first.shape, dtype=np.complex128)
+        values.real, values.imag = first, second
         return values
     magnitude = 10 ** (first / 20) if form == "DB" else first
     return magnitude * np.exp(1j * np.deg2rad(second))

@@ -76,7 +76,8 @@ def resembles_options(text: str) -> bool:
     """Whether a line that begins with `#` is meant as an option line, and not as a remark."""
     words = [word for word in _folded(text).replace(",", " ").split() if not is_number(word)]
     known = sum(word in _WORDS or word in _TIME_UNITS or word == "r" for word in words)
-    return 2 * known >= len(words)
+    labelled = bool(words) and words[0].endswith(":")
+    return 2 * known >= len(words) and not labelled
 
 
 def parse_ohms(word: str) -> float:

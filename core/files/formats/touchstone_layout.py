@@ -73,7 +73,8 @@ def _take(layout: Layout, line: Line) -> None:
         _take_options(layout, _BLOCK_PREFIX.sub("", line.text, count=1))
     elif layout.section in _SETTINGS:
         first = layout.keywords[layout.section]
-        layout.keywords[layout.section] = Line(first.number, f"{first.text} {line.text}".strip())
+        argument = Line(first.number, f"{first.text} {line.text}".strip())
+        _take_keyword(layout, layout.section, argument)
     elif layout.section == "network data" and line.text.upper() not in ("BEGIN", "END"):
         if layout.data or any(map(is_number, line.text.split()[:1])) or _mostly_numbers(line.text):
             layout.data.append(line)
@@ -91,12 +92,15 @@ def _take_keyword(layout: Layout, name: str, argument: Line) -> None:
     if name not in _SETTINGS | _SECTIONS:
         raise InputError(f"the keyword [{name[:40]}] is unknown; export plain Touchstone 1 or 2")
     layout.keywords[name] = argument
-    continues = name in ("reference", "mixed mode order") or (
-        name in _SETTINGS and not argument.text
-    )
-    if name == "end information" or (name in _SETTINGS and not continues):
-        name = "network data"
-    layout.section = name
+    done = name == "end information" or (name in _SETTINGS and not _continues(layout, name))
+    layout.section = "network data" if done else name
+
+
+def _continues(layout: Layout, name: str) -> bool:
+    """Whether more of a keyword's argument must follow on the next line."""
+    ports = layout.keywords.get("number of ports", Line(0, "1")).text
+    listed = name in ("reference", "mixed mode order") and re.fullmatch(r"\d{1,3}", ports)
+    return len(layout.keywords[name].text.split()) < (int(ports) if listed else 1)
 
 
 def _take_options(layout: Layout, text: str) -> None:

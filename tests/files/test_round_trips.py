@@ -1,0 +1,118 @@
+from contextlib import suppress
+from datetime import UTC, datetime
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+from core.errors import InputError
+from core.files.sweeps import read_sweep, write_sweep
+from core.files.tables import table_text
+from core.sweep import Sweep
+from core.table import Table
+
+NAMES = st.sampled_from(["plain", "version-2.ts", "table.csv"])
+
+
+def random_sweep(points, ports, seed=0, **details):
+    random = np.random.default_rng(seed)
+    s = random.normal(size=(points, ports, ports, 2)) @ [1, 1j]
+    return Sweep(np.cumsum(random.uniform(1, 1e9, points)), s, **details)
+
+
+@st.composite
+def sweeps(draw):
+    ports = draw(st.sampled_from([1, 1, 2, 2, 3, 5, 11]))
+    ohms = st.sampled_from([50.0, 75.0, 0.01, 376.73])
+    return random_sweep(
+        draw(st.integers(1, 6)),
+        ports,
+        draw(st.integers(0, 99)),
+        reference_ohm=draw(ohms | st.tuples(*[ohms] * ports)),
+        source=draw(st.sampled_from(["Maker,E5061A,MY1,A.03", "µ-Probe № 5", "Freq; 1; 2"])),
+        time=draw(st.none() | st.just(datetime(2025, 3, 4, 5, 6, 7, 890, UTC))),
+        simulated=draw(st.booleans()),
+        corrected=draw(st.none() | st.booleans()),
+    )
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("round-trips")
+
+
+@given(sweeps(), st.lists(NAMES, min_size=1, max_size=3))
+def test_nothing_is_lost_through_any_chain_of_formats(folder, sweep, names):
+    back = sweep
+    for name in names:
+        back = read_sweep(write_sweep(back, folder / name))
+    assert_array_equal(back.frequency_hz, sweep.frequency_hz)
+    assert_array_equal(back.s, sweep.s)
+    assert np.all(np.asarray(back.reference_ohm) == sweep.reference_ohm)
+    for detail in ("source", "time", "simulated", "corrected", "notices"):
+        assert getattr(back, detail) == getattr(sweep, detail)
+
+
+@given(st.text(), NAMES)
+def test_no_source_can_break_out_of_its_comment(folder, text, name):
+    sweep = random_sweep(2, 1, source=f"{text}\n# MHz DB\r1 2 3\udc80")
+    assert_array_equal(read_sweep(write_sweep(sweep, folder / name)).s, sweep.s)
+
+
+@settings(max_examples=150)
+@given(st.sampled_from([1, 2, 3]), NAMES, st.data())
+def test_a_cut_file_is_refused_or_gives_the_points_before_the_cut(folder, ports, name, data):
+    sweep = random_sweep(6, ports)
+    path = write_sweep(sweep, folder / name)
+    content = path.read_bytes()
+    path.write_bytes(content[: data.draw(st.integers(len(content) * 2 // 3, len(content)))])
+    with suppress(InputError):
+        back = read_sweep(path)
+        assert_allclose(back.s, sweep.s[: len(back.s)], atol=1e-9)
+
+
+@settings(max_examples=300)
+@given(st.sampled_from([1, 2, 3]), NAMES, st.data())
+def test_damage_never_crashes_the_reader(folder, ports, name, data):
+    path = write_sweep(random_sweep(3, ports), folder / name)
+    content = path.read_bytes()
+    start = data.draw(st.integers(0, len(content)))
+    pieces = [b"\n", b",", b";", b'"', b"#", b"!", b"[End]", b"END\n", b"nan", b"e999", b"CITIFILE"]
+    junk = data.draw(st.binary(max_size=6) | st.lists(st.sampled_from(pieces)).map(b"".join))
+    path.write_bytes(content[:start] + junk + content[start + data.draw(st.integers(0, 40)) :])
+    with suppress(InputError):
+        assert 1 <= len(read_sweep(path).s) <= 3 * ports**2
+
+
+@pytest.mark.parametrize(("ports", "name"), [(1, "run_1.5mm"), (2, "a"), (5, "a"), (2, "a.ts")])
+def test_scikit_rf_reads_what_we_write(tmp_path, ports, name):
+    from skrf.io.touchstone import Touchstone
+
+    sweep = random_sweep(4, ports, reference_ohm=75.0, simulated=True)
+    path = write_sweep(sweep, tmp_path / name)
+    assert path.name == (name if name.endswith(".ts") else f"{name}.s{ports}p")
+    theirs = Touchstone(str(path))
+    assert_array_equal(theirs.f, sweep.frequency_hz)
+    assert_array_equal(theirs.s, sweep.s)
+    assert np.all(theirs.z0 == 75)
+
+
+def test_the_simulated_mark_survives_a_spreadsheet(read):
+    head = (
+        "# SIMULATED data; not a measurement; / # reference_ohm: 75;; / frequency_hz;s11_re;s11_im"
+    )
+    sweep = read(f"{head} / 1;0,5;0", "a.csv")
+    assert (sweep.simulated, sweep.reference_ohm) == (True, 75)
+
+
+def test_ports_are_never_dropped_to_fit_a_name(tmp_path):
+    with pytest.raises(InputError, match=r"name a \.s2p"):
+        write_sweep(random_sweep(2, 2), tmp_path / "a.s1p")
+
+
+def test_names_stay_text_in_a_spreadsheet():
+    names = np.array(["=1+1", " @x", "two\n# lines"])
+    text = table_text(Table({"name": names}, ("source: a,=1+1;-b, -2.5",)))
+    assert text == "# source: a,'=1+1;'-b, -2.5\nname\n'=1+1\n' @x\ntwo # lines\n"
