@@ -1,0 +1,1 @@
+"""Shielded microstrip: every mode, by the sub-waveguide method."""

@@ -1,0 +1,96 @@
+"""A mode's field over the cross-section."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core.arrays import ComplexArray, RealArray
+from core.constants import MM
+from core.microstrip.case import Method
+from core.microstrip.guide import Spectrum, wavenumbers
+from core.microstrip.layers import decay_squared, profiles
+from core.microstrip.methods import make_guide
+from core.microstrip.section import CrossSection, Parity
+
+_COLUMNS, _ROWS = 400, 320
+# In an empty box many modes coincide with each other and with poles; a trace of ε parts them.
+_LEAST_EPS = 1.0001
+_SMOOTHED_FROM = 100  # harmonics; a series this long is cut short, and rings unless tapered
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """E and η0·H at the centres of equal cells, scaled so that the transverse E peaks at 1.
+
+    x runs from the middle of the box and y up from the floor. `electric` and `magnetic` have the
+    shape (3, y, x), for the components x, y, z; the z components are in quadrature.
+    """
+
+    x_mm: RealArray
+    y_mm: RealArray
+    electric: ComplexArray
+    magnetic: ComplexArray
+
+    @property
+    def transverse_electric(self) -> RealArray:
+        return np.hypot(*self.electric[:2].real)
+
+    @property
+    def transverse_magnetic(self) -> RealArray:
+        return np.hypot(*self.magnetic[:2].real)
+
+
+def mode_field(
+    section: CrossSection, method: Method, parity: Parity, name: str, k: float, beta: float
+) -> Field:
+    """The field of the mode at (k, β) on the named curve."""
+    section = replace(section, eps=max(section.eps, _LEAST_EPS))
+    guide = make_guide(section, method, parity, 1.01 * k)
+    curve = guide.names.index(name)
+    k = wavenumbers(guide, np.array([curve]), np.array([beta]))[0]
+    spectrum = guide.spectrum(curve, k, (beta / k) ** 2)
+
+    height = section.substrate + section.cover
+    x, y = (np.arange(_COLUMNS) + 0.5) / _COLUMNS, (np.arange(_ROWS) + 0.5) / _ROWS * height
+    below = y < section.substrate
+    upright = np.concatenate(
+        [
+            _layer_harmonics(section, 0, spectrum, k, beta, y[below]),
+            _layer_harmonics(section, 1, spectrum, k, beta, height - y[~below]),
+        ],
+        axis=1,
+    )
+    if len(spectrum.alpha) >= _SMOOTHED_FROM:
+        upright *= np.sinc(spectrum.alpha / spectrum.alpha[-1])  # Lanczos's factors
+    cos, sin = np.cos(np.outer(spectrum.alpha, x)), np.sin(np.outer(spectrum.alpha, x))
+    parts = upright @ np.array([cos, sin, sin, sin, cos, cos])
+    transverse = parts[:2].ravel()
+    parts *= np.sign(transverse[np.abs(transverse).argmax()]) / np.hypot(*parts[:2]).max()
+    fields = parts * np.array([1, 1, -1j, 1, 1, 1j])[:, None, None]
+    millimetres = section.width_m / MM
+    return Field((x - 0.5) * millimetres, y * millimetres, fields[:3], fields[3:])
+
+
+def _layer_harmonics(
+    section: CrossSection, layer: int, spectrum: Spectrum, k: float, beta: float, depth: RealArray
+) -> RealArray:
+    """The six components' harmonics at these distances from the layer's wall: (6, depth, α)."""
+    height, eps = section.layers[layer]
+    upward = 1 - 2 * layer
+    alpha, tm, te = spectrum.alpha, spectrum.tm[layer], spectrum.te[layer]
+    squared = decay_squared(eps, alpha, np.array(k), np.array((beta / k) ** 2))
+    sinh, cosh = profiles(squared, height, depth[:, None])
+    transverse = np.hypot(alpha, beta)
+    cos, sin = alpha / transverse, beta / transverse
+    tm_electric, te_electric = tm * squared * sinh, te * sinh
+    tm_magnetic, te_magnetic = -upward * tm * eps * k * cosh, upward * te * cosh / k
+    return np.array(
+        [
+            cos * tm_electric - sin * te_electric,
+            upward * tm * transverse * cosh,
+            sin * tm_electric + cos * te_electric,
+            sin * tm_magnetic + cos * te_magnetic,
+            -transverse * te_electric / k,
+            sin * te_magnetic - cos * tm_magnetic,
+        ]
+    )

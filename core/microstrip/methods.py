@@ -1,0 +1,67 @@
+"""Chooses the model of a cross-section, and refuses those that are too large."""
+
+import numpy as np
+
+from core.errors import InputError
+from core.microstrip.case import Method
+from core.microstrip.expansion import edge_weighted, sine_cosine, single_harmonic
+from core.microstrip.galerkin import StripGuide
+from core.microstrip.guide import Guide
+from core.microstrip.limits import LoadedGuide, SubGuides
+from core.microstrip.section import PARITIES, CrossSection, Parity
+
+MAX_MODES = 200
+MAX_HALF_WAVES = 200
+
+CONVERGED = Method()
+
+_CURE = "lower the frequency or shrink the box"
+
+
+def make_guide(
+    section: CrossSection, method: Method, parity: Parity, top: float, level: int = 0
+) -> Guide:
+    """The curves of one parity below `top`. The two limits have closed forms in every method."""
+    if not section.is_line:
+        return (SubGuides if section.strip else LoadedGuide)(section, parity, top)
+    if method.name == "edge-weighted":
+        return converged_guide(section, parity, top, level)
+    if method.name == "sine-cosine":
+        expansion = sine_cosine(section, parity, method.terms, method.harmonics)
+        return StripGuide(section, parity, top, expansion)
+    guide = StripGuide(section, parity, top, single_harmonic())
+    guide.names = ["quasi-TEM"] if parity == "even" else []
+    return guide
+
+
+def converged_guide(section: CrossSection, parity: Parity, top: float, level: int) -> StripGuide:
+    """The edge-weighted model of a section with a strip."""
+    return StripGuide(section, parity, top, edge_weighted(section, parity, top, level))
+
+
+def check_size(section: CrossSection, k: float, key: str) -> None:
+    """Refuse a wavenumber at which the box is too large, from closed forms alone."""
+    if k * max(1, section.cover, section.substrate * np.sqrt(section.eps)) > np.pi * MAX_MODES:
+        raise too_many_modes(section, k, key)
+    limit = SubGuides if section.strip == 1 else LoadedGuide
+    if sum(len(limit(section, parity, k).names) for parity in PARITIES) > MAX_MODES:
+        raise too_many_modes(section, k, key)
+    if k * np.sqrt(section.eps) > np.pi * MAX_HALF_WAVES:
+        raise InputError(
+            f"at {k * section.hertz / 1e9:.6g} GHz the box is wider than the limit of "
+            f"{MAX_HALF_WAVES} half-wavelengths in the substrate; {_CURE}",
+            key,
+        )
+
+
+def too_many_modes(section: CrossSection, k: float, key: str) -> InputError:
+    return InputError(
+        f"at {k * section.hertz / 1e9:.6g} GHz the box carries more than the limit of "
+        f"{MAX_MODES} modes; {_CURE}",
+        key,
+    )
+
+
+def mode_count(section: CrossSection, k: float) -> int:
+    """How many curves come below `k`. Call `check_size` first."""
+    return sum(len(make_guide(section, CONVERGED, parity, k).names) for parity in PARITIES)
