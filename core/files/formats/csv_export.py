@@ -79,7 +79,7 @@ def _table(sheet: Sheet, used: list[int], width: int, line_count: int) -> RealAr
         cells = split_cells(text, sheet.separator)
         return cells if len(cells) == len(used) else [cells[index] for index in used]
 
-    rows = parse_rows(sheet.rows, split)
+    rows = parse_rows(sheet.rows, split, sheet.separator)
     if sheet.rows[-1].number == line_count:
         check_last_number(sheet.rows, split)
     sheet.notices += rows.notices

@@ -117,6 +117,9 @@ def _fill(sheet: Sheet, lines: list[str], above: int) -> Sheet:
     sheet.remarks = [_remark(text) for text in lines[:above] if _is_comment(text)]
     opened = any(text.lstrip(' ,;\t"').upper().startswith("BEGIN") for text in lines[:above])
     for number, text in enumerate(lines[above:], above + 1):
+        if text[:1].isdigit():
+            sheet.rows.append(Line(number, text))
+            continue
         content = text.strip(' ,;\t"')
         if _END.match(content):
             if any(rest.strip(' ,;\t"') and not _is_comment(rest) for rest in lines[number:]):

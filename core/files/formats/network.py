@@ -45,7 +45,7 @@ def to_complex(first: RealArray, second: RealArray, form: str) -> ComplexArray:
         values.real, values.imag = first, second
         return values
     magnitude = 10 ** (first / 20) if form == "DB" else first
-    return magnitude * np.exp(1j * np.deg2rad(second))
+    return np.asarray(magnitude * np.exp(1j * np.deg2rad(second)), dtype=np.complex128)
 
 
 def to_scattering(

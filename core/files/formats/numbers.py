@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from array import array
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -22,6 +21,7 @@ _GROUPED = {
 }
 _WINDOWS_SPECIAL = re.compile(r"([-+]?)1[.,]#(inf|ind|qnan)0*(e\+0+)?|([-+]?)nan\(\w+\)", re.I)
 _TYPOGRAPHY = str.maketrans("\u2212\u2013", "--")
+_BLOCK_LINES = 2000
 _MACHINE_DIGITS = 4
 _ROWS_COMPARED = 20
 
@@ -69,23 +69,26 @@ def parse_number(cell: str, line: int, decimal_mark: str = ".") -> float:
     raise InputError(f"line {line}: {fault}; correct or remove that line")
 
 
-def parse_rows(lines: Sequence[Line], split: Splitter = str.split) -> Rows:
-    """The numbers in the cells that `split` finds on each line."""
-    mark = _decimal_mark(lines, split)
-    values = array("d")
-    counts = []
-    for number, text in lines:
-        cells = split(text)
-        counts.append(len(cells))
-        try:
-            if "_" in text or (mark == "," and "." in text):  # `float` would let these pass
-                raise ValueError
-            plain = cells if mark == "." else [cell.replace(",", ".") for cell in cells]
-            values.fromlist(list(map(float, plain)))
-        except ValueError:
-            values.fromlist([parse_number(cell, number, mark) for cell in cells])
-    notices = ("the numbers have decimal commas, and were read so",) if mark == "," else ()
-    return Rows(np.array(values), np.array(counts, dtype=np.int64), notices)
+def parse_rows(
+    lines: Sequence[Line], split: Splitter = str.split, separator: str | None = None
+) -> Rows:
+    """The numbers in the cells that `split` finds on each line.
+
+    Blocks of plain numbers between `separator`s (None for white space) go to NumPy's parser, which
+    is twice as quick. The blocks are small, so that it never holds up another thread for long.
+    """
+    blocks = [lines[start : start + _BLOCK_LINES] for start in range(0, len(lines), _BLOCK_LINES)]
+    parsed = [_parse_plain(block, split, separator) for block in blocks]
+    mark = "." if all(parsed) else _decimal_mark(lines, split)
+    parts = [
+        rows if rows and mark == "." else _parse_cells(block, split, mark)
+        for block, rows in zip(blocks, parsed, strict=True)
+    ]
+    return Rows(
+        np.concatenate([part.values for part in parts]),
+        np.concatenate([part.counts for part in parts]),
+        ("the numbers have decimal commas, and were read so",) if mark == "," else (),
+    )
 
 
 def check_last_number(lines: Sequence[Line], split: Splitter) -> None:
@@ -108,6 +111,31 @@ def check_last_number(lines: Sequence[Line], split: Splitter) -> None:
             f"line {lines[-1].number}: the file is cut off inside its last number; save it "
             "again, or end that line with a line break if it is whole"
         )
+
+
+def _parse_plain(lines: Sequence[Line], split: Splitter, separator: str | None) -> Rows | None:
+    try:
+        table = np.loadtxt([text for _, text in lines], delimiter=separator, comments=None, ndmin=2)
+    except ValueError:
+        return None
+    if table.shape != (len(lines), len(split(lines[0].text))):
+        return None
+    return Rows(table.ravel(), np.full(len(lines), table.shape[1]))
+
+
+def _parse_cells(lines: Sequence[Line], split: Splitter, mark: str) -> Rows:
+    values: list[float] = []
+    counts = []
+    for number, text in lines:
+        cells = split(text)
+        counts.append(len(cells))
+        try:
+            if "_" in text or (mark == "," and "." in text):  # `float` would let these pass
+                raise ValueError
+            values += [float(cell.replace(mark, ".")) for cell in cells]
+        except ValueError:
+            values += [parse_number(cell, number, mark) for cell in cells]
+    return Rows(np.array(values), np.array(counts, dtype=np.int64))
 
 
 def _plain(cell: str) -> str:
