@@ -1,0 +1,300 @@
+"""A connected analyser of any dialect."""
+
+import atexit
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime
+from pkgutil import resolve_name
+from typing import Self, TypeVar
+
+import numpy as np
+
+from core.arrays import ComplexArray
+from core.calibration.calibration import UNCORRECTED_NOTICE, UNKNOWN_CORRECTION_NOTICE
+from core.sweep import Sweep
+from core.validation import suggest
+from instruments.dialects import DIALECTS, dialect_of, nanovna
+from instruments.dialects.driver import GARBLED, PARAMETERS, Driver, Reading
+from instruments.errors import Disturbed, InstrumentError, LinkError, Refused, UnknownAnalyser
+from instruments.link import DEFAULT_TIMEOUT, Link
+from instruments.settings import Identity, SweepSettings
+
+Outcome = TypeVar("Outcome")
+
+_log = logging.getLogger(__name__)
+
+_ATTEMPTS = 3
+_UNSWEPT = 1.6e-10  # -196 dB: what a point holds before the sweep reaches it
+_IMPOSSIBLE = 1e6
+_SCPI_NOT_A_NUMBER = 9e37
+
+
+def connect(
+    address: str,
+    *,
+    dialect: str | None = None,
+    backend: str | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+) -> "Analyser":
+    """Connect to the analyser at a VISA address. Use the result in a `with` block, or close it.
+
+    Args:
+        dialect: Needed only for a model that is not known by its identity.
+        backend: `system` or `python`; by default the system's VISA library if there is one.
+        timeout: Seconds of silence allowed, on top of the time that a sweep takes.
+    """
+    analyser = Analyser(Link(address, backend, timeout), dialect)
+    atexit.register(analyser.close)
+    return analyser
+
+
+class Analyser:
+    """Sets, sweeps, recovers from faults, and hands the analyser back as it was found.
+
+    Use it from one thread. `notify` is told what the user should know, such as a setting that was
+    not taken as asked; `retrying` is told of each fault after which the analyser tries again.
+
+    Attributes:
+        settings: The settings as last read back.
+    """
+
+    def __init__(
+        self,
+        link: Link,
+        dialect: str | None = None,
+        notify: Callable[[str], None] = _log.warning,
+        retrying: Callable[[str], None] | None = None,
+    ) -> None:
+        if dialect is not None and dialect not in DIALECTS:
+            raise InstrumentError(
+                f"unknown dialect {dialect!r}; {suggest(dialect, list(DIALECTS))}"
+            )
+        self._link = link
+        self._notify = notify
+        self._retrying = retrying or notify
+        self._ours = SweepSettings()  # averages and ports, which are not the analyser's to keep
+        self._taken = self._closed = False
+        self.settings = SweepSettings()
+        try:
+            self.identity = self._meet(dialect)
+            self.dialect = dialect or _known_dialect(self.identity)
+        except BaseException:
+            link.close()
+            raise
+        driver_type = resolve_name(f"instruments.dialects.{DIALECTS[self.dialect].driver}")
+        self._driver: Driver = driver_type(link, self.identity)
+        try:
+            self._driver.prepare()
+            self._refresh()
+        except BaseException:
+            self._abandon()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def configure(
+        self,
+        *,
+        start_hz: float | None = None,
+        stop_hz: float | None = None,
+        points: int | None = None,
+        if_bandwidth_hz: float | None = None,
+        power_dbm: float | None = None,
+        averages: int | None = None,
+        ports: int | None = None,
+    ) -> SweepSettings:
+        """Change the settings that are given, and return all as the analyser reads them back."""
+        wanted = SweepSettings(
+            start_hz, stop_hz, points, if_bandwidth_hz, power_dbm, averages, ports
+        )
+        wanted.check()
+        self._persist(self._refresh)
+        before = self.settings
+        if start_hz is not None or stop_hz is not None:
+            # Either end may push the other, so both are set, and later restored, together.
+            wanted = SweepSettings(before.start_hz, before.stop_hz).overlaid(wanted)
+            wanted.check()
+        self._ours = self._ours.overlaid(SweepSettings(averages=averages, ports=ports))
+        self._persist(lambda: self._driver.apply(wanted))
+        self._persist(self._refresh)
+        for notice in wanted.shortfalls(self.settings):
+            self._notify(notice)
+        if _grid(before) != _grid(self.settings) and not self.identity.simulated:
+            self._notify("the analyser's own calibration may not hold for the changed sweep")
+        return self.settings
+
+    def sweep(self) -> Sweep:
+        """One new sweep: the mean of `averages` sweeps, all made after this call."""
+        return self._persist(self._average)
+
+    def release(self) -> None:
+        """Let the analyser sweep by itself until the next `sweep`. The settings stay."""
+
+        def let_go() -> None:
+            self._refresh()
+            self._driver.unlock_panel()
+
+        self._persist(let_go)
+
+    def close(self) -> None:
+        """Put back all that was changed, hand the front panel back, and close the link."""
+        if self._closed:
+            return
+        self._link.cancelled = lambda: False
+        try:
+            self._persist(self._hand_back, attempts=2)
+        except InstrumentError as error:
+            self._notify(
+                f"the analyser could not be handed back ({error}); if its display is frozen, "
+                "set its trigger to internal and continuous"
+            )
+        finally:
+            self._closed = True
+            self._link.close()
+            atexit.unregister(self.close)
+
+    def _hand_back(self) -> None:
+        try:
+            self._driver.release()
+        except Refused:
+            self._driver.restore()
+            raise
+        self._driver.restore()
+        self._driver.unlock_panel()
+
+    def _abandon(self) -> None:
+        """Give up on connecting. At most the analyser's mode has been changed."""
+        with suppress(InstrumentError):
+            if self._link.in_step:
+                self._driver.restore()
+                self._driver.unlock_panel()
+        self._link.close()
+
+    def _meet(self, dialect: str | None) -> Identity:
+        self._link.open()
+        try:
+            return _identify(self._link, dialect)
+        except LinkError as error:
+            raise LinkError(
+                f"no analyser answers at {self._link.address}: {error}; check the address, the "
+                "cable, and that its remote control is switched on"
+            ) from error
+
+    def _persist(self, action: Callable[[], Outcome], attempts: int = _ATTEMPTS) -> Outcome:
+        """Do something, reopening the link and starting afresh after a fault."""
+        if self._closed:
+            raise InstrumentError("the analyser has been closed; connect again")
+        while True:
+            attempts -= 1
+            try:
+                if not self._link.in_step:
+                    self._reconnect()
+                return action()
+            except BaseException as error:
+                self._taken = False
+                self._link.in_step &= not isinstance(error, LinkError)
+                if not (attempts and isinstance(error, LinkError | Disturbed | Refused)):
+                    raise
+                self._retrying(f"{error}; trying again")
+
+    def _reconnect(self) -> None:
+        self._taken = False
+        self._link.open()
+        identity = _identify(self._link, self.dialect)
+        if identity != self.identity:
+            self._link.close()
+            raise LinkError(f"{identity.text[:80]!r} answers in the place of {self.identity.text}")
+        self._driver.prepare()
+
+    def _refresh(self) -> None:
+        self._taken = False
+        self._driver.release()
+        self.settings = self._driver.read_settings().overlaid(self._ours)
+
+    def _average(self) -> Sweep:
+        if not self._taken:
+            self._refresh()
+            self._driver.take(self.settings)
+            self._taken = True
+        ports, averages = self.settings.ports or 1, self.settings.averages or 1
+        first = self._driver.acquire()
+        s = _matrix(first, ports)
+        for _ in range(averages - 1):
+            self._link.check_cancelled()
+            reading = self._driver.acquire()
+            if reading.corrected != first.corrected:
+                raise Disturbed("the analyser's correction was switched during the average")
+            s += _matrix(reading, ports)
+        return Sweep(
+            first.frequency_hz,
+            s / averages,
+            source=self.identity.text,
+            time=datetime.now().astimezone(),
+            simulated=self.identity.simulated,
+            corrected=first.corrected,
+            notices=_notices(first, ports, int(np.isnan(s).any(axis=(1, 2)).sum())),
+        )
+
+
+def _identify(link: Link, dialect: str | None) -> Identity:
+    if dialect == "nanovna" or (dialect is None and link.is_serial):
+        return nanovna.identify(link)
+    link.write("*IDN?")
+    start = link.read_start()
+    if start == b"*" and dialect is None:  # our own words, echoed by a shell
+        return nanovna.identify(link)
+    text = link.read_line(start=start)
+    if link.ask("*IDN?") != text:
+        raise LinkError("a greeting or an old reply came first (for SCPI, use port 5025)")
+    return Identity("".join(filter(str.isprintable, text))[:200])
+
+
+def _known_dialect(identity: Identity) -> str:
+    if dialect := dialect_of(identity.maker, identity.model):
+        return dialect
+    raise UnknownAnalyser(
+        f"{identity.text!r} is not a known analyser; choose its dialect from {', '.join(DIALECTS)}",
+        identity.text,
+    )
+
+
+def _grid(settings: SweepSettings) -> SweepSettings:
+    return replace(settings, if_bandwidth_hz=None, power_dbm=None, averages=None, ports=None)
+
+
+def _matrix(reading: Reading, ports: int) -> ComplexArray:
+    """The reading as S-matrices, if it can be a whole sweep of a real device."""
+    s = np.zeros((len(reading.frequency_hz), ports, ports), complex)
+    for name in reading.traces.keys() & PARAMETERS[ports]:
+        s[:, int(name[1]) - 1, int(name[2]) - 1] = reading.traces[name]
+    size = np.maximum(np.abs(s.real), np.abs(s.imag))
+    s[size > _SCPI_NOT_A_NUMBER] = np.nan
+    if np.any((size > _IMPOSSIBLE) & ~np.isnan(s)):
+        raise Disturbed(GARBLED)
+    if np.isnan(s[:, 0, 0]).all():
+        raise Refused("the analyser's trace holds no numbers; check its own display")
+    unswept = size[:, 0, 0] < _UNSWEPT
+    if unswept[-2:].all() and not unswept[0]:
+        raise Disturbed("the data were read before the sweep had ended")
+    return s
+
+
+def _notices(reading: Reading, ports: int, invalid_points: int) -> tuple[str, ...]:
+    notices = list(reading.notices)
+    if reading.corrected is False:
+        notices.append(UNCORRECTED_NOTICE)
+    if reading.corrected is None:
+        notices.append(UNKNOWN_CORRECTION_NOTICE)
+    if missing := [name for name in PARAMETERS[ports] if name not in reading.traces]:
+        notices.append(f"this analyser cannot measure {' or '.join(missing)}; zero stands in")
+    if invalid_points:
+        notices.append(f"the analyser gave no number at {invalid_points} of the points")
+    if len(reading.frequency_hz) > 1 and np.ptp(reading.frequency_hz) == 0:
+        notices.append("all points lie at one frequency; the analyser is not sweeping frequency")
+    return tuple(notices)

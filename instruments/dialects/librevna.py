@@ -1,0 +1,132 @@
+"""LibreVNA, through the SCPI server of LibreVNA-GUI."""
+
+import re
+import time
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from core.arrays import RealArray
+from instruments.dialects.dialogue import Dialogue, number, plain, same
+from instruments.dialects.driver import GARBLED
+from instruments.dialects.scpi import ScpiDriver, Words, parse_numbers
+from instruments.dialects.traces import NamedTraces, Naming, Traces
+from instruments.errors import Disturbed, LinkError, Refused
+from instruments.settings import Identity
+
+WORDS = Words(
+    start=":VNA:FREQ:START",
+    stop=":VNA:FREQ:STOP",
+    points=":VNA:ACQ:POINTS",
+    bandwidth=":VNA:ACQ:IFBW",
+    power=":VNA:STIM:LVL",
+    averaging_count=":VNA:ACQ:AVG",
+    correction=":VNA:CAL:ACTIVE?",
+    hold={":VNA:ACQ:SINGLE": "TRUE"},
+    trigger=(":VNA:ACQ:SINGLE TRUE",),
+    frequencies="",  # they come inside the data
+)
+
+NAMING = Naming(
+    catalogue=":VNA:TRAC:LIST?",
+    create=(":VNA:TRAC:NEW {name}", ":VNA:TRAC:PARAM {name} {parameter}"),
+    delete=":VNA:TRAC:DEL {name}",
+    read=":VNA:TRAC:DATA? {name}",
+)
+
+_POLL = 0.005  # s
+_ERROR_BITS = 32 | 16
+_SIX_DIGITS = 1e-5
+
+
+class LibreDialogue(Dialogue):
+    """There is no error queue. Before 1.6.0 every command is answered; since, `*ESR?` tells."""
+
+    def complaints(self, *commands: str) -> list[str]:
+        # The identity marks the end of the answers, however many this version gives.
+        replies = [self.link.ask(*commands, "*IDN?")]
+        while "LibreVNA" not in replies[-1]:
+            if len(replies) > len(commands):
+                raise LinkError("the analyser's replies are out of step")
+            replies.append(self.link.read_line())
+        version = tuple(map(int, re.findall(r"\d+", Identity(replies[-1]).firmware)[:2]))
+        if version < (1, 6):
+            return ["an error"] if "ERROR" in replies else []
+        return ["an error"] if int(number(self.link.ask("*ESR?"))) & _ERROR_BITS else []
+
+
+class LibreTraces(NamedTraces):
+    """The list holds names only, which say nothing about the parameter."""
+
+    def catalogue(self) -> dict[str, str]:
+        names = self.dialogue.ask(NAMING.catalogue).split(",")
+        # A name with a blank cannot be written in a command.
+        usable = [name for name in names if re.fullmatch(r"[\w.+-]+", name)]
+        return {name: plain(self.dialogue.ask(f":VNA:TRAC:PARAM? {name}")) for name in usable}
+
+    def quoted(self, name: str) -> str:
+        return name
+
+    def claim(self, parameters: Sequence[str]) -> None:
+        super().claim(parameters)
+        self.watched += [query.replace("DATA?", "PARAM?") for (query,) in self.claimed.values()]
+
+
+class LibreVna(ScpiDriver):
+    dialogue_type = LibreDialogue
+
+    def find_words(self) -> Words:
+        return WORDS
+
+    def find_traces(self) -> Traces:
+        return LibreTraces(self.dialogue, NAMING)
+
+    def introduce(self) -> None:
+        self._check_hardware()
+        self.applied.change({":DEV:MODE": "VNA"})
+
+    def _check_hardware(self) -> None:
+        if same(self.dialogue.ask(":DEV:CONN?"), "Not connected"):
+            raise Refused("LibreVNA-GUI has no analyser; plug one in and connect to it there")
+
+    def choose_format(self) -> None:
+        """There is only text."""
+
+    def sweep_once(self) -> None:
+        self._check_hardware()
+        self.dialogue.send(*WORDS.trigger)
+        started = time.monotonic()
+        while not same(self.dialogue.ask(":VNA:ACQ:FIN?"), "TRUE"):
+            elapsed = time.monotonic() - started
+            if elapsed > self.wait + self.link.timeout:
+                raise Disturbed("the sweep did not finish in time")
+            self.link.pause(_POLL + min(elapsed / 20, 0.2))
+
+    def read_traces(self) -> tuple[RealArray, dict[str, RealArray]]:
+        tables = {
+            name: self.confirmed(partial(self._read_table, query))
+            for name, (query,) in self.traces.claimed.items()
+        }
+        axes = [self._frequencies(table[:, 0]) for table in tables.values()]
+        return axes[0], {name: table[:, 1:].flatten() for name, table in tables.items()}
+
+    def _read_table(self, query: str) -> RealArray:
+        reply = self.dialogue.ask(query)
+        if reply == "EMPTY":
+            raise Disturbed("the trace is empty")
+        values = parse_numbers(reply.replace("[", "").replace("]", ""))
+        if len(values) != 3 * reply.count("["):
+            raise LinkError(GARBLED)
+        return values.reshape(-1, 3)
+
+    def _frequencies(self, rounded: RealArray) -> RealArray:
+        """The frequencies in full: in the data they have only six digits."""
+        start, stop = self.settings.start_hz or 1.0, self.settings.stop_hz or 1.0
+        if len(rounded) != self.settings.points:
+            raise Disturbed("the trace does not hold every point of the sweep")
+        for spacing in (np.linspace, np.geomspace):
+            exact = spacing(start, stop, len(rounded))
+            if np.allclose(rounded, exact, rtol=_SIX_DIGITS):
+                return exact
+        raise Refused("the trace is not over the sweep's frequencies; switch its maths off")

@@ -1,0 +1,42 @@
+"""Rohde & Schwarz ZNB, ZNL and ZVA."""
+
+from instruments.dialects.scpi import ScpiDriver, Words
+from instruments.dialects.traces import NamedTraces, Naming, Traces
+
+WORDS = Words(
+    start=":SENS1:FREQ:STAR",
+    stop=":SENS1:FREQ:STOP",
+    points=":SENS1:SWE:POIN",
+    bandwidth=":SENS1:BAND",
+    power=":SOUR1:POW",
+    averaging_count=":SENS1:AVER:COUN",
+    averaging_switch=":SENS1:AVER:STAT",
+    sweep_time=":SENS1:SWE:TIME?",
+    correction=":SENS1:CORR:STAT?",
+    hold={":INIT1:CONT": "0", ":SENS1:SWE:COUN": "1", ":SYST:DISP:UPD": "1"},
+    trigger=(":INIT1:IMM",),
+    frequencies=":CALC1:DATA:STIM?",
+    data_format=":FORM",
+    text="ASC,0",
+    binary="REAL,64",
+)
+
+NAMING = Naming(
+    catalogue=":CALC1:PAR:CAT?",
+    create=(":CALC1:PAR:SDEF {name},'{parameter}'",),
+    delete=":CALC1:PAR:DEL {name}",
+    select=":CALC1:PAR:SEL",
+    read=":CALC1:DATA? SDATA",
+    names_in_use=":CONF:TRAC:CAT?",
+)
+
+
+class RohdeSchwarz(ScpiDriver):
+    def find_words(self) -> Words:
+        return WORDS
+
+    def find_traces(self) -> Traces:
+        return NamedTraces(self.dialogue, NAMING)
+
+    def unlock_panel(self) -> None:
+        self.link.write("@LOC")

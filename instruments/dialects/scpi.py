@@ -1,0 +1,273 @@
+"""The driver for every analyser that differs from the others only in its words."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from core.arrays import RealArray
+from instruments.dialects.dialogue import Dialogue, Ledger, number, plain, same
+from instruments.dialects.driver import GARBLED, PANEL_CHANGE, PARAMETERS, Driver, Reading
+from instruments.dialects.traces import Traces
+from instruments.errors import Disturbed, LinkError, Refused
+from instruments.link import Link
+from instruments.settings import Identity, SweepSettings
+
+_RESTLESS = "the trace kept changing while it was read, so it may join parts of two sweeps"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Words:
+    """A dialect. Settings are headers, read by adding `?`. None: there is no such word.
+
+    Attributes:
+        hold: The settings under which the analyser sweeps only when told to.
+        trigger: The commands that start one sweep, which `*OPC?` then waits for.
+        abort: The commands that end a sweep in progress.
+        text, binary: The values of `data_format` for ASCII and for 64-bit numbers.
+    """
+
+    start: str
+    stop: str
+    points: str
+    bandwidth: str
+    power: str
+    averaging_count: str
+    averaging_switch: str | None = None
+    sweep_type: str | None = None
+    sweep_time: str | None = None
+    correction: str | None = None
+    output: str | None = None
+    hold: Mapping[str, str]
+    trigger: tuple[str, ...]
+    abort: tuple[str, ...] = ()
+    frequencies: str
+    data_format: str | None = None
+    text: str = "ASC"
+    binary: str | None = None
+
+
+class ScpiDriver(Driver):
+    """A sweep counts only if the settings before and after it agree, and no error came."""
+
+    dialogue_type = Dialogue
+
+    def __init__(self, link: Link, identity: Identity) -> None:
+        super().__init__(link, identity)
+        self.dialogue = self.dialogue_type(link)
+        self.applied = Ledger(self.dialogue)
+        self.held = Ledger(self.dialogue)
+        self.settings = SweepSettings()
+        self.wait = 0.0
+        self._introduced = False
+        self._sweeping = False
+        self._binary_works = True
+        self._number_type: str | None = None
+        self._frequency = np.empty(0)
+        self._state: dict[str, str] = {}
+        self._notices: list[str] = []
+
+    @abstractmethod
+    def find_words(self) -> Words:
+        """The dialect's words for this analyser."""
+
+    @abstractmethod
+    def find_traces(self) -> Traces:
+        """The dialect's way with traces."""
+
+    @cached_property
+    def words(self) -> Words:
+        return self.find_words()
+
+    @cached_property
+    def traces(self) -> Traces:
+        return self.find_traces()
+
+    def prepare(self) -> None:
+        self.dialogue.complaints()  # about what others said before us
+        if not self._introduced:
+            self.introduce()
+            self._introduced = True
+
+    def introduce(self) -> None:
+        """What is done once, on connecting."""
+        self.dialogue.try_joining([f"{self.words.points}?", f"{self.words.stop}?"])
+
+    def _headers(self) -> dict[str, str]:
+        words = self.words
+        return {
+            "start_hz": words.start,
+            "stop_hz": words.stop,
+            "points": words.points,
+            "if_bandwidth_hz": words.bandwidth,
+            "power_dbm": words.power,
+        }
+
+    def read_settings(self) -> SweepSettings:
+        words = self.words
+        headers = [*self._headers().values(), words.averaging_count]
+        replies = self.dialogue.ask_all([f"{header}?" for header in headers])
+        start, stop, points, bandwidth, power, averages = map(number, replies)
+        if words.averaging_switch and same(self.dialogue.ask(f"{words.averaging_switch}?"), "0"):
+            averages = 1
+        ports = 2 if set(PARAMETERS[2]) <= set(self.traces.shown()) else 1
+        return SweepSettings(start, stop, int(points), bandwidth, power, int(averages) or 1, ports)
+
+    def apply(self, wanted: SweepSettings) -> None:
+        values = {}
+        if self.words.sweep_type and wanted.given().keys() & {"start_hz", "stop_hz", "points"}:
+            values[self.words.sweep_type] = "LIN"
+        for name, header in self._headers().items():
+            if (value := getattr(wanted, name)) is not None:
+                values[header] = f"{value:.15g}"
+        self.applied.change(values)
+
+    def restore(self) -> None:
+        self.applied.undo()
+
+    def take(self, settings: SweepSettings) -> None:
+        words = self.words
+        self.settings = settings
+        self.dialogue.complaints()
+        self.held.change(self._holding())
+        if words.abort:
+            self.dialogue.send(*words.abort)
+        self.traces.claim(PARAMETERS[settings.ports or 1])
+        if "S11" not in self.traces.claimed:
+            raise Refused("the analyser would not show S11; set one of its traces to S11")
+        self.choose_format()
+        reported = self.dialogue.ask_number(words.sweep_time) if words.sweep_time else 0.0
+        self.wait = self.patience(settings, reported)
+        self._state = self._read_state()
+        for name, header in self._headers().items():
+            if number(self._state[f"{header}?"]) != getattr(settings, name):
+                raise Disturbed(PANEL_CHANGE)
+        if words.output and same(self._state[words.output], "0"):
+            raise Refused("the analyser's RF output is off, as after an overload; switch it on")
+
+    def _holding(self) -> dict[str, str]:
+        # Sweeps are averaged by us: the analyser's running average remembers the last sample.
+        switch = self.words.averaging_switch
+        return {
+            **self.words.hold,
+            **({switch: "0"} if switch else {self.words.averaging_count: "1"}),
+        }
+
+    def choose_format(self) -> None:
+        """Use binary in whichever byte order reproduces the frequencies that came as text."""
+        words = self.words
+        self._number_type = None
+        if words.data_format:
+            self.held.change({words.data_format: words.text})
+        # Some analysers give the frequencies of the selected trace, and none without one.
+        commands = (*self.traces.claimed["S11"][:-1], words.frequencies)
+        self._frequency = self.read_numbers(*commands)
+        if not (words.data_format and words.binary and self._binary_works):
+            return
+        try:
+            self.held.change({words.data_format: words.binary})
+            with self.dialogue.impatient():
+                payload = self.dialogue.ask_block(*commands)
+        except (LinkError, Refused):
+            self.link.open()
+            self.dialogue.complaints()
+            payload = b""
+        for number_type in ("<f8", ">f8") if len(payload) == self._frequency.nbytes else ():
+            if np.allclose(np.frombuffer(payload, number_type), self._frequency, rtol=1e-6):
+                self._number_type = number_type
+                self._frequency = np.frombuffer(payload, number_type).astype(float)
+                return
+        self._binary_works = False
+        self.held.change({words.data_format: words.text})
+
+    def _read_state(self) -> dict[str, str]:
+        words = self.words
+        headers = [*self._headers().values(), *self._holding(), words.sweep_type, words.data_format]
+        queries = [f"{header}?" for header in headers if header]
+        queries += [*self.traces.watched, *filter(None, [words.output])]
+        if words.correction and self.dialogue.supports(words.correction):
+            queries.append(words.correction)
+        return dict(zip(queries, self.dialogue.ask_all(queries), strict=True))
+
+    def _check_state(self) -> None:
+        if self._read_state() != self._state:
+            raise Disturbed(PANEL_CHANGE)
+
+    def acquire(self) -> Reading:
+        self._check_state()
+        self._notices = []
+        try:
+            self._sweeping = True
+            self.sweep_once()
+            self._sweeping = False
+            if found := self.dialogue.complaints():
+                raise Refused(f"the analyser reported {found[0]} during the sweep")
+            frequency, traces = self.read_traces()
+            if found := self.dialogue.complaints():
+                raise Refused(f"the analyser reported {found[0]} while its data were read")
+        except (Disturbed, Refused):
+            self._check_state()  # the likelier cause, and the plainer message
+            raise
+        self._check_state()
+        if any(len(values) != 2 * len(frequency) for values in traces.values()):
+            raise Disturbed("the data do not hold one complex value for each frequency")
+        correction = self._state.get(self.words.correction or "")
+        return Reading(
+            frequency,
+            {name: values.view(complex) for name, values in traces.items()},
+            None if correction is None else plain(correction) not in ("0", "NONE"),
+            tuple(dict.fromkeys(self._notices)),
+        )
+
+    def sweep_once(self) -> None:
+        self.dialogue.ask_completion(*self.words.trigger, wait=self.wait)
+
+    def read_traces(self) -> tuple[RealArray, dict[str, RealArray]]:
+        """The frequencies, and for each parameter its real and imaginary parts in turn."""
+        traces = {
+            name: self.confirmed(partial(self.read_numbers, *commands))
+            for name, commands in self.traces.claimed.items()
+        }
+        # A segment table or a byte order can change while all that we watch stays the same.
+        if not np.array_equal(self.read_numbers(self.words.frequencies), self._frequency):
+            raise Disturbed("the analyser's list of frequencies changed")
+        return self._frequency, traces
+
+    def confirmed(self, read: Callable[[], RealArray]) -> RealArray:
+        """Data that read the same twice. Nothing else shows a wrong byte inside a number."""
+        agree = partial(np.array_equal, equal_nan=True)
+        first, second = read(), read()
+        if agree(first, second):
+            return first
+        third = read()
+        if agree(third, first) or agree(third, second):
+            raise Disturbed(GARBLED)
+        self._notices.append(_RESTLESS)
+        return third
+
+    def read_numbers(self, *commands: str) -> RealArray:
+        if self._number_type is None:
+            return parse_numbers(self.dialogue.ask(*commands))
+        payload = self.dialogue.ask_block(*commands)
+        if len(payload) % 8:
+            raise LinkError(GARBLED)
+        return np.frombuffer(payload, self._number_type).astype(float)
+
+    def release(self) -> None:
+        if self._sweeping:
+            self.dialogue.complaints(*self.words.abort)
+            self._sweeping = False
+        with suppress(Refused):  # a trace that cannot be put back must not keep the panel frozen
+            self.traces.release()
+        self.held.undo()
+
+
+def parse_numbers(reply: str) -> RealArray:
+    """The numbers in a list with commas."""
+    try:
+        return np.array(reply.rstrip(",").split(","), dtype=float)
+    except ValueError:
+        raise LinkError(GARBLED) from None

@@ -1,0 +1,29 @@
+"""Siglent SNA5000A. The SVA1000X speaks another dialect, which gives no complex data."""
+
+from instruments.dialects.scpi import ScpiDriver, Words
+from instruments.dialects.traces import NumberedTraces, Numbering, Traces
+
+WORDS = Words(
+    start=":SENS:FREQ:STAR",
+    stop=":SENS:FREQ:STOP",
+    points=":SENS:SWEEP:POINTS",
+    bandwidth=":SENS:BWID",
+    power=":SOUR:POW",
+    averaging_count=":SENS:AVER:COUN",
+    correction=":SENS1:CORR:STAT?",
+    hold={":TRIG:SOUR": "MAN", ":INIT:CONT": "1"},
+    trigger=(":TRIG:SING",),
+    frequencies=":CALC:DATA:XAXIS?",
+)
+
+NUMBERING = Numbering(
+    define=":CALC:PAR{trace}:DEF", read=(":SENS:DATA:CORR? {parameter}",), count=None
+)
+
+
+class Siglent(ScpiDriver):
+    def find_words(self) -> Words:
+        return WORDS
+
+    def find_traces(self) -> Traces:
+        return NumberedTraces(self.dialogue, NUMBERING)

@@ -1,0 +1,171 @@
+"""Finding or making a trace for each S-parameter, and leaving the user's traces as they were."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import count
+
+from instruments.dialects.dialogue import Dialogue, Ledger, plain
+from instruments.errors import Refused
+
+
+class Traces(ABC):
+    """The traces of one channel.
+
+    Attributes:
+        claimed: For each parameter that can be read, the commands that do; the last is the query.
+        watched: Queries whose replies change if a claimed trace is redefined or removed.
+    """
+
+    def __init__(self, dialogue: Dialogue) -> None:
+        self.dialogue = dialogue
+        self.claimed: dict[str, tuple[str, ...]] = {}
+        self.watched: list[str] = []
+
+    @abstractmethod
+    def shown(self) -> list[str]:
+        """The parameter of each trace."""
+
+    @abstractmethod
+    def claim(self, parameters: Sequence[str]) -> None:
+        """Fill `claimed` and `watched`, leaving out parameters that this model lacks."""
+
+    @abstractmethod
+    def release(self) -> None:
+        """Undo `claim`."""
+
+
+@dataclass(frozen=True)
+class Numbering:
+    """The words for traces known by number, `{trace}`. None: the dialect has no such word."""
+
+    define: str
+    read: tuple[str, ...]
+    count: str | None
+    select: str | None = None
+    active: str | None = None
+    most: int = 4
+
+
+class NumberedTraces(Traces):
+    """Reuses a trace, failing that shows one more, and failing that borrows one."""
+
+    def __init__(self, dialogue: Dialogue, words: Numbering) -> None:
+        super().__init__(dialogue)
+        self._words = words
+        self._counts = Ledger(dialogue)
+        self._definitions = Ledger(dialogue)
+        self._active: int | None = None
+
+    def shown(self) -> list[str]:
+        words = self._words
+        total = int(self.dialogue.ask_number(f"{words.count}?")) if words.count else 1
+        queries = [words.define.format(trace=trace + 1) + "?" for trace in range(min(total, 99))]
+        return [plain(reply) for reply in self.dialogue.ask_all(queries)]
+
+    def claim(self, parameters: Sequence[str]) -> None:
+        words = self._words
+        if words.active:
+            self._active = int(self.dialogue.ask_number(words.active))
+        shown = self.shown()
+        numbers = {name: shown.index(name) + 1 for name in parameters if name in shown}
+        spare = [*range(len(shown) + 1, words.most + 1), *range(len(shown), 0, -1)]
+        if not words.count:
+            spare.sort()  # only the first trace is sure to exist
+        for parameter in parameters:
+            if parameter not in numbers:
+                trace = next(trace for trace in spare if trace not in numbers.values())
+                with suppress(Refused):
+                    if words.count and trace > len(shown):
+                        self._counts.change({words.count: str(trace)})
+                    self._definitions.change({words.define.format(trace=trace): parameter})
+                    numbers[parameter] = trace
+        self.claimed = {
+            name: tuple(command.format(trace=trace, parameter=name) for command in words.read)
+            for name, trace in numbers.items()
+        }
+        self.watched = [words.define.format(trace=trace) + "?" for trace in numbers.values()]
+        self.watched += [f"{words.count}?"] if words.count else []
+
+    def release(self) -> None:
+        # The user may have removed a trace meanwhile; then there is nothing to put back.
+        with suppress(Refused):
+            self._definitions.undo()
+        self._counts.undo()
+        if self._active and self._words.select:
+            self.dialogue.complaints(self._words.select.format(trace=self._active))
+        self._active = None
+
+
+@dataclass(frozen=True)
+class Naming:
+    """The words for traces known by name. `{name}` stands for a name in quotes."""
+
+    catalogue: str
+    create: tuple[str, ...]
+    delete: str
+    read: str
+    select: str | None = None
+    names_in_use: str | None = None
+
+
+class NamedTraces(Traces):
+    """Reuses a trace, and failing that makes one under a name of its own."""
+
+    def __init__(self, dialogue: Dialogue, words: Naming) -> None:
+        super().__init__(dialogue)
+        self._words = words
+        self._made: list[str] = []
+        self._selected = ""
+
+    def catalogue(self) -> dict[str, str]:
+        """The parameter of each trace, by name."""
+        entries = _unquoted(self.dialogue.ask(self._words.catalogue)).split(",")
+        parameters = [plain(entry).replace("_", "") for entry in entries[1::2]]
+        return dict(zip(entries[::2], parameters, strict=False))
+
+    def quoted(self, name: str) -> str:
+        return "'" + name.replace("'", "''") + "'"
+
+    def shown(self) -> list[str]:
+        return list(self.catalogue().values())
+
+    def claim(self, parameters: Sequence[str]) -> None:
+        words = self._words
+        if words.select and self.dialogue.supports(f"{words.select}?"):
+            self._selected = _unquoted(self.dialogue.ask(f"{words.select}?"))
+        catalogue = self.catalogue()
+        names = {parameter: name for name, parameter in reversed(catalogue.items())}
+        self.claimed = {}
+        for parameter in parameters:
+            with suppress(Refused):
+                name = self.quoted(names.get(parameter) or self._make(parameter, list(catalogue)))
+                selection = [f"{words.select} {name}"] if words.select else []
+                self.claimed[parameter] = (*selection, words.read.format(name=name))
+        self.watched = [words.catalogue]
+
+    def _make(self, parameter: str, taken: list[str]) -> str:
+        words = self._words
+        if words.names_in_use:
+            taken = _unquoted(self.dialogue.ask(words.names_in_use)).split(",")
+        candidates = (f"Wavebench{serial}_{parameter}" for serial in count(1))
+        name = next(name for name in candidates if plain(name) not in map(plain, taken))
+        self._made.append(name)
+        self.dialogue.send(
+            *(word.format(name=self.quoted(name), parameter=parameter) for word in words.create)
+        )
+        return name
+
+    def release(self) -> None:
+        commands = [self._words.delete.format(name=self.quoted(name)) for name in self._made]
+        if self._selected:
+            commands.append(f"{self._words.select} {self.quoted(self._selected)}")
+        if commands:
+            self.dialogue.complaints(*commands)
+        self._made, self._selected = [], ""
+
+
+def _unquoted(reply: str) -> str:
+    quote = reply[:1]
+    return reply[1:-1].replace(2 * quote, quote) if quote in ("'", '"') else reply

@@ -1,0 +1,215 @@
+"""The simulated analyser as a server on loopback."""
+
+import math
+import socket
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import Self
+
+import numpy as np
+
+from core.arrays import RealArray
+from core.case import Case
+from core.errors import InputError
+from core.files.cases import example_case
+from core.validation import suggest
+from instruments.simulator.channel import Channel, Hardware
+from instruments.simulator.devices import Device, device_of
+from instruments.simulator.faults import Faults, garbled, turn_knob
+from instruments.simulator.machine import Machine
+from instruments.simulator.scpi import Command, ScpiSession, Table, TraceData
+from instruments.simulator.tables import librevna, named, nanovna, numbered
+
+DEFAULT_NOISE = 1e-4
+
+MODELS: dict[str, tuple[Hardware, Mapping[str, Command]]] = {
+    "ena": (numbered.ENA_HARDWARE, numbered.ENA),
+    "pna": (named.PNA_HARDWARE, named.PNA),
+    "fieldfox": (numbered.FIELDFOX_HARDWARE, numbered.FIELDFOX),
+    "rs": (named.ROHDE_SCHWARZ_HARDWARE, named.ROHDE_SCHWARZ),
+    "cmt": (numbered.COPPER_MOUNTAIN_HARDWARE, numbered.COPPER_MOUNTAIN),
+    "siglent": (numbered.SIGLENT_HARDWARE, numbered.SIGLENT),
+    "librevna": (librevna.LIBREVNA_HARDWARE, librevna.LIBREVNA),
+    "nanovna": (nanovna.NANOVNA_HARDWARE, {}),
+}
+
+_HOST = "127.0.0.1"
+_LONGEST_MESSAGE = 1 << 16
+_ACCEPT_POLL = 0.05  # s
+
+
+def simulate(
+    case: Case | None = None, *, dialect: str = "ena", noise: float = DEFAULT_NOISE, port: int = 0
+) -> "Simulator":
+    """Serve an analyser with the case's fixture, sample and sweep; by default the example chamber.
+
+    Connect to its `address`. Use the result in a `with` block, or close it.
+
+    Args:
+        noise: Standard deviation of the real and of the imaginary part of each S-parameter at the
+            initial IF bandwidth and 0 dBm.
+        port: 0 lets the system choose a free one.
+    """
+    check_options(dialect, noise, port)
+    case = case or example_case("chamber")
+    device = device_of(case)
+    sweep = getattr(case, "sweep", None)
+    if sweep is None:
+        raise InputError(
+            "simulating needs a [sweep] table; add one with start_ghz, stop_ghz and points", "sweep"
+        )
+    # Also builds the model, so that a client's first sweep does not have to wait for it.
+    shape = np.shape(device(sweep.hertz))
+    ports = 2 if shape[1:2] > (1,) else 1
+    return Simulator(device, sweep.hertz, ports=ports, dialect=dialect, noise=noise, port=port)
+
+
+def check_options(dialect: str, noise: float, port: int) -> None:
+    """Refuse options that no simulator can have."""
+    if dialect not in MODELS:
+        raise InputError(f"unknown dialect {dialect!r}; {suggest(dialect, list(MODELS))}")
+    if not (math.isfinite(noise) and 0 <= noise <= 1):
+        raise InputError(f"the noise must be from 0 to 1, not {noise}; try {DEFAULT_NOISE:g}")
+    if not 0 <= port <= 65535:
+        raise InputError(f"there is no port {port}; give one up to 65535, or 0 for any")
+
+
+class Simulator:
+    """Serves from the moment it is made. Its methods may be called from any thread.
+
+    It starts at `frequency`, with traces for `ports` ports; the model's limits stretch to allow it.
+    """
+
+    def __init__(
+        self,
+        device: Device,
+        frequency: RealArray | None = None,
+        *,
+        ports: int = 1,
+        dialect: str = "ena",
+        noise: float = DEFAULT_NOISE,
+        port: int = 0,
+        seed: int | None = None,
+    ) -> None:
+        check_options(dialect, noise, port)
+        hardware, commands = MODELS[dialect]
+        self.dialect = dialect
+        self.machine = Machine(hardware, device, noise, seed)
+        self.faults = Faults()
+        self._table = Table(commands)
+        self.machine.preset_ports = ports
+        if frequency is not None:
+            self.set_sweep(frequency)
+        self.machine.preset()
+        try:
+            self._listener = socket.create_server((_HOST, port))
+        except OSError as error:
+            raise InputError(
+                f"cannot serve on port {port}: it is in use or not allowed; choose another, or 0"
+            ) from error
+        self._listener.settimeout(_ACCEPT_POLL)
+        self.port: int = self._listener.getsockname()[1]
+        self.address = f"TCPIP0::{_HOST}::{self.port}::SOCKET"
+        self._clients: set[socket.socket] = set()
+        self._closed = threading.Event()
+        self._acceptor = threading.Thread(target=self._accept, name="simulator", daemon=True)
+        self._acceptor.start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._closed.set()
+        self._acceptor.join()
+        self._listener.close()
+        self.drop_clients()
+        with self.machine.lock:
+            self.machine.closed = True
+            self.machine.lock.notify_all()
+
+    def set_device(self, device: Device) -> None:
+        """Swap what is connected. Every sweep that begins from now on sees it."""
+        self.machine.device = device
+
+    def present(self, standard: Device | None) -> None:
+        """Connect a calibration standard in the device's place; None puts the device back."""
+        self.machine.standard = standard
+
+    def set_sweep(self, frequency: RealArray) -> None:
+        """Sweep at these frequencies in Hz, now and after a preset."""
+        with self.front_panel() as channel:
+            # The shell has no command for more points, and its driver sweeps in segments.
+            points = 1 if self.dialect == "nanovna" else len(frequency)
+            self.machine.widen(float(frequency.min()), float(frequency.max()), (points, points))
+            self.machine.preset_frequencies = frequency
+            self.machine.set_frequencies(channel, frequency)
+
+    def set_corrected(self, corrected: bool) -> None:
+        """Switch the analyser's correction. While it is off, its ports add their error terms."""
+        with self.front_panel() as channel:
+            self.machine.preset_corrected = channel.corrected = corrected
+
+    @contextmanager
+    def front_panel(self) -> Iterator[Channel]:
+        """The active channel, to be changed as a hand on the keys would."""
+        with self.machine.lock:
+            yield self.machine.channels[self.machine.active_channel]
+            self.machine.settle()
+            self.machine.lock.notify_all()
+
+    def drop_clients(self) -> None:
+        """Close every connection."""
+        for client in self._clients.copy():
+            with suppress(OSError):
+                client.shutdown(socket.SHUT_RDWR)
+
+    def _accept(self) -> None:
+        while not self._closed.is_set():
+            with suppress(OSError):  # mostly the time-out, which lets us look at `_closed`
+                client = self._listener.accept()[0]
+                if self.dialect in ("librevna", "nanovna"):  # these have one client at a time
+                    self.drop_clients()
+                self._clients.add(client)
+                threading.Thread(target=self._serve, args=(client,), daemon=True).start()
+
+    def _serve(self, client: socket.socket) -> None:
+        separator = " " if self.dialect == "librevna" else ","
+        session = (
+            nanovna.ShellSession(self.machine)
+            if self.dialect == "nanovna"
+            else ScpiSession(self.machine, self._table, separator)
+        )
+        try:
+            with client, suppress(OSError):
+                client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                while len(session.pending) < _LONGEST_MESSAGE and (data := _receive(client)):
+                    for reply in session.feed(data):
+                        struck = isinstance(reply, TraceData)
+                        client.sendall(self._after_fault(reply) if struck else reply)
+        finally:
+            self._clients.discard(client)
+
+    def _after_fault(self, reply: bytes) -> bytes:
+        with self.machine.lock:
+            fault = self.faults.next()
+            if fault == "panel":
+                turn_knob(self.machine)
+            if fault == "garble":
+                return garbled(reply, self.machine.random)
+        if fault == "drop":
+            raise ConnectionAbortedError
+        if fault == "late":
+            self._closed.wait(self.faults.lateness)
+        return reply[: len(reply) // 2] if fault == "cut" else reply
+
+
+def _receive(client: socket.socket) -> bytes:
+    data = client.recv(_LONGEST_MESSAGE)
+    # A client that writes twice in a row would otherwise wait 40 ms for our delayed ACK.
+    if quick_ack := getattr(socket, "TCP_QUICKACK", None):
+        client.setsockopt(socket.IPPROTO_TCP, quick_ack, 1)
+    return data
