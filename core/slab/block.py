@@ -1,0 +1,105 @@
+"""The block of finite length, as two halves: its field is even or odd about its middle plane.
+
+Each loaded mode makes a standing wave with the value c and the outward slope s at the face. With
+these as the unknowns' weights, (diag s + A diag c) x = source has neither poles nor growing
+exponentials, and stays regular where a mode is at cut-off.
+"""
+
+import numpy as np
+
+from core.arrays import ComplexArray, IntArray, RealArray
+from core.constants import GHZ
+from core.errors import InputError
+from core.numerics.parallel import map_in_threads
+from core.progress import Progress, silent
+from core.slab.case import SlabCase
+from core.slab.face import Face, make_face, plus_diagonal
+from core.slab.layout import Layout, empty_constants, unit_mm
+from core.slab.orders import MAX_ORDER, Converged, batches, converge, first_order
+
+PARITIES = ("even", "odd")
+
+
+def standing_waves(constants: ComplexArray, length: float, z: RealArray | float) -> ComplexArray:
+    """e^(−Γz) + e^(−Γ(L − z)) and (e^(−Γz) − e^(−Γ(L − z)))/Γ, along a new first axis."""
+    constants = np.where(constants == 0, 1e-100, constants)
+    nearer = np.minimum(z, length - z)
+    wave, echo = np.exp(-constants * nearer), np.expm1(-constants * (length - 2 * nearer))
+    return np.stack([wave * (2 + echo), -np.sign(length - 2 * z) * wave * echo / constants])
+
+
+def block_system(face: Face, order: int) -> tuple[ComplexArray, ComplexArray]:
+    """The matrices, shape (2, points, order, order), and c, shape (2, points, order)."""
+    constants = face.loaded[:, :order]
+    value = standing_waves(constants, face.modes.layout.length, 0.0)
+    slope = np.stack([constants**2 * value[1], value[0]])
+    return plus_diagonal(face.admittance[:, :order, :order] * value[:, :, None, :], slope), value
+
+
+def driven_amplitudes(face: Face, order: int) -> tuple[ComplexArray, ComplexArray]:
+    """x and c, each (2, points, order), when a unit TE10 wave arrives at both faces."""
+    matrix, value = block_system(face, order)
+    source = 2 * face.empty[:, :1] * face.overlap[:, 0, :order]
+    return np.linalg.solve(matrix, source[None, :, :, None])[..., 0], value
+
+
+def scattering(face: Face, order: int) -> ComplexArray:
+    """S11 and S21 at the block's faces, shape (points, 2)."""
+    amplitude, value = driven_amplitudes(face, order)
+    even, odd = (face.overlap[:, 0, :order] * value * amplitude).sum(axis=2) - 1
+    return np.column_stack([even + odd, even - odd]) / 2
+
+
+def block_at_order(
+    layout: Layout, k: RealArray, eps: ComplexArray, order: IntArray, progress: Progress = silent
+) -> ComplexArray:
+    """S11 and S21, shape (points, 2), with the given order at each point."""
+
+    def solve(batch: IntArray) -> ComplexArray:
+        size = int(order[batch[0]])
+        with np.errstate(all="ignore"):
+            return scattering(make_face(layout, k[batch], eps[batch], size), size)
+
+    values, groups = np.empty((len(k), 2), complex), batches(order, np.arange(len(k)))
+    for batch, outcome in zip(groups, map_in_threads(solve, groups, progress), strict=True):
+        values[batch] = outcome
+    return values
+
+
+def converged_block(
+    layout: Layout,
+    k: RealArray,
+    eps: ComplexArray,
+    tolerance: float,
+    progress: Progress = silent,
+    highest: int = MAX_ORDER,
+) -> Converged:
+    """S11 and S21, shape (points, 2), to within `tolerance`."""
+
+    def evaluate(points: IntArray, order: int) -> tuple[ComplexArray, ComplexArray]:
+        face = make_face(layout, k[points], eps[points], order)
+        return scattering(face, order), scattering(face, order // 2)
+
+    return converge(layout, evaluate, first_order(layout, k, eps), tolerance, progress, highest)
+
+
+def lead_factors(case: SlabCase, k: RealArray) -> ComplexArray:
+    """What the empty guide before and after the block multiplies S by, shape (points, 2, 2)."""
+    leads = np.array([case.slab.before_mm, case.slab.after_mm]) / unit_mm(case)
+    delay = np.exp(-empty_constants(k, 1) * leads)
+    return delay[:, :, None] * delay[:, None, :]
+
+
+def two_port(case: SlabCase, k: RealArray, values: ComplexArray) -> ComplexArray:
+    """The S-matrices at the case's reference planes, from S11 and S21 at the faces."""
+    return values[:, [[0, 1], [1, 0]]] * lead_factors(case, k)
+
+
+def require_above_cutoff(case: SlabCase, frequency: RealArray, cure: str, key: str = "") -> None:
+    """Refuse frequencies at which no wave reaches the block."""
+    if frequency.min() <= case.guide.cutoff_hz:
+        raise InputError(
+            f"{frequency.min() / GHZ:.6g} GHz is below the guide's cut-off of "
+            f"{case.guide.cutoff_hz / GHZ:.6g} GHz; {cure}",
+            key,
+        )

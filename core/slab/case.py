@@ -1,0 +1,135 @@
+"""The case of a dielectric slab in a rectangular guide."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from core.case import ADVANCED, Count, Distance, Length, Number, Section
+from core.constants import MM
+from core.errors import InputError
+from core.guide import Guide
+from core.materials.case import Dielectric, FixtureCase, Spread, Uncertainty, influence
+
+THINNEST = 1e-6
+"""The least width and length of a slab, as a share of the guide's width."""
+
+LONGEST = 200
+"""The greatest length of a block, in widths of the guide."""
+
+_ROUNDING = 1e-9
+
+
+class Slab(Dielectric):
+    """The `[slab]` table. The slab has the guide's full height."""
+
+    gap_mm: Distance = Field(title="Gap g", description="From the side wall x = 0 to the slab.")
+    width_mm: Length = Field(title="Width h", description="Of the slab, across the guide.")
+    length_mm: Length | None = Field(
+        None,
+        title="Length L",
+        description="Of the block. Leave it out for the junction of a loaded and an empty guide.",
+    )
+    before_mm: Distance = Field(
+        0.0,
+        title="Before",
+        description="Empty guide from the reference plane of port 1 to the block.",
+        json_schema_extra=ADVANCED,
+    )
+    after_mm: Distance = Field(
+        0.0,
+        title="After",
+        description="Empty guide from the block to the reference plane of port 2.",
+        json_schema_extra=ADVANCED,
+    )
+
+
+class SolverSettings(Section):
+    """The `[solver]` table."""
+
+    tolerance: Annotated[Number, Field(ge=1e-9, le=1e-2)] = Field(
+        1e-6, title="Tolerance", description="Modes are added until the error is below this."
+    )
+    system: Literal["converged", "first_kind", "second_kind"] = Field(
+        "converged",
+        title="System",
+        description="For a junction, one of the published systems at the published order.",
+    )
+    extra_modes: Annotated[Count, Field(ge=1, le=300)] = Field(
+        4,
+        title="Extra modes m",
+        description="A published system has the order ⌊(2a/λ)√(1 + (ε′ − 1)h/a)⌋ + m.",
+    )
+
+
+class BlockUncertainty(Uncertainty):
+    """Standard uncertainties of the block's dimensions and place."""
+
+    gap_mm: Spread = influence("Block gap", "slab.gap_mm", typical=0.02)
+    width_mm: Spread = influence("Block width", "slab.width_mm", typical=0.01)
+    length_mm: Spread = influence("Block length", "slab.length_mm", typical=0.01)
+    before_mm: Spread = influence("Guide before", "slab.before_mm")
+    after_mm: Spread = influence("Guide after", "slab.after_mm")
+    a_mm: Spread = influence("Guide width", "guide.a_mm")
+
+
+class SlabCase(FixtureCase):
+    """A block in an empty guide or, without a length, the end of a loaded guide."""
+
+    kind: Literal["slab"] = "slab"
+    guide: Guide = Field(title="Guide")
+    slab: Slab = Field(title="Slab")
+    solver: SolverSettings = Field(SolverSettings(), title="Solver", json_schema_extra=ADVANCED)
+    uncertainty: BlockUncertainty | None = Field(
+        None, title="Uncertainty", json_schema_extra=ADVANCED
+    )
+
+    @property
+    def dielectric(self) -> Slab:
+        return self.slab
+
+    @model_validator(mode="after")
+    def _inside_the_guide(self) -> Self:
+        slab, room = self.slab, self.guide.width / MM
+        if slab.width_mm > room * (1 + _ROUNDING):
+            raise InputError(
+                f"a slab {slab.width_mm:g} mm wide lies outside the guide; "
+                f"make it at most {room:g} mm wide",
+                "slab.width_mm",
+            )
+        if slab.gap_mm + slab.width_mm > room * (1 + _ROUNDING):
+            raise InputError(
+                f"the slab ends at {slab.gap_mm + slab.width_mm:g} mm, outside the guide of "
+                f"{room:g} mm; make the gap at most {room - slab.width_mm:g} mm",
+                "slab.gap_mm",
+            )
+        for key, size in (("width_mm", slab.width_mm), ("length_mm", slab.length_mm)):
+            if size is not None and size < THINNEST * room:
+                raise InputError(
+                    f"the slab is too thin to resolve; make it at least {THINNEST * room:.3g} mm",
+                    f"slab.{key}",
+                )
+        if (slab.length_mm or 0.0) > LONGEST * room:
+            raise InputError(
+                f"the block is too long; make it at most {LONGEST * room:g} mm, "
+                "or leave the length out for a junction",
+                "slab.length_mm",
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _junction_or_block(self) -> Self:
+        if self.slab.length_mm is None:
+            for key in ("before_mm", "after_mm"):
+                if getattr(self.slab, key):
+                    raise InputError(
+                        "a junction's reference plane is its face; set this to 0, "
+                        "or give length_mm for a block",
+                        f"slab.{key}",
+                    )
+        elif self.solver.system != "converged":
+            raise InputError(
+                'the published systems are for the junction; use "converged", or leave out '
+                "length_mm",
+                "solver.system",
+            )
+        return self

@@ -1,0 +1,87 @@
+"""How the answer at one frequency settles as modes are added."""
+
+import numpy as np
+
+from core.arrays import ComplexArray, RealArray
+from core.slab import block, junction
+from core.slab.case import SlabCase
+from core.slab.face import Face, make_face
+from core.slab.layout import Layout
+from core.slab.orders import MAX_ORDER, ORDERS, first_order
+from core.table import Table
+
+Row = dict[str, float | str]
+
+
+def convergence_table(case: SlabCase, frequency_hz: float) -> Table:
+    """A row for each order. `error` is the distance from a solution of far higher order."""
+    frequency = np.array([frequency_hz])
+    layout, k = Layout.of(case), frequency / case.guide.cutoff_hz
+    eps = case.slab.permittivity(frequency)
+    highest = min(max(6 * int(first_order(layout, k, eps)[0]), 192), MAX_ORDER)
+    best = make_face(layout, k, eps, highest)
+    rule = layout.published_order(k, eps, case.solver.extra_modes)
+    rows = (_block_rows if layout.length else _junction_rows)(best, k, eps, int(rule[0]))
+    return Table(
+        {name: np.array([row[name] for row in rows]) for name in rows[0]},
+        (f"frequency_hz: {frequency_hz:.12g}", f"published_order: {rule[0]}"),
+    )
+
+
+def error_measures(face: Face, ports: junction.Ports, aperture: junction.Aperture) -> Row:
+    """Shcherbakov's three checks, at the face's first frequency.
+
+    `mismatch` (23) is ∫|E⁺ − E⁻|² / ∫|E⁺|², and `energy` (24) is the power that goes missing at
+    the face, both for the first mode. `reciprocity` (25) is the largest |R_kn − R_nk|.
+    """
+    loaded, empty = aperture.loaded[0, :, 0], aperture.empty[0, :, 0]
+    # Lossy modes are not orthogonal in power, so both sides are compared in many sines.
+    shapes = face.modes.overlaps(8 * len(loaded) + 400)[0]
+    incident = np.eye(len(loaded))[0] / np.sqrt(face.loaded[0, 0])
+    electric, slope = shapes @ loaded, shapes @ (face.loaded[0] * (2 * incident - loaded))
+    jump = electric - np.pad(empty, (0, len(electric) - len(empty)))
+    reflection = junction.scattering(face, ports, aperture)[0, : ports.loaded, : ports.loaded]
+    return {
+        "mismatch": float(np.vdot(jump, jump).real / np.vdot(empty, empty).real),
+        "energy": abs(np.vdot(empty, face.empty[0] * empty).imag - np.vdot(electric, slope).imag),
+        "reciprocity": float(np.abs(reflection - reflection.T).max()),
+    }
+
+
+def _junction_rows(best: Face, k: RealArray, eps: ComplexArray, rule: int) -> list[Row]:
+    layout = best.modes.layout
+    count = max(int(best.modes.propagating.sum()), 1)
+    ports = junction.Ports(count, 0)
+    exact = junction.scattering(best, ports, junction.galerkin(best, ports, best.loaded.shape[1]))
+    pairs = [(0, 0), (0, 1), (1, 1)] if count > 1 else [(0, 0)]
+    orders = {*range(count, count + 19, 2), count + 30, count + 62, max(rule, count)}
+    rows: list[Row] = []
+    for name in ("first_kind", "second_kind"):
+        for order in sorted(orders):
+            face, aperture = junction.published_system(layout, k, eps, ports, name, order)
+            r = junction.scattering(face, ports, aperture)[0]
+            row: Row = {"system": name, "order": order}
+            for to, source in pairs:
+                row |= _polar(f"r{to + 1}{source + 1}", r[to, source])
+            row["error"] = np.abs(r - exact[0]).max()
+            rows.append(row | error_measures(face, ports, aperture))
+    return rows
+
+
+def _block_rows(best: Face, k: RealArray, eps: ComplexArray, rule: int) -> list[Row]:
+    highest = best.loaded.shape[1]
+    exact = block.scattering(best, highest)[0]
+    rows: list[Row] = []
+    for order in sorted({2, 4, 6, 8, 12, rule, *ORDERS[highest // 2 >= ORDERS].tolist()}):
+        s = block.scattering(make_face(best.modes.layout, k, eps, order), order)[0]
+        rows.append(
+            {"order": order}
+            | _polar("s11", s[0])
+            | _polar("s21", s[1])
+            | {"error": np.abs(s - exact).max(), "power_lost": 1 - np.vdot(s, s).real}
+        )
+    return rows
+
+
+def _polar(name: str, value: complex) -> Row:
+    return {f"{name}_abs": abs(value), f"{name}_deg": float(np.angle(value, deg=True))}
