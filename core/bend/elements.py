@@ -1,0 +1,219 @@
+"""Boundary elements: Green's identity, collocated at the nodes of high-order panels.
+
+On the boundary u/2 + ∫ u ∂G/∂n ds − ∫ G q ds equals the waves that leave the posts, where
+q = ∂u/∂n. The unknown is q on an H-plane wall and u elsewhere; the wall's condition, or the port's
+modes, give the other. The ports stand half a width beyond the bend, where the field is smooth.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import accumulate, pairwise
+
+import numpy as np
+from scipy.linalg import lu_factor, lu_solve
+
+from core.arrays import ComplexArray, RealArray
+from core.bend.case import BendCase
+from core.bend.cross_section import CrossSection, GuideModes, Matrix
+from core.bend.geometry import Shape
+from core.bend.layers import Layers
+from core.bend.medium import Medium, medium_at
+from core.bend.mesh import WALL, Fineness, Mesh, build_mesh, curve_length
+from core.bend.ports import Ports
+from core.bend.posts import Scatterer, mutual_rows, post_orders, scatterer
+from core.errors import InputError
+from core.numerics.memory import require_memory
+from core.numerics.parallel import blocks, map_in_threads
+
+MAX_UNKNOWNS = 6000
+
+_PANEL_PHASE = 3.2  # radians of the wave along one panel
+_BLOCK_ENTRIES = 1 << 18
+
+
+class BoundaryElements:
+    """The `Model` with `order` nodes on a panel, from 4 up. Its error is about 10^−order."""
+
+    def __init__(self, case: BendCase, ports: Ports, order: int) -> None:
+        self._case, self._ports = case, ports
+        self._shape, self.lead = _with_thick_septum(case.shape, order), case.lead
+        digits = order - 2  # the rules for the mesh, the modes and the posts are that cautious
+        accuracy = 10.0**-digits
+        # A mode of order n fades by exp(−nπ) on its way to the port and back.
+        self._mode_counts = [count + math.ceil(0.75 * digits) for count in ports.counts]
+        first, second = (math.ceil(2 * count / order) for count in self._mode_counts)
+        fineness = Fineness(order, accuracy, _PANEL_PHASE / ports.wavenumber, (first, second))
+        self._orders = post_orders(case, ports.wavenumber, accuracy)
+        on_posts = sum(2 * highest + 1 for highest in self._orders)
+        outer_wall = sum(map(curve_length, self._shape.path(1, self.lead)))
+        _check_size(case, int(order * outer_wall / fineness.longest) + on_posts)
+        self.mesh = build_mesh(self._shape, self.lead, case.discs, fineness)
+        self.unknowns = len(self.mesh.points) + on_posts
+        _check_size(case, self.unknowns)
+        self._layers = Layers(self.mesh, ports.wavenumber)
+        any_medium = medium_at(case, ports.cutoff_hz[0])
+        self._section = CrossSection(2 * max(self._mode_counts) + 10, any_medium)
+        self._port_functions = [self._functions_on(port) for port in (0, 1)]
+
+    def response(self, frequency: float) -> ComplexArray:
+        medium, ports = medium_at(self._case, frequency), self._ports
+        modes = self._section.modes_of(ports.widths, medium)
+        conditions = self._conditions(medium, modes, ports.terminations)
+        solution = self._solve(medium, conditions, self._posts(medium))
+        amplitudes = [
+            analysis[:count] @ solution[span]
+            for (span, _, analysis), count in zip(conditions.ports, ports.counts, strict=True)
+        ]
+        return ports.pack(np.vstack(amplitudes), modes, frequency, medium)
+
+    def field(self, frequency: float) -> Callable[[ComplexArray], ComplexArray]:
+        medium = medium_at(self._case, frequency)
+        modes, posts = self._section.modes_of(self._ports.widths, medium), self._posts(medium)
+        conditions = self._conditions(medium, modes, lambda _, own: own.decay)
+        solution = self._solve(medium, conditions, posts)[:, 0]
+        on_mesh = len(self.mesh.points)
+        drive = self._ports.drive(modes[0], self.lead)
+
+        def evaluate(points: ComplexArray) -> ComplexArray:
+            rows = Layers(self.mesh, self._ports.wavenumber, points).at(medium.wavenumber)
+            values = np.empty(len(points), dtype=complex)
+            for block in blocks(len(points), _BLOCK_ENTRIES // on_mesh):
+                matrix, forcing = conditions.impose(*rows(block))
+                values[block] = forcing[:, 0] - matrix @ solution[:on_mesh]
+            pairs = [
+                (post, solution[span]) for post, span in zip(posts, self._post_spans(), strict=True)
+            ]
+            return drive * _with_posts(values, points, pairs)
+
+        return evaluate
+
+    def _functions_on(self, port: int) -> RealArray:
+        inner, outer = self._shape.port(port, self.lead)
+        across = (self.mesh.points[self.mesh.span(port)] - inner) / (outer - inner)
+        return self._section.at(across.real)
+
+    def _posts(self, medium: Medium) -> list[Scatterer]:
+        parts = zip(self._case.post, self._case.discs, self._orders, strict=True)
+        return [scatterer(post, centre, highest, medium) for post, (centre, _), highest in parts]
+
+    def _post_spans(self) -> list[slice]:
+        sizes = (2 * highest + 1 for highest in self._orders)
+        return [slice(*ends) for ends in pairwise(accumulate(sizes, initial=len(self.mesh.points)))]
+
+    def _conditions(
+        self,
+        medium: Medium,
+        modes: list[GuideModes],
+        terminations: Callable[[int, GuideModes], ComplexArray],
+    ) -> "_Conditions":
+        conditions = _Conditions(self.mesh, medium)
+        for port, count in enumerate(self._mode_counts):
+            shapes = self._port_functions[port] @ modes[port].vectors[:, :count]
+            ends = terminations(port, modes[port])[:count]
+            conditions.add_port(port, shapes, ends, self._ports.counts[port])
+        return conditions
+
+    def _solve(
+        self, medium: Medium, conditions: "_Conditions", posts: list[Scatterer]
+    ) -> ComplexArray:
+        """The unknowns, with one column for each tracked mode that is forced."""
+        mesh, on_mesh = self.mesh, len(self.mesh.points)
+        matrix = np.empty((self.unknowns, self.unknowns), dtype=complex)
+        forcing = np.empty((self.unknowns, len(self._ports.port)), dtype=complex)
+        rows = self._layers.at(medium.wavenumber)
+
+        def fill(block: slice) -> None:
+            single, double = rows(block)
+            double[:, block][np.diag_indices(len(double))] += 0.5
+            matrix[block, :on_mesh], forcing[block] = conditions.impose(single, double)
+
+        if len(parts := blocks(on_mesh, _BLOCK_ENTRIES // on_mesh)) > 1:
+            map_in_threads(fill, parts)
+        else:
+            fill(parts[0])
+        responses = np.concatenate([[], *(post.response for post in posts)])
+        for post, span in zip(posts, self._post_spans(), strict=True):
+            waves, slopes = post.waves_and_slopes(mesh.points, mesh.normals)
+            matrix[:on_mesh, span] = -waves * post.response
+            # By reciprocity, a source on the wall excites order m as order −m reaches the wall.
+            single, double = (-0.25j * mesh.weights * part.T[::-1] for part in (waves, slopes))
+            matrix[span, :on_mesh], forcing[span] = conditions.impose(single, double)
+            matrix[span, on_mesh:] = -mutual_rows(post, posts) * responses
+            matrix[span, span] = np.eye(len(post.orders))
+        factors = lu_factor(matrix.T, overwrite_a=True, check_finite=False)
+        return lu_solve(factors, forcing, trans=1, check_finite=False)
+
+
+class _Conditions:
+    """Expresses u and q on the boundary by the unknowns and the forcing of the ports.
+
+    Attributes:
+        ports: Of each: its points, its modes at them, and the matrix that finds their amplitudes.
+    """
+
+    def __init__(self, mesh: Mesh, medium: Medium) -> None:
+        self._mesh, self._ventcel = mesh, medium.ventcel
+        on_wall = np.repeat(mesh.kinds == WALL, mesh.order)
+        value, flux = (-medium.penetration, 1.0) if medium.electric else (1.0, -medium.robin)
+        self._value, self._flux = np.where(on_wall, value, 1), np.where(on_wall, flux, 0)
+        self.ports: list[tuple[slice, ComplexArray, Matrix]] = []
+        self._ends: list[tuple[ComplexArray, int]] = []
+
+    def add_port(self, port: int, shapes: ComplexArray, ends: ComplexArray, forced: int) -> None:
+        """End each mode in `shapes` with q + end·u = forcing, where only the first are forced."""
+        span = self._mesh.span(port)
+        weighted = shapes.T * self._mesh.weights[span]
+        self.ports.append((span, shapes, np.linalg.solve(weighted @ shapes, weighted)))
+        self._ends.append((ends, forced))
+
+    def impose(
+        self, single: ComplexArray, double: ComplexArray
+    ) -> tuple[ComplexArray, ComplexArray]:
+        """The matrices A and B for which double·u − single·q = A·unknowns − B·forcing."""
+        matrix = double * self._value - single * self._flux
+        if self._ventcel:
+            derivative = self._mesh.wall_derivative
+            matrix -= self._ventcel * (single @ derivative @ derivative)
+        forcing = []
+        for (span, shapes, analysis), (ends, forced) in zip(self.ports, self._ends, strict=True):
+            radiated = single[:, span] @ shapes
+            matrix[:, span] += (radiated * ends) @ analysis
+            forcing.append(radiated[:, :forced])
+        return matrix, np.hstack(forcing)
+
+
+def _with_thick_septum(shape: Shape, order: int) -> Shape:
+    """Part the two arms of a hairpin, whose equations would coincide if they shared a wall.
+
+    The wall thins as the order rises, so that comparing two orders counts this error too.
+    """
+    least = 1e-6 * max(shape.widths) * 2 ** (5 - order / 2)
+    if shape.angle < math.radians(179.99) or shape.inner_radius >= least:
+        return shape
+    return replace(shape, radius=shape.radius + least - shape.inner_radius)
+
+
+def _with_posts(
+    values: ComplexArray, points: ComplexArray, posts: list[tuple[Scatterer, ComplexArray]]
+) -> ComplexArray:
+    """The whole field, from that of the walls and ports and each post with its unknowns."""
+    free = np.ones(len(points), dtype=bool)
+    for post, unknowns in posts:
+        within = np.abs(points - post.centre) < post.radius
+        values[within] = post.inside(points[within], unknowns)
+        free &= ~within
+    for post, unknowns in posts:
+        values[free] += post.waves(points[free]) @ (post.response * unknowns)
+    return values
+
+
+def _check_size(case: BendCase, unknowns: int) -> None:
+    cure = "lower the frequency, shorten the bend or raise the tolerance"
+    if case.post:
+        cure = f"use fewer posts or wider gaps, {cure}"
+    elif case.bend.shape == "arc":
+        cure = f'use method = "modes", {cure}'
+    if unknowns > MAX_UNKNOWNS:
+        raise InputError(f"this bend needs over {MAX_UNKNOWNS} unknowns; {cure}", "bend")
+    require_memory(18 * unknowns**2, cure, "bend")

@@ -1,0 +1,144 @@
+"""The single and double layers of G = −(j/4) H₀⁽²⁾(kr) on a mesh.
+
+k may be real, imaginary (below cut-off) or complex (lossy walls), so G is tabulated afresh for each
+k, as polynomials on unit intervals of log ρ + ρ, where ρ is r in units of about 1/k. That variable
+resolves the logarithm near by and the wave far away.
+"""
+
+import cmath
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import hankel2, wrightomega
+
+from core.arrays import ComplexArray, IntArray, RealArray
+from core.bend.mesh import Mesh
+from core.bend.near import near_field
+from core.numerics.bessel import kernel
+
+_TERMS = 12
+_SERIES_TERMS = 20  # enough for |kr| < 8
+_NODES = np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS) / 2
+_POWERS = np.vander(_NODES)
+
+Rows = Callable[[slice], tuple[ComplexArray, ComplexArray]]
+"""Gives these targets' rows of the matrices of ∫ G q ds and of ∫ u ∂G/∂n ds."""
+
+
+class Layers:
+    """The layers at `targets` inside a mesh, or else at its own points, for |k| ≤ `wavenumber`."""
+
+    def __init__(self, mesh: Mesh, wavenumber: float, targets: ComplexArray | None = None) -> None:
+        self._mesh = mesh
+        self._scale = wavenumber
+        self._targets = mesh.points if targets is None else targets
+        self._near = near_field(mesh, targets)
+        extent = 1.1 * math.hypot(np.ptp(mesh.points.real), np.ptp(mesh.points.imag))
+        reach = wavenumber * np.array([self._near.closest / 4, extent])
+        self._lowest, highest = np.log(reach) + reach
+        middles = self._lowest + np.arange(math.ceil(highest - self._lowest)) + 0.5
+        self._radii = wrightomega(middles + _NODES[:, None]) / wavenumber
+
+    def at(self, wavenumber: complex) -> Rows:
+        """The maker of the matrices for one k, which any thread may call."""
+        phase = wavenumber * self._radii
+        values = np.stack([-0.25j * hankel2(0, phase), 0.25j * phase * hankel2(1, phase)], axis=-1)
+        powers = np.linalg.solve(_POWERS, values.view(float).reshape(_TERMS, -1))
+        table = np.ascontiguousarray(powers.reshape(_TERMS, -1, 4).transpose(1, 0, 2))
+        # The limit at r = 0 of G without its logarithm.
+        regular = -0.25j - (cmath.log(wavenumber / 2) + np.euler_gamma) / (2 * np.pi)
+        mesh, near = self._mesh, self._near
+
+        def rows(block: slice) -> tuple[ComplexArray, ComplexArray]:
+            targets = self._targets[block]
+            single, double = np.empty((2, len(targets), len(mesh.points)), dtype=complex)
+            boundary = (targets, mesh.points, mesh.normals)
+            _fill(
+                *boundary, mesh.weights, table, self._scale, self._lowest, regular, single, double
+            )
+            pairs = slice(*np.searchsorted(near.targets, [block.start, block.stop]))
+            _correct(
+                *boundary,
+                near.targets[pairs] - block.start,
+                near.panels[pairs],
+                near.logarithm[pairs],
+                near.angle[pairs],
+                complex(wavenumber) ** 2,
+                single,
+                double,
+            )
+            return single, double
+
+        return rows
+
+
+@kernel
+def _fill(
+    targets: ComplexArray,
+    points: ComplexArray,
+    normals: ComplexArray,
+    weights: RealArray,
+    table: RealArray,
+    scale: float,
+    lowest: float,
+    regular: complex,
+    single: ComplexArray,
+    double: ComplexArray,
+) -> None:
+    """Gauss's rule. The last axis of `table` holds G and r dG/dr, as real and imaginary parts."""
+    for row in range(len(targets)):
+        for column in range(len(points)):
+            separation = points[column] - targets[row]
+            squared = separation.real**2 + separation.imag**2
+            if squared == 0:
+                single[row, column], double[row, column] = regular * weights[column], 0
+                continue
+            radius = scale * math.sqrt(squared)
+            position = math.log(radius) + radius - lowest
+            interval = min(max(int(position), 0), len(table) - 1)
+            x = position - interval - 0.5
+            a = b = c = d = 0.0
+            for n in range(_TERMS):
+                a, b = a * x + table[interval, n, 0], b * x + table[interval, n, 1]
+                c, d = c * x + table[interval, n, 2], d * x + table[interval, n, 3]
+            weight = weights[column]
+            angle = weight * (separation * normals[column].conjugate()).real / squared
+            single[row, column] = complex(a * weight, b * weight)
+            double[row, column] = complex(c * angle, d * angle)
+
+
+@kernel
+def _correct(
+    targets: ComplexArray,
+    points: ComplexArray,
+    normals: ComplexArray,
+    rows: IntArray,
+    panels: IntArray,
+    logarithm: RealArray,
+    angle: RealArray,
+    wavenumber_squared: complex,
+    single: ComplexArray,
+    double: ComplexArray,
+) -> None:
+    """Add the near field. G holds −J₀(kr) log r / 2π, and dG/dr holds k J₁(kr) log r / 2π."""
+    order = logarithm.shape[1]
+    for pair in range(len(rows)):
+        row = rows[pair]
+        for node in range(order):
+            column = panels[pair] * order + node
+            separation = points[column] - targets[row]
+            ratio = wavenumber_squared * (-(separation.real**2 + separation.imag**2) / 4)
+            term, bessel0, bessel1 = 1 + 0j, 0j, 0j  # J₀(z), and 2 J₁(z) / z
+            for n in range(1, _SERIES_TERMS):
+                bessel0 += term
+                term *= 1 / n
+                bessel1 += term
+                term *= ratio * (1 / n)
+                if abs(term.real) + abs(term.imag) < 1e-16:
+                    break
+            outward = (separation * normals[column].conjugate()).real
+            weight = logarithm[pair, node] / (2 * math.pi)
+            single[row, column] -= bessel0 * weight
+            double[row, column] += bessel1 * wavenumber_squared * (weight * outward / 2)
+            double[row, column] -= angle[pair, node] / (2 * math.pi)

@@ -1,0 +1,65 @@
+"""The scalar problem that a bend poses at one frequency.
+
+The unknown u is the field normal to the plane: E in an H-plane bend, H in an E-plane one. It obeys
+∇²u + k²u = 0. Metal of finite conductivity has the surface impedance Zs = jωμℓ, where
+ℓ = (1 − j)δ/2 for a skin depth δ: its electric wall lies ℓ inside it. The two flat walls thereby
+make k complex, and the walls that bend give the conditions of `Medium`.
+"""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+from core.bend.case import BendCase
+from core.constants import SPEED_OF_LIGHT, VACUUM_PERMEABILITY
+
+_PERFECT = 1e15  # S/m; beyond it the loss is lost in rounding
+
+
+@dataclass(frozen=True)
+class Medium:
+    """The equation and the condition on the bent walls, whose normal n points into the metal.
+
+    In the H plane u + ℓ ∂u/∂n = 0. In the E plane ∂u/∂n + robin·u − ventcel·∂²u/∂s² = 0, with s
+    along the wall: the two terms are the losses of the currents along and across the guide.
+
+    Attributes:
+        electric: Whether u is the electric field.
+        wavenumber_squared: k², in 1/m².
+        penetration: ℓ, in m; zero in perfect metal.
+    """
+
+    electric: bool
+    wavenumber_squared: complex
+    penetration: complex = 0.0
+    robin: complex = 0.0
+    ventcel: complex = 0.0
+
+    @property
+    def wavenumber(self) -> complex:
+        """The root of k² for which exp(−jkr) does not grow."""
+        root = cmath.sqrt(self.wavenumber_squared)
+        return -root if root.imag > 0 else root
+
+
+def skin_depth(case: BendCase, frequency: float) -> float:
+    """In m, at a frequency in Hz; zero in perfect metal."""
+    conductivity = case.bend.conductivity_s_per_m or math.inf
+    if conductivity >= _PERFECT:
+        return 0.0
+    return 1 / math.sqrt(math.pi * frequency * VACUUM_PERMEABILITY * conductivity)
+
+
+def medium_at(case: BendCase, frequency: float) -> Medium:
+    """The problem at a frequency in Hz."""
+    free = (2 * math.pi * frequency / SPEED_OF_LIGHT) ** 2
+    depth = skin_depth(case, frequency)
+    penetration = (1 - 1j) * depth / 2 if depth else 0.0
+    if case.bend.plane == "H":
+        squared = free * (1 + 2 * penetration / case.depth)
+        return Medium(True, squared, penetration, 1 / penetration if depth else 0.0)
+    normal = (math.pi / (case.depth + 2 * penetration)) ** 2
+    squared = (free - normal) or 1e-16 * free  # Green's function has no limit at k = 0
+    return Medium(
+        False, squared, penetration, -penetration * squared, -penetration * normal / squared
+    )

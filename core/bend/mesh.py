@@ -1,0 +1,212 @@
+"""Panels on the walls and ports, graded towards corners, jumps of curvature and posts."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy import sparse
+
+from core.arrays import ComplexArray, IntArray, RealArray
+from core.bend.geometry import Curve, Shape, backwards, line
+from core.numerics.quadrature import gauss_legendre
+
+WALL = -1
+
+_GRADING = 0.25  # the share of a panel that is split off at a singular end
+_ELLIPSE = 1.6  # no singular point lies within this sum of distances to a panel's ends, by length
+_DEPTH = 6.0  # scales the smallest panel at a singular point; found by experiment
+_SMALLEST = 1e-11  # of a curve's parameter
+
+
+@cache
+def to_legendre(order: int) -> RealArray:
+    """The matrix that turns values at Gauss's nodes into Legendre coefficients."""
+    nodes, weights = gauss_legendre(order)
+    return (np.arange(order)[:, None] + 0.5) * legendre.legvander(nodes, order - 1).T * weights
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """A closed boundary, anticlockwise, as panels with Gauss's nodes.
+
+    Attributes:
+        nodes: Shape (panels, order), in m.
+        velocity: Their derivative by the panel's parameter, which runs from −1 to 1.
+        kinds: Of each panel: `WALL`, or the port's index.
+    """
+
+    nodes: ComplexArray
+    velocity: ComplexArray
+    kinds: IntArray
+
+    @property
+    def order(self) -> int:
+        return self.nodes.shape[1]
+
+    @cached_property
+    def points(self) -> ComplexArray:
+        return self.nodes.ravel()
+
+    @cached_property
+    def steps(self) -> ComplexArray:
+        """The element of the boundary that each point stands for."""
+        return (self.velocity * gauss_legendre(self.order)[1]).ravel()
+
+    @cached_property
+    def weights(self) -> RealArray:
+        return np.abs(self.steps)
+
+    @cached_property
+    def normals(self) -> ComplexArray:
+        """Outward, of unit length."""
+        return -1j * self.steps / self.weights
+
+    def span(self, port: int) -> slice:
+        """The points of a port."""
+        panels = np.flatnonzero(self.kinds == port)
+        return slice(panels[0] * self.order, (panels[-1] + 1) * self.order)
+
+    @cached_property
+    def wall_derivative(self) -> sparse.csr_array:
+        """d/ds along the walls. A jump between two panels is shared by them (Bassi and Rebay)."""
+        order, on_wall = self.order, self.kinds == WALL
+        nodes, _ = gauss_legendre(order)
+        coefficients = to_legendre(order)
+        slopes = legendre.legvander(nodes, order - 2) @ legendre.legder(coefficients)
+        within = sparse.kron(sparse.diags_array(on_wall.astype(float)), slopes)
+        first, last = legendre.legvander(np.array([-1.0, 1.0]), order - 1) @ coefficients
+        joints = np.flatnonzero(on_wall[:-1] & on_wall[1:])
+        panels = sparse.eye_array(len(on_wall), format="csr")
+        before = sparse.kron(panels[joints], last[None])
+        after = sparse.kron(panels[joints + 1], first[None])
+        lifted = ((before + after).T @ (after - before)) / 2
+        by_speed = sparse.diags_array(1 / np.abs(self.velocity).ravel())
+        return sparse.csr_array(by_speed @ within + sparse.diags_array(1 / self.weights) @ lifted)
+
+
+@dataclass(frozen=True)
+class Fineness:
+    """What a mesh must achieve.
+
+    Attributes:
+        order: Nodes on a panel.
+        accuracy: The error aimed at in S.
+        longest: Of a panel on a wall, in m.
+        port_panels: The least number across each port.
+    """
+
+    order: int
+    accuracy: float
+    longest: float
+    port_panels: tuple[int, int]
+
+
+def build_mesh(
+    shape: Shape, lead: float, discs: list[tuple[complex, float]], fineness: Fineness
+) -> Mesh:
+    """The boundary of the bend and its leads. The posts in `discs` only refine it."""
+    outer = shape.path(1, lead)
+    inner = [backwards(curve) for curve in reversed(shape.path(0, lead))]
+    scale = min(*shape.widths, fineness.longest)
+    singular = [
+        _singular_point(before, after, scale, fineness.accuracy)
+        for wall in (outer, inner)
+        for before, after in pairwise(wall)
+    ]
+    sides = [
+        *((WALL, curve) for curve in outer),
+        (1, backwards(line(*shape.port(1, lead)))),
+        *((WALL, curve) for curve in inner),
+        (0, line(*shape.port(0, lead))),
+    ]
+    splitter = _Splitter(fineness, singular, discs)
+    gauss = (gauss_legendre(fineness.order)[0] + 1) / 2
+    nodes, velocity, kinds = [], [], []
+    for kind, curve in sides:
+        least = 1 if kind == WALL else fineness.port_panels[kind]
+        starts, stops = np.array(list(splitter.panels(curve, least))).T[:, :, None]
+        points, derivative = curve(starts + (stops - starts) * gauss)
+        nodes.append(points)
+        velocity.append(derivative * (stops - starts) / 2)
+        kinds += [kind] * len(points)
+    return Mesh(np.concatenate(nodes), np.concatenate(velocity), np.array(kinds))
+
+
+def curve_length(curve: Curve) -> float:
+    nodes, weights = gauss_legendre(16)
+    return float(np.abs(curve((nodes + 1) / 2)[1]) @ weights / 2)
+
+
+def _singular_point(
+    before: Curve, after: Curve, scale: float, accuracy: float
+) -> tuple[complex, float]:
+    """The joint of two curves, and the length of the panels that may touch it.
+
+    In a corner of interior angle π/λ the field has a term in r^λ, and leaving it unresolved within
+    h changes S by h^2λ. A jump of curvature acts as λ = 2, and from afar a tight curve is a corner.
+    """
+    step = np.array([1e-7, 2e-7])
+    arriving, leaving = before(1 - step)[1], after(step)[1]
+    turn = float(np.angle(leaving[0] / arriving[0]))
+    curvature = max(abs(np.angle(v[1] / v[0]) / (step[0] * v[0])) for v in (arriving, leaving))
+    tightness = 1 / max(curvature * scale, 1.0)
+    size = _DEPTH * scale * tightness ** (2 / 3) * accuracy ** (1 / 4)
+    if abs(turn) > 1e-5:
+        exponent = np.pi / (np.pi - turn)
+        size = _DEPTH * scale * (accuracy / min(turn**2, 1.0)) ** (1 / (2 * exponent))
+    return complex(after(np.zeros(1))[0][0]), min(size, curve_length(before), curve_length(after))
+
+
+class _Splitter:
+    """Halves panels until the geometry, the wave and the singular points are all resolved."""
+
+    def __init__(
+        self,
+        fineness: Fineness,
+        singular: list[tuple[complex, float]],
+        discs: list[tuple[complex, float]],
+    ) -> None:
+        self._fineness = fineness
+        self._points = np.array([point for point, _ in singular])
+        self._sizes = np.array([size for _, size in singular])
+        self._centres = np.array([centre for centre, _ in discs])
+        self._radii = np.array([radius for _, radius in discs])
+        self._samples = np.array([0, *(gauss_legendre(fineness.order)[0] + 1) / 2, 1])
+
+    def panels(self, curve: Curve, least: int) -> Iterator[tuple[float, float]]:
+        """The ranges of the curve's parameter, in order."""
+        count = max(least, int(np.ceil(curve_length(curve) / self._fineness.longest - 1e-9)))
+        pending = list(pairwise(np.linspace(0, 1, count + 1)))[::-1]
+        while pending:
+            start, stop = pending.pop()
+            share = self._cut(*curve(start + (stop - start) * self._samples))
+            if share is None or stop - start < _SMALLEST:
+                yield start, stop
+            else:
+                middle = start + share * (stop - start)
+                pending += [(middle, stop), (start, middle)]
+
+    def _cut(self, points: ComplexArray, velocity: ComplexArray) -> float | None:
+        """Where to cut the panel through these samples, or None if it will do."""
+        length = np.abs(np.diff(points)).sum()
+        if length > 1.3 * self._fineness.longest:
+            return 0.5
+        to_start, to_stop = np.abs(self._points - points[0]), np.abs(self._points - points[-1])
+        too_near = (to_start + to_stop < _ELLIPSE * length) & (length > 1.001 * self._sizes)
+        if too_near.any():
+            at_start, at_stop = (np.any(to[too_near] < 0.1 * length) for to in (to_start, to_stop))
+            return 0.5 if at_start == at_stop else _GRADING if at_start else 1 - _GRADING
+        # The images of a post in a wall at distance h gather √(h² − radius²) from the wall.
+        distances = np.abs(points[:, None] - self._centres).min(axis=0)
+        if np.any(length**2 > 2 * (distances**2 - self._radii**2)):
+            return 0.5
+        return 0.5 if self._too_curved(velocity[1:-1], length) else None
+
+    def _too_curved(self, velocity: ComplexArray, length: float) -> bool:
+        directions = velocity / np.abs(velocity)
+        tail = np.abs(to_legendre(len(velocity))[-2:] @ directions).max()
+        weight = min(length / self._fineness.longest, 1.0)
+        return bool(tail * weight > max(self._fineness.accuracy**0.7, 1e-12))

@@ -1,0 +1,141 @@
+"""The modes at the two ports, and the step from a model's response to the S-matrix.
+
+S has a branch point at every cut-off. So the modes that propagate, or nearly do, somewhere in the
+band are *tracked*: a model ends them in one fixed impedance instead of their own. Its response is
+then analytic in frequency and can be interpolated across cut-offs, and `Ports.scattering` puts the
+true impedances back exactly.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+
+from core.arrays import BoolArray, ComplexArray, RealArray
+from core.bend.case import BendCase
+from core.bend.cross_section import GuideModes
+from core.bend.medium import Medium, medium_at
+from core.constants import GHZ, SPEED_OF_LIGHT
+from core.errors import InputError
+
+MAX_MODES = 30
+_MARGIN = 1.25  # modes are tracked up to this multiple of the highest wavenumber
+
+
+class Model(Protocol):
+    """A discretised bend, good up to the highest frequency of its `Ports`."""
+
+    lead: float
+    """How far beyond the reference planes it meets the straight guides, in m."""
+
+    def response(self, frequency: float) -> ComplexArray:
+        """What `Ports.pack` makes of the bend at a frequency in Hz."""
+
+    def field(self, frequency: float) -> Callable[[ComplexArray], ComplexArray]:
+        """u at points in the guide, for a TE10 wave of unit peak at port 1's reference plane."""
+
+
+class Ports:
+    """The tracked modes of a case up to the frequency `highest`, port 1's first.
+
+    Attributes:
+        counts: How many modes each port tracks.
+        port: Of each tracked mode, 0 or 1.
+        rank: Of each tracked mode in its port, from 0 for TE10.
+        names: Of each tracked mode.
+        cutoff_hz: Of each tracked mode.
+        wavenumber: The largest in the plane of the bend, or that of half a wave across it, in 1/m.
+        unit_peak: The amplitude of port 1's TE10 mode at which its peak is 1.
+    """
+
+    def __init__(self, case: BendCase, highest: float) -> None:
+        self._case = case
+        self.electric = case.bend.plane == "H"
+        self.widths = case.shape.widths
+        self._normal = 0.0 if self.electric else math.pi / case.depth
+        highest_wavenumber = abs(medium_at(case, highest).wavenumber)
+        self.wavenumber = max(highest_wavenumber, math.pi / max(self.widths))
+        half_waves = [highest_wavenumber * width / math.pi for width in self.widths]
+        if int(max(half_waves)) + (not self.electric) > MAX_MODES:
+            raise InputError(
+                f"more than {MAX_MODES} modes fit across the guide at {highest / GHZ:g} GHz; "
+                "check the units, or lower the frequency",
+                "sweep",
+            )
+        self.counts = [max(int(_MARGIN * n) + (not self.electric), 1) for n in half_waves]
+        self.port = np.repeat([0, 1], self.counts)
+        self.rank = np.concatenate([np.arange(count) for count in self.counts])
+        across = (self.rank + self.electric) * np.pi / np.array(self.widths)[self.port]
+        self.cutoff_hz = np.hypot(across, self._normal) * SPEED_OF_LIGHT / (2 * np.pi)
+        self.names = [_mode_name(self.electric, rank) for rank in self.rank]
+        self.unit_peak = math.sqrt(self.widths[0] / (1 + self.electric))
+        self._reference = 0.7j * self.wavenumber
+
+    def propagating(self, frequency: RealArray) -> BoolArray:
+        """Which modes carry power, of shape (frequencies, tracked modes)."""
+        return frequency[:, None] > self.cutoff_hz * (1 + 1e-14)
+
+    def terminations(self, port: int, modes: GuideModes) -> ComplexArray:
+        """The y of each mode's condition ∂u/∂n + y·u = forcing, when a response is sought."""
+        terminations = modes.decay
+        terminations[: self.counts[port]] = self._reference
+        return terminations
+
+    def drive(self, modes: GuideModes, lead: float) -> complex:
+        """The forcing of port 1's matched TE10 mode that gives the wave of `Model.field`."""
+        decay = modes.decay[0]
+        return 2 * decay * np.exp(decay * lead) * self.unit_peak
+
+    def pack(
+        self, amplitudes: ComplexArray, modes: list[GuideModes], frequency: float, medium: Medium
+    ) -> ComplexArray:
+        """A response: numbers of order one, analytic in frequency, of shape (tracked + 1, tracked).
+
+        Column j of `amplitudes` holds the tracked modes when mode j is forced with 1. The row that
+        is added says how wall loss has changed each γ².
+        """
+        change = np.zeros(len(self.port), dtype=complex)
+        if medium.penetration:
+            lossy = [
+                one.decay_squared[:count] for one, count in zip(modes, self.counts, strict=True)
+            ]
+            change = np.concatenate(lossy) - self._decay_squared(np.array([frequency]))[0]
+        return np.vstack([2 * self._reference * amplitudes, change / self.wavenumber**2])
+
+    def scattering(
+        self, responses: ComplexArray, frequency: RealArray, lead: float
+    ) -> ComplexArray:
+        """S between the tracked modes, of shape (frequencies, tracked, tracked).
+
+        It is normalised to power and quoted for the transverse electric field at the reference
+        planes. A mode below cut-off takes no power: it reflects −1 and couples to nothing.
+        """
+        amplitudes = responses[:, :-1] / (2 * self._reference)
+        change = responses[:, -1] * self.wavenumber**2
+        decay = np.sqrt(self._decay_squared(frequency) + change.real + 1j * np.abs(change.imag))
+        identity = np.eye(len(self.port))
+        mismatch = identity - amplitudes * (self._reference - decay)[:, None, :]
+        matched = np.linalg.solve(mismatch, amplitudes)
+        live = self.propagating(frequency)
+        root, advance = np.sqrt(decay), np.exp(np.where(live, decay, 0) * lead)
+        s = _outer(advance) * (2 * _outer(root) * matched - identity)
+        if not self.electric:
+            s *= np.where(self.port[:, None] == self.port, -1, 1)
+        return np.where(_outer(live), s, -identity)
+
+    def _decay_squared(self, frequency: RealArray) -> RealArray:
+        """γ² between perfect walls, of shape (frequencies, tracked)."""
+        below, above = self.cutoff_hz - frequency[:, None], self.cutoff_hz + frequency[:, None]
+        return (2 * np.pi / SPEED_OF_LIGHT) ** 2 * below * above
+
+
+def _mode_name(electric: bool, rank: int) -> str:
+    """LSE1n is the blend of TE1n and TM1n that has no electric field along the broad wall."""
+    if electric:
+        return f"TE{rank + 1}{'_' if rank > 8 else ''}0"
+    return f"LSE1{'_' if rank > 9 else ''}{rank}" if rank else "TE10"
+
+
+def _outer(rows: ComplexArray | BoolArray) -> ComplexArray:
+    return np.asarray(rows[:, :, None] * rows[:, None, :])

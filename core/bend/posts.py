@@ -1,0 +1,186 @@
+"""Round posts, each one boundary element with a Fourier series for its density.
+
+The integrals over a circle are then known: they are the outgoing waves Hₘ(kr) exp(jmφ), and the
+condition on the post ties each to the regular wave Jₘ(kr) exp(jmφ) that strikes it. That holds for
+every material, and has none of the false resonances of an equation collocated on the post.
+
+Orders may reach hundreds, where H overflows and J underflows, so only their ratios are formed. The
+unknowns are the amplitudes of the regular waves over Hₘ(k·radius).
+"""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import hankel2, jve
+
+from core.arrays import ComplexArray, IntArray
+from core.bend.case import BendCase, Post
+from core.bend.medium import Medium
+from core.constants import MM
+
+_HIGHEST_ORDER = 400
+
+
+def post_orders(case: BendCase, wavenumber: float, accuracy: float) -> list[int]:
+    """The highest Fourier order that each post needs for this error in S.
+
+    The series converges as the powers of the radius at which the post's images gather, in the
+    nearest wall or post, over its own.
+    """
+    centres = np.array([centre for centre, _ in case.discs])
+    radii = np.array([radius for _, radius in case.discs])
+    digits = -math.log10(accuracy)
+    orders = []
+    for centre, radius, to_wall in zip(centres, radii, case.wall_distances(), strict=True):
+        others = centres != centre
+        apart = np.abs(centres[others] - centre)
+        to_radical_axis = (apart**2 + radius**2 - radii[others] ** 2) / (2 * apart)
+        rate = math.acosh(to_radical_axis.min(initial=to_wall) / radius)
+        size = wavenumber * radius
+        for_wave = size + 1.2 * digits ** (2 / 3) * size ** (1 / 3)
+        for_images = size - math.log(accuracy) / (2 * rate)
+        orders.append(min(math.ceil(max(for_wave, for_images)) + 1, _HIGHEST_ORDER))
+    return orders
+
+
+@dataclass(frozen=True, eq=False)
+class Scatterer:
+    """One post at one frequency. Its arrays run over the orders −M … M.
+
+    Attributes:
+        log_rim: log H|m|(k·radius).
+        response: The outgoing wave at the rim, for each unknown.
+        standing: The regular wave at the rim, for each unknown.
+        inner_wavenumber: Inside a dielectric; None where there is no field inside.
+    """
+
+    centre: complex
+    radius: float
+    wavenumber: complex
+    orders: IntArray
+    log_rim: ComplexArray
+    response: ComplexArray
+    standing: ComplexArray
+    inner_wavenumber: complex | None
+
+    def waves(self, points: ComplexArray) -> ComplexArray:
+        """The outgoing waves, of unit size at the rim, of shape (points, orders)."""
+        return self._waves(points - self.centre)[0]
+
+    def waves_and_slopes(
+        self, points: ComplexArray, normals: ComplexArray
+    ) -> tuple[ComplexArray, ComplexArray]:
+        """The outgoing waves, and their derivatives along `normals`."""
+        offset = points - self.centre
+        waves, ratios = self._waves(offset)
+        size = np.abs(self.orders)
+        local = (normals / offset)[:, None]  # radial and tangential parts, over r
+        phase = self.wavenumber * np.abs(offset)[:, None]
+        radial = size - phase * ratios[:, size]
+        return waves, waves * (radial * local.real + 1j * self.orders * local.imag)
+
+    def inside(self, points: ComplexArray, unknowns: ComplexArray) -> ComplexArray:
+        """The field at points within the post."""
+        if self.inner_wavenumber is None:
+            return np.zeros(len(points), dtype=complex)
+        offset = points - self.centre
+        phase = self.inner_wavenumber * np.append(np.abs(offset) + 1e-12 * self.radius, self.radius)
+        ratios = _bessel_ratios(phase, self.orders[-1])
+        first = jve(0, phase) * np.exp(np.abs(phase.imag) - abs(phase[-1].imag))
+        factors = np.column_stack([first, ratios[:, :-1]])
+        radial = np.cumprod(factors[:-1] / factors[-1], axis=1)[:, np.abs(self.orders)]
+        turning = np.exp(1j * np.outer(np.angle(offset), self.orders))
+        return (radial * turning) @ ((self.standing + self.response) * unknowns)
+
+    def _waves(self, offset: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
+        highest = self.orders[-1]
+        phase = self.wavenumber * np.abs(offset)
+        first, ratios = _hankel_ratios(phase, highest)
+        rim_factors = np.exp(np.diff(self.log_rim[highest:], prepend=0))
+        radial = np.cumprod(np.column_stack([first, ratios[:, :-1]]) / rim_factors, axis=1)
+        turning = (offset / np.abs(offset))[:, None] ** self.orders
+        return radial[:, np.abs(self.orders)] * turning, ratios
+
+
+def scatterer(post: Post, centre: complex, highest: int, medium: Medium) -> Scatterer:
+    """The post in this medium, with orders up to `highest`."""
+    radius, wavenumber = post.radius_mm * MM, medium.wavenumber
+    rim = np.array([wavenumber * radius])
+    size = np.arange(highest + 1)
+    first, ratios = _hankel_ratios(rim, highest)
+    # r ∂u/∂r over u at the rim, for the outgoing and the regular waves.
+    outgoing = size - rim * ratios[0]
+    regular = size - rim * _bessel_ratios(rim, highest)[0]
+    inner = None
+    if post.material == "dielectric":
+        inner = wavenumber * cmath.sqrt((post.eps or 1.0) * (1 - 1j * (post.tan_delta or 0.0)))
+        inner_rim = np.array([inner * radius])
+        slope, value = 1 + 0j, size - inner_rim * _bessel_ratios(inner_rim, highest)[0]
+    else:
+        slope, value = _surface_condition(post, medium)
+    standing = -2j / np.pi / (outgoing - regular)  # J H, by the Wronskian
+    response = -standing * (slope * regular - value) / (slope * outgoing - value)
+    orders = np.arange(-highest, highest + 1)
+    log_rim = _logarithms(first, ratios)[0]
+    size = np.abs(orders)
+    return Scatterer(
+        centre, radius, wavenumber, orders, log_rim[size], response[size], standing[size], inner
+    )
+
+
+def mutual_rows(target: Scatterer, posts: list[Scatterer]) -> ComplexArray:
+    """What the outgoing waves of all `posts` add to the unknowns of one, by Graf's theorem."""
+    owner = np.repeat(np.arange(len(posts)), [len(post.orders) for post in posts])
+    orders = np.concatenate([post.orders for post in posts])
+    log_rims = np.concatenate([post.log_rim for post in posts])
+    offsets = target.centre - np.array([post.centre for post in posts])
+    others = (offsets != 0)[owner]
+    offsets[offsets == 0] = target.radius
+    highest = orders.max() + target.orders[-1]
+    log_between = _logarithms(*_hankel_ratios(target.wavenumber * np.abs(offsets), highest))
+    owner, orders, step = owner[others], orders[others], orders[others] - target.orders[:, None]
+    exponent = log_between[owner, np.abs(step)] - log_rims[others] - target.log_rim[:, None]
+    # H₋ₘ is (−1)ᵐ Hₘ, and the waves are written with |m|.
+    flips = np.minimum(step, 0) + np.minimum(orders, 0) + np.minimum(target.orders, 0)[:, None]
+    rows = np.zeros((len(target.orders), len(others)), dtype=complex)
+    rows[:, others] = np.exp(exponent + 1j * (step * np.angle(offsets)[owner] + np.pi * flips))
+    return rows
+
+
+def _surface_condition(post: Post, medium: Medium) -> tuple[complex, complex]:
+    """p and q of p·r ∂u/∂r = q·u at the rim."""
+    if post.material == "metal":
+        return medium.penetration, post.radius_mm * MM
+    if post.material == "neumann":
+        return 1.0, 0.0
+    alpha, beta = post.alpha or 0.0, post.beta_per_mm or 0.0
+    larger = max(abs(alpha), abs(beta))
+    return alpha / larger, beta / larger * post.radius_mm
+
+
+def _hankel_ratios(phase: ComplexArray, highest: int) -> tuple[ComplexArray, ComplexArray]:
+    """H₀, and Hₘ₊₁/Hₘ for m = 0 … highest, by the recurrence upwards."""
+    first = hankel2(0, phase)
+    ratios = np.empty((highest + 1, len(phase)), dtype=complex)
+    ratios[0] = hankel2(1, phase) / first
+    for m in range(1, highest + 1):
+        ratios[m] = 2 * m / phase - 1 / ratios[m - 1]
+    return first, ratios.T
+
+
+def _logarithms(first: ComplexArray, ratios: ComplexArray) -> ComplexArray:
+    return np.cumsum(np.log(np.column_stack([first, ratios[:, :-1]])), axis=1)
+
+
+def _bessel_ratios(phase: ComplexArray, highest: int) -> ComplexArray:
+    """Jₘ₊₁/Jₘ for m = 0 … highest, by the recurrence downwards."""
+    top = highest + 16
+    # A small argument forgets any start within those extra orders; a large one cannot underflow.
+    large = np.abs(phase) > top / 2
+    ratios = np.zeros((top + 1, len(phase)), dtype=complex)
+    ratios[top, large] = jve(top + 1, phase[large]) / jve(top, phase[large])
+    for m in range(top, 0, -1):
+        ratios[m - 1] = 1 / (2 * m / phase - ratios[m])
+    return ratios[: highest + 1].T
