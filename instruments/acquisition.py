@@ -65,7 +65,8 @@ class Acquisition:
     """Connects at once, in the background. Every method but `join` returns immediately.
 
     A sweep that began before the latest request is never delivered after it. While nothing is
-    asked of it, the analyser is released and sweeps for its own display.
+    asked of it, the analyser is released and sweeps for its own display. With `after`, connecting
+    waits until that acquisition has handed its analyser back, since it may be the same one.
     """
 
     def __init__(
@@ -77,6 +78,7 @@ class Acquisition:
         backend: str | None = None,
         timeout: float = DEFAULT_TIMEOUT,
         traffic: TrafficLog | None = None,
+        after: "Acquisition | None" = None,
     ) -> None:
         self.status = Status(State.CONNECTING)
         self._listener = listener
@@ -89,7 +91,7 @@ class Acquisition:
         self._troubles: set[str] = set()
         self._worker = threading.Thread(
             target=self._work,
-            args=(lambda: Link(address, backend, timeout, traffic), dialect),
+            args=(lambda: Link(address, backend, timeout, traffic), dialect, after),
             name="acquisition",
             daemon=True,
         )
@@ -150,6 +152,10 @@ class Acquisition:
             sweep, self._newest = self._newest, None
             return sweep
 
+    def is_newest(self, sweep: Sweep) -> bool:
+        """Whether `newest` would give this sweep."""
+        return self._newest is sweep
+
     def close(self) -> None:
         """Hand the analyser back and end the worker."""
         with self._changed:
@@ -165,8 +171,12 @@ class Acquisition:
         self.close()
         self.join(4 * DEFAULT_TIMEOUT)
 
-    def _work(self, make_link: Callable[[], Link], dialect: str | None) -> None:
+    def _work(
+        self, make_link: Callable[[], Link], dialect: str | None, after: "Acquisition | None"
+    ) -> None:
         try:
+            if after is not None:
+                after.join()
             link = make_link()
             link.cancelled = lambda: self._closing
             with Analyser(link, dialect, self._listener.notice, self._retrying) as analyser:
@@ -216,6 +226,9 @@ class Acquisition:
             analyser.configure(**settings.given())
         except InputError as error:
             self._fail(error)
+        # Even if nothing changed: whoever asked is waiting to see what the analyser made of it.
+        self.status = replace(self.status, settings=analyser.settings)
+        self._listener.status(self.status)
 
     def _rest(self, analyser: Analyser) -> None:
         with suppress(InputError):  # it has been noticed, and the next request tries again
@@ -271,6 +284,8 @@ class Acquisition:
 
     def _retrying(self, text: str) -> None:
         """Tell of a fault, but only once in a spell of trouble."""
+        if self._settings:
+            return  # the sweep was void anyway
         if self.status.state is State.SWEEPING:
             self.status = replace(self.status, state=State.RECOVERING)
             self._listener.status(self.status)

@@ -22,8 +22,10 @@ Ohms = Annotated[Number, Field(ge=1, le=1e3)]
 
 
 def _term(title: str, unit: str) -> float:
-    description = f"Coefficient of the data sheet's polynomial, in {unit}."
-    return Field(0.0, title=title, description=description, json_schema_extra=ADVANCED)
+    description = "A coefficient of the data sheet's polynomial in frequency."
+    return Field(
+        0.0, title=f"{title} ({unit})", description=description, json_schema_extra=ADVANCED
+    )
 
 
 def _polynomial(frequency: RealArray, constant: float, *higher: float) -> RealArray:
@@ -39,7 +41,7 @@ class Standard(Section):
         0.0, title="Offset delay", description="One way, from the connector to the termination."
     )
     loss_gohm_per_s: Annotated[Number, Field(ge=0, le=1e3)] = Field(
-        0.0, title="Offset loss", description="At 1 GHz, in GΩ/s."
+        0.0, title="Offset loss (GΩ/s)", description="At 1 GHz."
     )
     impedance_ohm: Ohms = Field(
         REFERENCE_OHM, title="Offset Z₀", description="Of the line without its loss."
@@ -63,7 +65,7 @@ class Standard(Section):
 
 
 class Short(Standard):
-    l0_ph: Coefficient = Field(0.0, title="L0", description="Inductance.")
+    l0_ph: Coefficient = Field(0.0, title="L0 (pH)", description="Inductance.")
     l1: Coefficient = _term("L1", "10⁻²⁴ H/Hz")
     l2: Coefficient = _term("L2", "10⁻³³ H/Hz²")
     l3: Coefficient = _term("L3", "10⁻⁴² H/Hz³")
@@ -75,7 +77,7 @@ class Short(Standard):
 
 
 class Open(Standard):
-    c0_ff: Coefficient = Field(0.0, title="C0", description="Fringing capacitance.")
+    c0_ff: Coefficient = Field(0.0, title="C0 (fF)", description="Fringing capacitance.")
     c1: Coefficient = _term("C1", "10⁻²⁷ F/Hz")
     c2: Coefficient = _term("C2", "10⁻³⁶ F/Hz²")
     c3: Coefficient = _term("C3", "10⁻⁴⁵ F/Hz³")
@@ -88,7 +90,7 @@ class Open(Standard):
 
 class Load(Standard):
     resistance_ohm: Ohms = Field(REFERENCE_OHM, title="R", description="As measured at DC.")
-    inductance_ph: Coefficient = Field(0.0, title="L", description="In series.")
+    inductance_ph: Coefficient = Field(0.0, title="L (pH)", description="In series.")
 
     def termination(self, frequency: RealArray, line_ohm: ComplexArray) -> ComplexArray:
         impedance = self.resistance_ohm + 2j * np.pi * frequency * self.inductance_ph * PICO

@@ -12,27 +12,60 @@ from core.constants import GHZ
 from core.errors import InputError
 from core.materials.case import FixtureCase
 from core.problems import make_case, make_fixture, solve
+from core.progress import Progress, silent
 from core.result import NetworkResult
 
 Device = Callable[[RealArray], ComplexArray]
 """From frequencies in Hz to S, of shape (points,) or (points, ports, ports)."""
 
 
-def device_of(case: Case) -> Device:
-    """The case's fixture with its sample, or its solved network. Work waits for the first call."""
-    if isinstance(case, FixtureCase) and case.kind != "slab":
-        fixture, dielectric = make_fixture(case), case.dielectric
-        dielectric.permittivity(np.array([GHZ]))  # refuses a sample without eps now
-        return _remembering(lambda f: fixture.scattering(f, dielectric.permittivity(f)))
+def device_of(case: Case, progress: Progress = silent) -> Device:
+    """The case's fixture with its sample, or its solved network, made ready for its sweep."""
     if "sweep" not in type(case).model_fields:
         raise _no_network(case)
-    return _remembering(partial(_solved, case))
+    # A slab case may be a bare junction, which only solving shows to have no ports.
+    modelled = isinstance(case, FixtureCase) and case.kind != "slab"
+    respond = _modelled(case) if modelled else partial(_solved, case)
+    # The last answer is kept, since an analyser asks for the same frequencies again and again.
+    known: list[tuple[RealArray, ComplexArray]] = []
+
+    def device(frequency: RealArray, progress: Progress = silent) -> ComplexArray:
+        if not (known and np.array_equal(known[0][0], frequency)):
+            known[:] = [(frequency.copy(), respond(frequency, progress))]
+        return known[0][1]
+
+    if (frequency := frequencies_of(case)) is not None:
+        device(frequency, progress)
+    return device
 
 
-def _solved(case: Case, frequency: RealArray) -> ComplexArray:
+def frequencies_of(case: Case) -> RealArray | None:
+    """The case's sweep in Hz, if it has one."""
+    sweep = getattr(case, "sweep", None)
+    return None if sweep is None else sweep.hertz
+
+
+def ports_of(device: Device, frequency: RealArray) -> int:
+    """How many of the analyser's two ports the device uses."""
+    return 2 if np.shape(device(frequency))[1:2] > (1,) else 1
+
+
+def _modelled(case: Case) -> Callable[[RealArray, Progress], ComplexArray]:
+    fixture = make_fixture(case)
+    permittivity = fixture.case.dielectric.permittivity
+    permittivity(np.array([GHZ]))  # refuses a sample without eps before any long work
+
+    def respond(frequency: RealArray, progress: Progress) -> ComplexArray:
+        fixture.prepare(frequency, progress)
+        return fixture.scattering(frequency, permittivity(frequency))
+
+    return respond
+
+
+def _solved(case: Case, frequency: RealArray, progress: Progress) -> ComplexArray:
     distinct, order = np.unique(frequency, return_inverse=True)
     sweep = {"frequencies_ghz": (distinct / GHZ).tolist()}
-    result = solve(make_case(case.to_dict() | {"sweep": sweep}))
+    result = solve(make_case(case.to_dict() | {"sweep": sweep}), progress)
     if not isinstance(result, NetworkResult):
         raise _no_network(case)
     return result.sweep.s[order]
@@ -44,18 +77,6 @@ def _no_network(case: Case) -> InputError:
         "a bend or a block",
         "kind",
     )
-
-
-def _remembering(device: Device) -> Device:
-    """The same device, not worked out again for the frequencies of the last call."""
-    last: list[tuple[RealArray, ComplexArray]] = []
-
-    def remembered(frequency: RealArray) -> ComplexArray:
-        if not (last and np.array_equal(last[0][0], frequency)):
-            last[:] = [(frequency.copy(), device(frequency))]
-        return last[0][1]
-
-    return remembered
 
 
 def standard_device(standard: str, kit: Kit | None = None) -> Device:

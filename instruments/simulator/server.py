@@ -7,15 +7,13 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Self
 
-import numpy as np
-
 from core.arrays import RealArray
 from core.case import Case
 from core.errors import InputError
 from core.files.cases import example_case
 from core.validation import suggest
 from instruments.simulator.channel import Channel, Hardware
-from instruments.simulator.devices import Device, device_of
+from instruments.simulator.devices import Device, device_of, frequencies_of, ports_of
 from instruments.simulator.faults import Faults, garbled, turn_knob
 from instruments.simulator.machine import Machine
 from instruments.simulator.scpi import Command, ScpiSession, Table, TraceData
@@ -54,15 +52,12 @@ def simulate(
     check_options(dialect, noise, port)
     case = case or example_case("chamber")
     device = device_of(case)
-    sweep = getattr(case, "sweep", None)
-    if sweep is None:
+    if (frequency := frequencies_of(case)) is None:
         raise InputError(
             "simulating needs a [sweep] table; add one with start_ghz, stop_ghz and points", "sweep"
         )
-    # Also builds the model, so that a client's first sweep does not have to wait for it.
-    shape = np.shape(device(sweep.hertz))
-    ports = 2 if shape[1:2] > (1,) else 1
-    return Simulator(device, sweep.hertz, ports=ports, dialect=dialect, noise=noise, port=port)
+    ports = ports_of(device, frequency)
+    return Simulator(device, frequency, ports=ports, dialect=dialect, noise=noise, port=port)
 
 
 def check_options(dialect: str, noise: float, port: int) -> None:

@@ -1,0 +1,1 @@
+"""The window's analyser: its connection, its settings and its calibration."""

@@ -1,0 +1,56 @@
+"""Saving and recalling calibrations from the window."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
+
+from core.calibration.calibration import Calibration
+from core.calibration.storage import CALIBRATION_SUFFIX, load_calibration, save_calibration
+from instruments.settings import SweepSettings
+from ui import dialogs
+from ui.controls import sentence
+from ui.jobs import Job
+
+if TYPE_CHECKING:
+    from ui.bench.bench import Bench
+
+_KINDS = {"Calibration": f"*{CALIBRATION_SUFFIX}"}
+
+
+class CalibrationFiles(QObject):
+    def __init__(self, bench: "Bench") -> None:
+        super().__init__(bench)
+        self._bench = bench
+        self._saving = Job(self)
+        self._loading = Job(self, "Reading the calibration")
+
+    def save(self, calibration: Calibration | None, parent: QWidget) -> None:
+        name = f"calibration{CALIBRATION_SUFFIX}"
+        if calibration and (
+            path := dialogs.choose_target(parent, "Save calibration", _KINDS, name)
+        ):
+            self._saving.start(
+                lambda _: save_calibration(calibration, path),
+                lambda _: self._bench.workspace.status.say(f"Saved {path}"),
+                self._complain,
+                interrupt=False,
+            )
+
+    def recall(self, parent: QWidget, then: Callable[[], object] = lambda: None) -> None:
+        """Apply a saved calibration, and set the analyser to the sweep that it was made with."""
+
+        def adopt(calibration: Calibration) -> None:
+            if calibration.terms is not None:
+                frequency = calibration.terms.frequency_hz.tolist()
+                sweep = SweepSettings(frequency[0], frequency[-1], len(frequency), ports=1)
+                self._bench.configure(sweep)
+            self._bench.set_calibration(calibration)
+            then()
+
+        if paths := dialogs.choose_files(parent, "Recall calibration", _KINDS):
+            self._loading.start(lambda _: load_calibration(paths[0]), adopt, self._complain)
+
+    def _complain(self, error: Exception) -> None:
+        dialogs.tell(self._bench.workspace.window, sentence(error))
