@@ -1,0 +1,140 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtTest import QTest
+
+from core.files.sweeps import read_sweep
+from tests.ui import toy
+
+LENGTH = "block.length_mm"
+
+
+def veil(panel, title="S-parameters"):
+    return panel.views[title].veil
+
+
+def test_opens_solved_on_its_example(panel, window):
+    assert panel.case == toy.EXAMPLE and panel.is_current
+    assert "estimated error 2e-9" in panel.status.text()
+    assert panel.readings.figures["Length"] == "30.0 mm"
+    assert len(panel.plot.curves) == 2 and not veil(panel).reason
+    assert not window.keeper.dirty
+
+
+def test_cheap_case_is_solved_as_it_is_typed(panel, gui):
+    editor = panel.form.row(LENGTH).editor
+    editor.selectAll()
+    QTest.keyClicks(editor, "4,5")
+    gui.waitUntil(lambda: panel.solved[0].block.length_mm == 4.5, timeout=30_000)
+    assert panel.notices.messages("warning") == ["The block is <i>short</i>."]
+    assert editor.text() == "4,5"
+
+
+@pytest.mark.parametrize(("text", "reason"), [("-1", "greater than 0"), ("500", "too long")])
+def test_last_good_result_stays_on_error(panel, type_into, settle, text, reason):
+    good = panel.solved
+    type_into(panel.form, LENGTH, text)
+    settle()
+    assert panel.solved is good and veil(panel).isVisible()
+    assert reason in panel.form.row(LENGTH).message.text()
+    assert panel.notices.messages("error")[0].startswith("Block › Length: ")
+    type_into(panel.form, LENGTH, "30")
+    settle()
+    assert panel.is_current and not veil(panel).reason and not panel.notices.messages()
+    assert not panel.form.row(LENGTH).message.text()
+
+
+def test_costly_case_waits_for_solve(panel, settle):
+    panel.form.set_values({"sweep.points": 90_000})
+    settle()
+    assert not panel.is_current and "about 90 s and 3" in veil(panel).reason
+    panel.solve_button.click()
+    settle()
+    assert panel.is_current and not veil(panel).reason
+
+
+def test_progress_is_shown_and_cancel_stops_the_solve(panel, window, gui, settle):
+    status = window.workspace.status
+    toy.gate.clear()
+    panel.form.set_values({LENGTH: 20.0})
+    gui.waitUntil(lambda: "Compiling" in veil(panel).reason, timeout=30_000)
+    gui.waitUntil(status.cancel_button.isVisible, timeout=30_000)
+    status.cancel_button.click()
+    settle()
+    assert not panel.is_current and "Cancelled" in veil(panel).reason
+    toy.gate.set()
+    panel.solve_now()
+    settle()
+    assert panel.is_current
+
+
+def test_only_the_newest_edit_ends_up_on_show(panel, settle):
+    for length in range(10, 40):
+        panel.form.set_values({LENGTH: float(length)})
+    settle()
+    assert panel.solved[0].block.length_mm == 39 and not veil(panel).reason
+
+
+def test_views_are_computed_only_when_seen(panel, settle):
+    assert panel.map.field is None and not panel.table.table().columns
+    panel.show_view("Field")
+    settle()
+    assert panel.map.field.x[-1] == 40
+    panel.frequency.set_value(5)
+    panel.frequency.moved.emit(5)
+    settle()
+    assert "below cut-off" in veil(panel, "Field").reason
+    panel.frequency.set_value(9)
+    panel.form.set_values({LENGTH: 20.0})
+    settle()
+    assert panel.map.field.x[-1] == 30 and not veil(panel, "Field").reason
+    panel.show_view("Table")
+    settle()
+    assert "s11_re" in panel.table.table().columns
+
+
+def test_a_drag_edits_the_case_and_is_undone_in_one_step(panel, settle, monkeypatch):
+    monkeypatch.setattr("ui.forms.form._MERGE_SECONDS", 1e9)
+    panel.form.add("post")
+    drawing = panel.drawing
+    grip = drawing.to_pixels().map(QPointF(10, 11)).toPoint()
+    QTest.mousePress(drawing, Qt.MouseButton.LeftButton, pos=grip)
+    for step in (10, 20, 30):
+        QTest.mouseMove(drawing, grip + QPoint(step, 0))
+    QTest.mouseRelease(drawing, Qt.MouseButton.LeftButton)
+    expected = 10 + 30 / drawing.to_pixels().m11()
+    assert panel.case.post[0].along_mm == pytest.approx(expected, abs=0.3)
+    panel.form.undo_stack.undo()
+    assert panel.case.post[0].along_mm == 10
+
+
+def test_the_field_being_edited_lights_its_dimension(panel, settle):
+    before = panel.drawing.picture()
+    panel.form.focus(LENGTH)
+    settle()
+    assert panel.drawing.lit == LENGTH and panel.drawing.picture() != before
+
+
+def test_parameter_sweep_finds_and_applies_the_best(panel, settle):
+    view = panel.sweep_view
+    panel.tabs.setCurrentWidget(view)
+    assert (view.key.value, view.start.value, view.stop.value) == (LENGTH, 10, 50)
+    view.stop.set_value(110)
+    view.run_button.click()
+    settle()
+    assert "2 of 31 refused" in view.verdict.text()
+    view.apply_button.click()
+    assert panel.case.block.length_mm == pytest.approx(toy.BEST_LENGTH_MM, abs=0.05)
+    assert not view.veil.reason
+    panel.form.set_values({"block.eps": 3.0})
+    assert "Out of date" in view.veil.reason
+
+
+def test_export_writes_the_result(panel, settle, tmp_path, complaints):
+    offers = panel.exports()
+    panel.export(offers["S-parameters"], tmp_path / "toy.s1p")
+    settle()
+    np.testing.assert_allclose(read_sweep(tmp_path / "toy.s1p").s, panel.solved[1].sweep.s)
+    panel.export(offers["S-parameters"], tmp_path / "no" / "toy.s1p")
+    settle()
+    assert "Cannot write" in complaints()[0]

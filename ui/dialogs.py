@@ -1,0 +1,81 @@
+"""File choosers and message boxes. Tests replace `run_dialog`."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
+
+from ui.settings import recall, remember
+
+FileKinds = Mapping[str, str]
+"""Patterns by the name of the kind of file: `{"Table": "*.csv", "Touchstone": "*.s1p *.s2p"}`."""
+
+DATA_FILES = {"Data files": "*.s*p *.ts *.csv *.cti *.citi *.txt *.dat", "All files": "*"}
+
+
+def run_dialog(dialog: QDialog) -> bool:
+    """Show a modal dialog until it is closed. True if it was accepted."""
+    return dialog.exec() == QDialog.DialogCode.Accepted
+
+
+def choose_files(parent: QWidget, title: str, kinds: FileKinds, many: bool = False) -> list[Path]:
+    """Existing files; none if the user gives up."""
+    dialog = _file_dialog(parent, title, kinds)
+    modes = QFileDialog.FileMode
+    dialog.setFileMode(modes.ExistingFiles if many else modes.ExistingFile)
+    return _chosen(dialog)
+
+
+def choose_target(parent: QWidget, title: str, kinds: FileKinds, name: str) -> Path | None:
+    """A file to write. A name typed without an extension gets that of the chosen kind."""
+    dialog = _file_dialog(parent, title, kinds)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+
+    def use_suffix(chosen: str) -> None:
+        dialog.setDefaultSuffix(chosen.rpartition("(*.")[2].rstrip(")").partition(" ")[0])
+
+    dialog.filterSelected.connect(use_suffix)
+    use_suffix(dialog.nameFilters()[0])
+    dialog.selectFile(name)
+    return next(iter(_chosen(dialog)), None)
+
+
+def ask(parent: QWidget, question: str, detail: str, answers: Sequence[str]) -> str:
+    """The answer chosen. The first is the default, and Escape gives the last."""
+    box = QMessageBox(QMessageBox.Icon.Question, "Wavebench", f"{question}\n\n{detail}".strip())
+    box.setParent(parent, box.windowFlags())
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    buttons = [box.addButton(answer, QMessageBox.ButtonRole.ActionRole) for answer in answers]
+    box.setDefaultButton(buttons[0])
+    box.setEscapeButton(buttons[-1])
+    run_dialog(box)
+    box.deleteLater()
+    clicked = box.clickedButton()
+    return answers[buttons.index(clicked)] if clicked in buttons else answers[-1]
+
+
+def tell(parent: QWidget, text: str, details: str = "") -> QMessageBox:
+    """Show what went wrong, without waiting for the user to close the box."""
+    box = QMessageBox(QMessageBox.Icon.Warning, "Wavebench", text, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setDetailedText(details)
+    box.setStandardButtons(QMessageBox.StandardButton.Ok)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()
+    return box
+
+
+def _file_dialog(parent: QWidget, title: str, kinds: FileKinds) -> QFileDialog:
+    dialog = QFileDialog(parent, title, recall("folder"))
+    dialog.setNameFilters([f"{name} ({patterns})" for name, patterns in kinds.items()])
+    return dialog
+
+
+def _chosen(dialog: QFileDialog) -> list[Path]:
+    accepted = run_dialog(dialog)
+    dialog.deleteLater()
+    paths = [Path(name) for name in dialog.selectedFiles()] if accepted else []
+    if paths:
+        remember("folder", str(paths[0].parent))
+    return paths

@@ -1,0 +1,103 @@
+"""The panels of the window, each made when it is first wanted."""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from core.files.project import PanelState
+from core.progress import Progress
+from ui.controls import label
+from ui.frame.navigation import START
+from ui.jobs import Job
+from ui.panels.base import Panel
+from ui.register import PANELS
+from ui.workspace import Workspace
+
+
+class Deck(QStackedWidget):
+    """Shows the start page or one panel. `turned` fires whenever what it shows has changed."""
+
+    turned = Signal()
+
+    def __init__(self, workspace: Workspace, start_page: QWidget) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.panels: dict[str, Panel[Any]] = {}
+        self.kind = START
+        self._start_page = start_page
+        self._waiting = label(look="muted")
+        self._waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._errands: dict[str, list[Callable[[Any], object]]] = {}
+        self._loading = Job(self)
+        self.addWidget(start_page)
+        self.addWidget(self._waiting)
+
+    @property
+    def current(self) -> Panel[Any] | None:
+        return self.panels.get(self.kind)
+
+    def turn_to(self, kind: str, then: Callable[[Any], object] | None = None) -> None:
+        """Show a panel, importing it in the background if need be, and then call `then` with it."""
+        self.kind = kind
+        if then is not None:
+            self._errands.setdefault(kind, []).append(then)
+        if kind == START or kind in self.panels:
+            self._show()
+            self._run_errands()
+            return
+        self._waiting.setText(f"Opening {PANELS[kind].title.lower()}…")
+        self._show()
+        wanted = [each for each in {kind, *self._errands} if each not in self.panels]
+
+        def load(progress: Progress) -> list[type[Panel[Any]]]:
+            return [panel_class(each) for each in wanted]
+
+        self._loading.start(load, self._loaded, interrupt=False)
+
+    def states(self) -> dict[str, PanelState]:
+        """Every panel's state. One that has not been opened keeps the project's."""
+        opened = {kind: panel.state() for kind, panel in self.panels.items()}
+        return {**self._workspace.project.panels, **opened}
+
+    def clear(self) -> None:
+        """Stop and destroy every panel."""
+        self._loading.cancel()
+        self._errands.clear()
+        panels, self.panels, self.kind = self.panels, {}, START
+        self.setCurrentWidget(self._start_page)
+        for panel in panels.values():
+            panel.shut_down()
+            for command in panel.commands:
+                command.setVisible(False)
+            self.removeWidget(panel)
+            panel.deleteLater()
+
+    def _loaded(self, classes: list[type[Panel[Any]]]) -> None:
+        for made in classes:
+            if made.kind not in self.panels:
+                panel = made(self._workspace)
+                panel.restore(self._workspace.project.panels.get(made.kind, PanelState()))
+                self.panels[made.kind] = panel
+                self.addWidget(panel)
+        self._show()
+        self._run_errands()
+
+    def _show(self) -> None:
+        other = self._start_page if self.kind == START else self._waiting
+        self.setCurrentWidget(self.current or other)
+        for panel in self.panels.values():
+            for command in panel.commands:
+                command.setVisible(panel is self.current)
+        self.turned.emit()
+
+    def _run_errands(self) -> None:
+        for kind in [kind for kind in self._errands if kind in self.panels]:
+            for errand in self._errands.pop(kind):
+                errand(self.panels[kind])
+
+
+def panel_class(kind: str) -> type[Panel[Any]]:
+    return getattr(import_module(f"ui.panels.{kind}.panel"), PANELS[kind].panel)

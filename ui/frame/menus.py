@@ -1,0 +1,163 @@
+"""The menus that every panel has."""
+
+import platform
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy
+import PySide6
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QActionGroup, QKeySequence, QUndoGroup
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMenu, QPlainTextEdit, QVBoxLayout
+
+from core import __version__
+from core.files.places import user_folder
+from ui import dialogs
+from ui.controls import add_entry, fill_on_opening
+from ui.frame.navigation import START
+from ui.frame.recent import forget_recent, recent_files
+from ui.register import PANELS
+from ui.settings import recall
+from ui.theme import MODES, icon
+
+if TYPE_CHECKING:
+    from ui.frame.window import MainWindow
+
+Keys = QKeySequence.StandardKey
+
+
+class Menus:
+    def __init__(self, window: "MainWindow") -> None:
+        self._window = window
+        self._add, self._menus = window.workspace.add_command, window.workspace.menus
+        self.undo_group = QUndoGroup(window)
+        self._file()
+        self._edit()
+        self._view()
+        cancel = self._add("Run", "&Cancel", window.workspace.status.cancel_jobs, "Esc")
+        window.workspace.keep_last("Run", cancel)
+        self._help()
+
+    def follow_panel(self) -> None:
+        panel = self._window.deck.current
+        self.undo_group.setActiveStack(panel.form.undo_stack if panel else None)  # type: ignore[arg-type]
+        for action in self._panel_only:
+            action.setEnabled(panel is not None)
+
+    def _file(self) -> None:
+        window, add, menu = self._window, self._add, self._menus["File"]
+        add("File", "&New project", window.keeper.new, Keys.New)
+        add("File", "&Open…", window.opener.ask, Keys.Open)
+        fill_on_opening(menu.addMenu("Open &recent"), self._list_recent)
+        menu.addSeparator()
+        add("File", "&Save project", window.keeper.save, Keys.Save)
+        add("File", "Save project &as…", window.keeper.save_as, "Ctrl+Shift+S")
+        add("File", "Project no&tes…", self._edit_notes)
+        menu.addSeparator()
+        save_case = add("File", "Save &case as…", window.opener.ask_save_case)
+        export = menu.addMenu("&Export")
+        fill_on_opening(export, self._list_exports)
+        self._panel_only = [save_case, export.menuAction()]
+        last = menu.addSeparator()
+        add("File", "&Quit", window.close, "Ctrl+Q")
+        window.workspace.keep_last("File", last)
+
+    def _edit(self) -> None:
+        undo = self._add("Edit", "&Undo", partial(self._step, self.undo_group.undo), Keys.Undo)
+        redo = self._add("Edit", "&Redo", partial(self._step, self.undo_group.redo), Keys.Redo)
+        group = self.undo_group
+        group.undoTextChanged.connect(lambda name: undo.setText(f"&Undo {name}".strip()))
+        group.redoTextChanged.connect(lambda name: redo.setText(f"&Redo {name}".strip()))
+        group.canRedoChanged.connect(redo.setEnabled)
+        redo.setEnabled(False)
+        self._menus["Edit"].addSeparator()
+        reset = self._add("Edit", "Reset to the &example", self._reset)
+        self._panel_only += [undo, reset]
+
+    def _view(self) -> None:
+        turn_to, menu = self._window.deck.turn_to, self._menus["View"]
+        self._add("View", "Start", partial(turn_to, START), "Ctrl+0")
+        listed = [kind for kind, entry in PANELS.items() if not entry.occasional]
+        for number, kind in enumerate(listed, start=1):
+            self._add("View", PANELS[kind].title, partial(turn_to, kind), f"Ctrl+{number}")
+        menu.addSeparator()
+        themes = menu.addMenu("&Theme")
+        group = QActionGroup(themes)
+        for mode, text in zip(MODES, ("Follow the &system", "&Light", "&Dark"), strict=True):
+            action = self._add("View", text, partial(self._window.set_theme, mode))
+            menu.removeAction(action)
+            themes.addAction(group.addAction(action))
+            action.setCheckable(True)
+            action.setChecked(mode == recall("theme", "system"))
+        self._add("View", "&Full screen", self._toggle_full_screen, "F11")
+
+    def _help(self) -> None:
+        window = self._window
+        self._add("Help", "Help on this &panel", lambda: window.show_help(window.deck.kind), "F1")
+        self._add("Help", "&Manual", window.show_help)
+        self._add(
+            "Help", "&Keyboard and mouse", lambda: window.show_help("window#keyboard-and-mouse")
+        )
+        self._menus["Help"].addSeparator()
+        self._add("Help", "Add a &desktop shortcut", window.add_shortcut)
+        self._add("Help", "&About Wavebench", self._about)
+
+    def _step(self, step: Callable[[], None]) -> None:
+        """Undo or redo, after taking in what is being typed."""
+        if panel := self._window.deck.current:
+            panel.form.commit()
+        step()
+
+    def _reset(self) -> None:
+        if panel := self._window.deck.current:
+            panel.form.set_case(panel.presets[panel.kind])
+
+    def _list_recent(self, menu: QMenu) -> None:
+        for path in recent_files():
+            add_entry(menu, str(path), partial(self._window.opener.open, [path]))
+        if menu.isEmpty():
+            menu.addAction("None yet").setEnabled(False)
+        else:
+            menu.addSeparator()
+            add_entry(menu, "Clear the list", forget_recent)
+
+    def _list_exports(self, menu: QMenu) -> None:
+        if panel := self._window.deck.current:
+            panel.list_exports(menu)
+
+    def _toggle_full_screen(self) -> None:
+        self._window.setWindowState(self._window.windowState() ^ Qt.WindowState.WindowFullScreen)
+
+    def _edit_notes(self) -> None:
+        keeper = self._window.keeper
+        dialog = QDialog(self._window)
+        dialog.setWindowTitle("Project notes")
+        text = QPlainTextEdit(
+            tabChangesFocus=True, placeholderText="Samples, operator, conditions…"
+        )
+        text.setPlainText(keeper.notes)
+        standard = QDialogButtonBox.StandardButton
+        buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
+        buttons.accepted.connect(dialog.accept)
+        buttons.rejected.connect(dialog.reject)
+        layout = QVBoxLayout(dialog)
+        layout.addWidget(text)
+        layout.addWidget(buttons)
+        dialog.resize(520, 320)
+        if dialogs.run_dialog(dialog) and text.toPlainText() != keeper.notes:
+            keeper.notes = text.toPlainText()
+            self._window.workspace.modified.emit()
+        dialog.deleteLater()
+
+    def _about(self) -> None:
+        text = (
+            f"Wavebench {__version__}\n"
+            "Live permittivity measurement and field solvers for microwave labs.\n\n"
+            f"Python {platform.python_version()}, NumPy {numpy.__version__}, "
+            f"Qt for Python {PySide6.__version__} (LGPL)\n"
+            f"The log is in {user_folder('log')}"
+        )
+        box = dialogs.tell(self._window, text)
+        box.setWindowTitle("About Wavebench")
+        box.setIconPixmap(icon("wavebench").pixmap(QSize(64, 64)))

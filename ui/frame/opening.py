@@ -1,0 +1,134 @@
+"""Opens files of any kind: projects, cases and data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject
+
+from core.case import Case
+from core.errors import InputError
+from core.files.cases import load_case, save_case
+from core.files.kinds import PROJECT_SUFFIX, file_kind
+from core.files.project import Project, load_project
+from core.progress import Progress
+from ui import dialogs
+from ui.controls import sentence
+from ui.frame.deck import Deck
+from ui.frame.keeper import PROJECT_FILES, Keeper
+from ui.frame.recent import note_recent
+from ui.jobs import Job
+from ui.panels.base import Panel
+from ui.register import PANELS
+from ui.workspace import Workspace
+
+FIRST_MEASURING_PANEL = "chamber"
+_CASE_FILES = {"Case": "*.toml"}
+_ANY_FILE = {
+    "Projects, cases and data": f"*{PROJECT_SUFFIX} *.toml {dialogs.DATA_FILES['Data files']}",
+    **PROJECT_FILES,
+    **_CASE_FILES,
+    **dialogs.DATA_FILES,
+}
+_MOST_FAULTS_SHOWN = 5
+
+
+@dataclass
+class _Found:
+    projects: dict[Path, Project] = field(default_factory=dict)
+    cases: dict[Path, Case] = field(default_factory=dict)
+    data: list[Path] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+
+
+class Opener(QObject):
+    """Reads in the background, and hands each file to its panel. A bad one stops no other."""
+
+    def __init__(self, workspace: Workspace, deck: Deck, keeper: Keeper) -> None:
+        super().__init__(workspace)
+        self._workspace, self._deck, self._keeper = workspace, deck, keeper
+        self._reading, self._writing = Job(self, "Opening"), Job(self)
+        self.measuring_kind = FIRST_MEASURING_PANEL
+        deck.turned.connect(self._note_panel)
+
+    def ask(self) -> None:
+        self.open(dialogs.choose_files(self._workspace.window, "Open", _ANY_FILE, many=True))
+
+    def open(self, paths: Sequence[Path]) -> None:
+        if paths:
+            self._reading.start(partial(_read, paths), self._take, interrupt=False)
+
+    def ask_save_case(self) -> None:
+        """Write the case on show to a file that the command line can use."""
+        if (panel := self._deck.current) is None:
+            return
+        panel.form.commit()
+        if panel.form.error is not None:
+            self._refuse(InputError(panel.form.explain(panel.form.error)))
+        elif path := dialogs.choose_target(panel, "Save case", _CASE_FILES, panel.kind):
+            case, say = panel.case, self._workspace.status.say
+            self._writing.start(
+                lambda _: save_case(case, path), lambda _: say(f"Saved {path}"), self._refuse
+            )
+
+    def _note_panel(self) -> None:
+        if self._deck.kind in PANELS and PANELS[self._deck.kind].group == "Measure":
+            self.measuring_kind = self._deck.kind
+
+    def _take(self, found: _Found) -> None:
+        if found.faults:
+            shown, rest = found.faults[:_MOST_FAULTS_SHOWN], found.faults[_MOST_FAULTS_SHOWN:]
+            dialogs.tell(self._workspace.window, "\n\n".join(shown), "\n".join(rest))
+        if found.projects:
+            self._keeper.when_safe(partial(self._hand_out, found))
+        else:
+            self._hand_out(found)
+
+    def _hand_out(self, found: _Found) -> None:
+        for path, project in found.projects.items():
+            self._keeper.adopt(project, path)
+        for case in found.cases.values():
+            self._deck.turn_to(case.kind, partial(_show_case, case))
+        if found.data and self._deck.kind in PANELS:
+            self._deck.turn_to(self._deck.kind, partial(self._offer_data, found.data))
+        elif found.data:
+            self._measure(found.data)
+        for path in (*found.data[:1], *found.cases, *found.projects):
+            note_recent(path)
+
+    def _offer_data(self, paths: list[Path], panel: Panel[Any]) -> None:
+        if panel.accepts_data:
+            panel.open_data(paths)
+        else:
+            self._measure(paths)
+
+    def _measure(self, paths: list[Path]) -> None:
+        self._deck.turn_to(self.measuring_kind, lambda panel: panel.open_data(paths))
+
+    def _refuse(self, error: InputError) -> None:
+        dialogs.tell(self._workspace.window, sentence(error))
+
+
+def _show_case(case: Case, panel: Panel[Any]) -> None:
+    panel.form.set_case(case)
+
+
+def _read(paths: Sequence[Path], progress: Progress) -> _Found:
+    found = _Found()
+    for index, path in enumerate(paths):
+        progress(index / len(paths), f"Opening {path.name}")
+        try:
+            kind = file_kind(path)
+            if kind == "data":
+                found.data.append(path)
+            elif kind == "case":
+                found.cases[path] = load_case(path)
+            elif found.projects:
+                raise InputError(f"{path} was left closed; open one project at a time")
+            else:
+                found.projects[path] = load_project(path)
+        except InputError as error:
+            found.faults.append(sentence(error))
+    return found

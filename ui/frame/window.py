@@ -1,0 +1,165 @@
+"""The main window."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from pkgutil import resolve_name
+
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QWidget
+
+from ui.frame import shortcut
+from ui.frame.deck import Deck
+from ui.frame.keeper import Keeper
+from ui.frame.manual import Manual
+from ui.frame.menus import Menus
+from ui.frame.navigation import Navigation
+from ui.frame.opening import FIRST_MEASURING_PANEL, Opener
+from ui.frame.start import StartPage
+from ui.jobs import Job, stop_jobs
+from ui.register import PANELS, SERVICES
+from ui.settings import recall, remember
+from ui.theme import apply_theme, icon
+from ui.workspace import Service, Workspace
+
+_USUAL_SIZE = (1366, 768)
+_CLOSING_SECONDS = 5
+
+
+class MainWindow(QMainWindow):
+    """The list of panels beside the panel on show. Call `begin` once it is on screen."""
+
+    def __init__(self) -> None:
+        apply_theme(recall("theme", "system"))
+        super().__init__()
+        self.setAcceptDrops(True)
+        self.setWindowIcon(icon("wavebench"))
+        self.workspace = Workspace(self)
+        self.navigation = Navigation()
+        self.start_page = StartPage()
+        self.deck = Deck(self.workspace, self.start_page)
+        self.keeper = Keeper(self.workspace, self.deck)
+        self.opener = Opener(self.workspace, self.deck, self.keeper)
+        self.menus = Menus(self)
+        self.manual: Manual | None = None
+        self._starting, self._errand = Job(self), Job(self)
+        self._may_close = self._closed = False
+        self._lay_out()
+        self.navigation.chosen.connect(self.deck.turn_to)
+        self.deck.turned.connect(self._follow_deck)
+        self.keeper.changed.connect(self._show_title)
+        self.start_page.offer_taken.connect(self._take_offer)
+        self.start_page.file_chosen.connect(lambda path: self.opener.open([path]))
+        self.workspace.help_wanted.connect(self.show_help)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
+        self._follow_deck()
+        self._show_title()
+        self.start_page.offers["simulate"].setFocus()
+
+    def begin(self, file: Path | None = None) -> None:
+        """Start the services, open the file or else the last panel, and offer any lost work."""
+        self._starting.start(lambda _: list(map(resolve_name, SERVICES)), self._start_services)
+        last = recall("panel")
+        if file is not None:
+            self.opener.open([file])
+        elif last in PANELS and not PANELS[last].occasional:
+            self.deck.turn_to(last)
+        self.keeper.offer_recovery()
+
+    def set_theme(self, mode: str) -> None:
+        remember("theme", mode)
+        apply_theme(mode)
+
+    def show_help(self, page: str = "") -> None:
+        """Open the manual at a page, which may end in `#heading`."""
+        self.manual = self.manual or Manual(self)
+        self.manual.show()
+        self.manual.show_page(*page.split("#"))
+        self.manual.raise_()
+        self.manual.activateWindow()
+
+    def add_shortcut(self) -> None:
+        picture, say = shortcut.icon_image(), self.workspace.status.say
+        self._errand.start(
+            lambda _: shortcut.make_shortcut(picture), lambda path: say(f"Added {path}")
+        )
+
+    def shut_down(self) -> None:
+        """Stop every worker and hand the analyser back, without asking about unsaved work."""
+        if self._closed:
+            return
+        self._closed = self._may_close = True
+        self.keeper.shut_down()
+        # Whatever fails, the steps after it must still run. They run last to first.
+        with ExitStack() as steps:
+            steps.callback(stop_jobs, _CLOSING_SECONDS)
+            for service in self.workspace.services.values():
+                steps.callback(service.shut_down)
+            steps.callback(self.deck.clear)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._may_close:
+            event.ignore()
+            self.keeper.when_safe(self._close_soon)
+        elif not self._closed:
+            remember("panel", self.deck.kind)
+            remember("geometry", bytes(self.saveGeometry().toHex().data()).decode())
+            self.hide()
+            self.shut_down()
+            self.keeper.recovery.discard()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _dropped_files(event):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.opener.open(_dropped_files(event))
+
+    def _close_soon(self) -> None:
+        self._may_close = True
+        QTimer.singleShot(0, self, self.close)  # Qt ignores a close from within a close
+
+    def _lay_out(self) -> None:
+        centre = QWidget()
+        layout = QHBoxLayout(centre)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.navigation)
+        layout.addWidget(self.deck, 1)
+        self.setCentralWidget(centre)
+        if not self.restoreGeometry(QByteArray.fromHex(recall("geometry").encode())):
+            room = self.screen().availableSize()
+            self.resize(QSize(*_USUAL_SIZE).boundedTo(room))
+            if self.size() != QSize(*_USUAL_SIZE) or room.height() == _USUAL_SIZE[1]:
+                self.setWindowState(Qt.WindowState.WindowMaximized)
+
+    def _start_services(self, classes: list[type[Service]]) -> None:
+        for service in classes:
+            self.workspace.service(service)
+
+    def _follow_deck(self) -> None:
+        self.navigation.select(self.deck.kind)
+        self.menus.follow_panel()
+
+    def _follow_system(self) -> None:
+        if recall("theme", "system") == "system":
+            apply_theme("system")
+
+    def _show_title(self) -> None:
+        # Qt takes "[*]" for the place of the mark of unsaved work, unless it is doubled.
+        self.setWindowTitle(f"{self.keeper.name.replace('[*]', '[*][*]')}[*] – Wavebench")
+        self.setWindowModified(self.keeper.dirty)
+
+    def _take_offer(self, offer: str) -> None:
+        if offer == "simulate":
+            self.deck.turn_to(FIRST_MEASURING_PANEL, lambda panel: panel.start_simulated())
+        elif offer == "connect":
+            self.deck.turn_to(self.opener.measuring_kind, lambda panel: panel.connect_analyser())
+        else:
+            {"open": self.opener.ask, "help": self.show_help, "shortcut": self.add_shortcut}[
+                offer
+            ]()
+
+
+def _dropped_files(event: QDropEvent) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]

@@ -1,0 +1,49 @@
+"""Makes the Python interpreter safe and fair for a window with worker threads."""
+
+import gc
+import sys
+
+from PySide6.QtCore import QObject, QTimer
+
+# One repaint enters Python hundreds of times, and waits this long each time for a worker that is
+# importing or compiling. The default of 5 ms would freeze the window.
+_SWITCH_SECONDS = 1e-4
+_COLLECT_EVERY_MS = 100
+_YOUNG_OBJECTS = 2000
+_TICKS_PER_FULL_COLLECTION = 300
+
+
+class InterpreterGuard(QObject):
+    """Collects garbage on the GUI thread alone, until `release`.
+
+    Left to itself the collector runs in whichever thread allocates, and a widget destroyed from a
+    worker crashes the process.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._usual_switch = sys.getswitchinterval()
+        self._modules = 0
+        self._ticks = 0
+        sys.setswitchinterval(_SWITCH_SECONDS)
+        gc.disable()
+        self._timer = QTimer(self, interval=_COLLECT_EVERY_MS)
+        self._timer.timeout.connect(self._collect)
+        self._timer.start()
+
+    def release(self) -> None:
+        self._timer.stop()
+        gc.unfreeze()
+        gc.enable()
+        sys.setswitchinterval(self._usual_switch)
+
+    def _collect(self) -> None:
+        self._ticks += 1
+        if len(sys.modules) != self._modules:
+            # What imports make lives for ever, and would slow every full collection down.
+            self._modules = len(sys.modules)
+            gc.freeze()
+        elif self._ticks % _TICKS_PER_FULL_COLLECTION == 0:
+            gc.collect()
+        elif gc.get_count()[0] > _YOUNG_OBJECTS:
+            gc.collect(1)

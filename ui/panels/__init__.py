@@ -1,0 +1,1 @@
+"""One panel for each problem, and what they share."""

@@ -1,0 +1,232 @@
+"""What every panel is: a form and a drawing on the left, results on the right."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import ClassVar, Generic, TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QSplitter, QVBoxLayout, QWidget
+
+from core.case import Case
+from core.errors import InputError
+from core.files.cases import example_case, example_names
+from core.files.project import PanelState
+from core.files.sweeps import write_sweep
+from core.files.tables import write_table
+from core.progress import Progress
+from core.result import NetworkResult, Result
+from core.sweep import Sweep
+from core.table import Table
+from ui import dialogs
+from ui.controls import GAP, ElidedLabel, add_entry, column, menu_button, row, sentence, set_look
+from ui.forms.form import CaseForm
+from ui.forms.rules import FormRules
+from ui.jobs import Job
+from ui.panels.notices import Notices, Veil
+from ui.plots.drawing import Drawing
+from ui.plots.shapes import Shape
+from ui.register import PANELS
+from ui.workspace import Shortcut, Workspace
+
+SomeCase = TypeVar("SomeCase", bound=Case)
+Export = Callable[[], Table] | Sweep
+"""Something to write to a file: S-parameters, or a function that makes a table in a worker."""
+
+_FORM_CHARACTERS = 50
+
+
+class Panel(QWidget, Generic[SomeCase]):
+    """Subclasses set `kind`, add their widgets in `build`, and override what else they need.
+
+    The window makes the panel and then calls `restore`, once.
+
+    Attributes:
+        bar: The row above the results, which holds `status` and the Export button.
+        results: The layout for the plots. `set_stale` veils it.
+        right: The column of `bar`, the results and `notices`.
+    """
+
+    kind: ClassVar[str]
+    rules: ClassVar[FormRules] = FormRules()
+    accepts_data: ClassVar[bool] = False
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace = workspace
+        self.commands: list[QAction] = []
+        names = [name for name in example_names() if name.partition("-")[0] == self.kind]
+        self.presets = {name: example_case(name) for name in names}
+        self.form = CaseForm(self.presets[self.kind], self.rules, list(self.presets.values()))
+        self.drawing = Drawing()
+        self.status = ElidedLabel("muted")
+        self.notices = Notices()
+        self.bar = QHBoxLayout()
+        self._export_job = Job(self)
+        self._lay_out()
+        self.build()
+        self.form.changed.connect(self._form_changed)
+        self.form.invalid.connect(self.case_invalid)
+        self.form.focused.connect(self.drawing.highlight)
+        self.drawing.dragged.connect(self.form.set_values)
+        self.drawing.picked.connect(self.form.focus)
+
+    @property
+    def case(self) -> SomeCase:
+        """The last valid case of the form."""
+        return self.form.case
+
+    def build(self) -> None:
+        """Make the right-hand side."""
+
+    def draw(self, case: SomeCase) -> Sequence[Shape]:
+        """The drawing to scale. It runs on the GUI thread, so it must be quick."""
+        return ()
+
+    def case_changed(self, case: SomeCase) -> None:
+        """The form holds a new valid case, or its first."""
+
+    def case_invalid(self, error: InputError) -> None:
+        """The form holds no valid case. The last good result stays, veiled."""
+        self.show_error(error)
+        self.set_stale("Out of date: correct the marked value")
+
+    def exports(self) -> Mapping[str, Export]:
+        """What Export offers, by caption. See `exports_of`."""
+        return {}
+
+    def open_data(self, paths: Sequence[Path]) -> None:
+        """Take data files that were opened or dropped, if `accepts_data`. Read them in a job."""
+        raise NotImplementedError
+
+    def state(self) -> PanelState:
+        """What a project keeps of this panel. Emit `workspace.modified` when that changes."""
+        return PanelState(self.case)
+
+    def restore(self, state: PanelState) -> None:
+        """Start from a stored state; an empty one means the example."""
+        self.form.blockSignals(True)
+        self.form.set_case(state.case or self.case, undoable=False)
+        self.form.blockSignals(False)
+        self._take_case()
+
+    def shut_down(self) -> None:
+        """Stop all work. The panel is about to be destroyed."""
+        for job in self.findChildren(Job):
+            job.cancel()
+
+    def add_command(
+        self, menu: str, text: str, run: Callable[[], object], shortcut: Shortcut = ""
+    ) -> QAction:
+        """Add a menu entry that is there while this panel is on show."""
+        action = self.workspace.add_command(menu, text, run, shortcut)
+        action.setParent(self)
+        action.setVisible(self.isVisible())
+        self.commands.append(action)
+        return action
+
+    def show_error(self, error: InputError | None) -> None:
+        """Say what is wrong, under the plots and at the field. The next valid edit clears it."""
+        self.form.mark(error)
+        self.notices.post("error", [self.form.explain(error)] if error else [], "error")
+
+    def set_status(self, text: str, look: str = "muted") -> None:
+        self.status.setText(text)
+        set_look(self.status, look)
+
+    def set_stale(self, reason: str, patient: bool = False) -> None:
+        """Veil the results and say why; no reason lifts the veil. See `Veil.set_reason`."""
+        self.veil.set_reason(reason, patient)
+
+    def export(self, content: Export, path: Path) -> None:
+        """Write a file in the background."""
+
+        def write(progress: Progress) -> Path:
+            if isinstance(content, Sweep):
+                return write_sweep(content, path)
+            write_table(content(), path)
+            return path
+
+        self._export_job.start(write, self._exported, self._export_failed, interrupt=False)
+
+    def _form_changed(self) -> None:
+        self.workspace.modified.emit()
+        self._take_case()
+
+    def _take_case(self) -> None:
+        self.show_error(None)
+        self.set_stale("")
+        self.drawing.set_shapes(self.draw(self.case))
+        self.case_changed(self.case)
+
+    def _lay_out(self) -> None:
+        title = ElidedLabel("title")
+        title.setText(PANELS[self.kind].title)
+        presets = menu_button("Presets", self._list_presets)
+        if len(self.presets) == 1:
+            presets.hide()
+        left = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=GAP)
+        left.addWidget(column(heading := row(title, None, presets), self.form))
+        left.addWidget(self.drawing)
+        left.setSizes([650, 350])
+        self.export_button = menu_button("Export", self.list_exports)
+        heading.setMinimumHeight(self.export_button.sizeHint().height())
+        self.bar.addWidget(self.status, 1)
+        self.bar.addWidget(self.export_button)
+        results, right = QWidget(), QWidget()
+        self.results, self.right = QVBoxLayout(results), QVBoxLayout(right)
+        for layout in (self.results, self.right):
+            layout.setContentsMargins(0, 0, 0, 0)
+            layout.setSpacing(GAP)
+        self.veil = Veil(results)
+        self.right.addLayout(self.bar)
+        self.right.addWidget(results, 1)
+        self.right.addWidget(self.notices)
+        halves = QSplitter(childrenCollapsible=False, handleWidth=GAP + 4)
+        halves.addWidget(left)
+        halves.addWidget(right)
+        halves.setStretchFactor(1, 1)
+        width = self.fontMetrics().averageCharWidth() * _FORM_CHARACTERS
+        left.setMinimumWidth(width * 7 // 8)
+        halves.setSizes([width, 2 * width])
+        outer = QVBoxLayout(self)
+        outer.setContentsMargins(12, 10, 12, 10)
+        outer.addWidget(halves)
+
+    def _list_presets(self, menu: QMenu) -> None:
+        for name, case in self.presets.items():
+            words = name.partition("-")[2].replace("-", " ") or "default example"
+            caption = self.rules.captions.get(name, words[0].upper() + words[1:])
+            add_entry(menu, caption, partial(self.form.set_case, case))
+
+    def list_exports(self, menu: QMenu) -> None:
+        """Fill a menu with what can be exported now."""
+        for caption, content in self.exports().items():
+            add_entry(menu, f"{caption}…", partial(self._ask_export, caption, content))
+        if menu.isEmpty():
+            menu.addAction("No result yet").setEnabled(False)
+
+    def _ask_export(self, caption: str, content: Export) -> None:
+        kinds = {"Table": "*.csv"}
+        if isinstance(content, Sweep):
+            kinds = {"Touchstone": f"*.s{content.ports}p", **kinds}
+        if path := dialogs.choose_target(self, caption, kinds, self.kind):
+            self.export(content, path)
+
+    def _exported(self, path: Path) -> None:
+        self.workspace.status.say(f"Exported {path}")
+
+    def _export_failed(self, error: InputError) -> None:
+        dialogs.tell(self, sentence(error))
+
+
+def exports_of(result: Result) -> dict[str, Export]:
+    """A result's tables, and its S-parameters if it has any."""
+    offers: dict[str, Export] = {}
+    if isinstance(result, NetworkResult):
+        offers["S-parameters"] = result.sweep
+    for name in result.tables():
+        if not (name == "s" and offers):
+            offers[f"Table of {name.replace('_', ' ')}"] = partial(result.table, name)
+    return offers

@@ -1,0 +1,223 @@
+"""The tab in which any number of a case is swept."""
+
+import math
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+from shiboken6 import isValid
+
+from core.errors import InputError
+from core.keys import pattern_of, value_at, with_value
+from core.parameter_sweep import Metric, ParameterSweep, spaced_values, sweep_parameter
+from core.progress import Progress
+from core.table import Table
+from core.units import format_duration, format_quantity
+from ui.controls import GAP, Choice, ElidedLabel, button, row, sentence, set_look
+from ui.forms.editors import NumberEdit
+from ui.forms.schema import Item, Kind
+from ui.jobs import Job, call_on_gui
+from ui.panels.notices import Veil
+from ui.plots.curves import Axis, Curve, Mark
+from ui.plots.plot import Plot
+
+if TYPE_CHECKING:
+    from ui.panels.solver import SolverPanel
+
+_USUAL_STEPS = 21
+_WORTH_SAYING_SECONDS = 5
+
+
+class SweepView(QWidget):
+    """Runs a parameter sweep, plots a metric as it comes, and applies the chosen value."""
+
+    def __init__(self, panel: "SolverPanel[Any, Any]") -> None:
+        super().__init__()
+        self._panel = panel
+        self.sweep: ParameterSweep | None = None
+        self.chosen: int | None = None
+        self._swept: Item | None = None
+        self._ranged_key = ""
+        self._suggested: tuple[Any, Any] = (None, None)
+        self.job = Job(self, "Sweeping")
+        self.key = Choice()
+        self.key.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.key.setMinimumContentsLength(18)
+        self.start, self.stop = NumberEdit(), NumberEdit()
+        self.steps = NumberEdit(_USUAL_STEPS, whole=True)
+        self.shown_metric = Choice({metric.name: metric for metric in panel.metrics})
+        self.run_button = button("Run", self.run, "primary")
+        self.apply_button = button("Apply", self.apply, tip="Put this value in the form")
+        self.apply_button.setEnabled(False)
+        self.verdict = ElidedLabel()
+        self.plot = _SweepPlot(self)
+        self.plot.empty_text = "Choose a parameter and its range, then press Run."
+        self.veil = Veil(self.plot)
+        self.plot.tools.append(self.veil)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(GAP)
+        ranges = ("from", self.start, "to", self.stop, "steps", self.steps)
+        layout.addWidget(row("Sweep", self.key, *ranges, self.run_button, grow=self.key))
+        layout.addWidget(self.plot, 1)
+        layout.addWidget(
+            row("Show", self.shown_metric, self.verdict, self.apply_button, grow=self.verdict)
+        )
+        self.key.chosen.connect(self._suggest_range)
+        self.shown_metric.chosen.connect(self._show_best)
+        self.plot.picked.connect(self._picked)
+        self.job.busy_changed.connect(self._show_busy)
+        panel.form.changed.connect(self._follow_form)
+
+    def run(self) -> None:
+        """Start the sweep, or stop the one that is running."""
+        if self.job.busy:
+            self.job.cancel()
+            return
+        panel = self._panel
+        panel.form.commit()
+        self._follow_form()
+        try:
+            if panel.form.error is not None or self.key.value is None:
+                raise InputError("the form has an error; correct it first")
+            item = panel.form.draft.items[self.key.value]
+            ends = float(self.start.number()), float(self.stop.number())
+            values = spaced_values(*ends, self.steps.number(), whole=item.kind is Kind.COUNT)
+            seconds = len(values) * panel.cost(panel.case).seconds
+        except InputError as error:
+            self._say(sentence(error), "error")
+            return
+        sweep = ParameterSweep(panel.case, item.key, panel.metrics)
+        solver, metric = panel.solve, self.shown_metric.value
+
+        def report(so_far: ParameterSweep) -> None:
+            call_on_gui(partial(self._take, so_far))
+
+        def work(progress: Progress) -> ParameterSweep:
+            return sweep_parameter(
+                sweep, values, progress, solver=solver, optimise=metric, report=report
+            )
+
+        self._swept = item
+        self._take(sweep)
+        if seconds > _WORTH_SAYING_SECONDS:
+            self._say(f"This takes about {format_duration(seconds)}.")
+        self.job.start(work, self._take)
+
+    def apply(self) -> None:
+        """Put the chosen step's value in the form."""
+        if (
+            self.sweep
+            and self.chosen is not None
+            and self.sweep.key in self._panel.form.draft.shown
+        ):
+            self._panel.form.set_values({self.sweep.key: self.sweep.steps[self.chosen].value})
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._follow_form()
+
+    def _follow_form(self) -> None:
+        if not self.isVisible():
+            return
+        form, tables = self._panel.form, self._panel.case.to_dict()
+        items = [
+            item
+            for item in (*form.draft.rows(advanced=False), *form.draft.rows(advanced=True))
+            if item.kind in (Kind.NUMBER, Kind.COUNT) and value_at(tables, item.key) is not None
+        ]
+        self.key.set_options({form.title_of(item): item.key for item in items})
+        if not self._ranged_key:
+            self.key.set_value(self._panel.swept_key)
+        if self.key.value != self._ranged_key or self.sweep is None:
+            self._suggest_range()
+        if self.sweep is not None:
+            key = self.sweep.key
+            same = with_value(tables, key, None) == with_value(self.sweep.case.to_dict(), key, None)
+            self.veil.set_reason("" if same else "Out of date: the case has changed; press Run")
+            self._plot()
+
+    def _suggest_range(self) -> None:
+        if (key := self.key.value) is None:
+            return
+        item, case = self._panel.form.draft.items[key], self._panel.case
+        if self.sweep is None:
+            self._label_axes(item)
+        if key == self._ranged_key and (self.start.value, self.stop.value) != self._suggested:
+            return
+        value = value_at(case.to_dict(), key)
+        usable = value and math.isfinite(value)
+        around = (value - abs(value) / 4, value + abs(value) / 4) if usable else (0.0, 1.0)
+        limits = self._panel.rules.sliders.get(pattern_of(key), around)
+        ends = limits(case) if callable(limits) else limits
+        for editor, end in zip((self.start, self.stop), ends, strict=True):
+            editor.set_unit(item.unit)
+            editor.set_value(round(end) if item.kind is Kind.COUNT else float(f"{end:.4g}"))
+        self._ranged_key, self._suggested = key, (self.start.value, self.stop.value)
+
+    def _take(self, sweep: ParameterSweep) -> None:
+        if isValid(self):
+            self.sweep = sweep
+            self._show_best()
+            self._follow_form()
+
+    def _show_best(self) -> None:
+        if self.sweep is None:
+            self._suggest_range()
+            return
+        best = self.sweep.best(self.shown_metric.value)
+        at_end = best in (0, len(self.sweep.steps) - 1) and not self.job.busy
+        self._choose(best, "Best, at the end of the range" if at_end else "Best")
+
+    def _picked(self, curve: int, point: int) -> None:
+        self._choose(point, "Picked")
+
+    def _choose(self, index: int | None, how: str) -> None:
+        assert self.sweep is not None and self._swept is not None
+        self.chosen = index
+        self.apply_button.setEnabled(index is not None)
+        metric: Metric = self.shown_metric.value
+        figures = self.sweep.figures(metric)
+        lost = [step for step in self.sweep.steps if math.isnan(step.error_estimate)]
+        words = ["Click a point to choose it." if len(lost) < len(figures) else ""]
+        if index is not None:
+            value = format_quantity(self.sweep.steps[index].value, self._swept.unit)
+            words = [f"{how}: {format_quantity(figures[index], metric.unit, 4)} at {value}."]
+        if lost:
+            words.append(f"{len(lost)} of {len(figures)} refused: {sentence(lost[0].notes[0])}")
+        self._say(" ".join(words), "warning" if lost else "")
+        self._plot()
+
+    def _plot(self) -> None:
+        assert self.sweep is not None and self._swept is not None
+        steps, metric = self.sweep.steps, self.shown_metric.value
+        values, figures = self.sweep.values, self.sweep.figures(metric)
+        marks = [] if self.chosen is None else [Mark(values[self.chosen], colour="accent")]
+        present = self._panel.form.value(self.sweep.key)
+        if isinstance(present, int | float):
+            marks.append(Mark(present, "in the form"))
+        self._label_axes(self._swept)
+        curve = Curve(values, figures, style="line+points", note=lambda i: " ".join(steps[i].notes))
+        self.plot.set_curves([curve], marks)
+
+    def _label_axes(self, item: Item) -> None:
+        metric = self.shown_metric.value
+        self.plot.set_axes(Axis(item.title, item.unit), Axis(metric.name, metric.unit))
+
+    def _say(self, text: str, look: str = "") -> None:
+        self.verdict.setText(text)
+        set_look(self.verdict, look)
+
+    def _show_busy(self, busy: bool) -> None:
+        self.run_button.setText("Stop" if busy else "Run")
+
+
+class _SweepPlot(Plot):
+    """Exports every metric, with the error estimates and notes."""
+
+    def __init__(self, owner: SweepView) -> None:
+        super().__init__(Axis(""), Axis(""))
+        self._owner = owner
+
+    def table(self) -> Table:
+        return self._owner.sweep.table() if self._owner.sweep else Table({})
