@@ -1,0 +1,1 @@
+"""Bodies of revolution fed by a coaxial port, by the method of moments."""

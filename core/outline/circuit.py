@@ -1,0 +1,99 @@
+"""An outline with its materials, solved over a band."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import ComplexArray, RealArray
+from core.errors import InputError
+from core.numerics.rational import Approximant
+from core.outline.geometry import Outline
+from core.outline.mesh import Medium
+from core.outline.model import FullModel, free_wavenumber, reflection
+from core.progress import Progress, part, silent
+from core.result import NetworkResult
+from core.sweep import Sweep
+
+_FINEST_MESH = 1e-10
+_ROUNDING = 1e-9
+
+Law = Callable[[RealArray], ComplexArray]
+"""ε′(1 − j tanδ) at frequencies in Hz."""
+
+
+def constant(eps: complex) -> Law:
+    return lambda frequency: np.full(np.shape(frequency), complex(eps))
+
+
+@dataclass(frozen=True)
+class Circuit:
+    """An outline, the permittivity of each of its media, and its walls' conductivity in S/m."""
+
+    outline: Outline
+    laws: Mapping[int, Law]
+    conductivity: float
+    reference_ohm: float
+
+    def permittivity(self, frequency: float) -> dict[int, complex]:
+        return {medium: complex(law(np.array(frequency))) for medium, law in self.laws.items()}
+
+    def media(self, frequency: RealArray) -> dict[int, Medium]:
+        """What a mesh for these frequencies must be fit for."""
+        sizes = {medium: abs(law(frequency)) for medium, law in self.laws.items()}
+        return {
+            medium: Medium(eps.min(), eps.max(), (free_wavenumber(frequency) * np.sqrt(eps)).max())
+            for medium, eps in sizes.items()
+        }
+
+    def solve(
+        self, frequency: RealArray, tolerance: float, progress: Progress = silent
+    ) -> NetworkResult:
+        """S11 at frequencies in Hz. A mesh that misses the tolerance is refined once."""
+        s11, error = self._reflection(frequency, tolerance, tolerance, progress)
+        if error > 10 * tolerance:
+            try:
+                finer = max(tolerance * max(tolerance / error, 1e-3), _FINEST_MESH)
+                s11, error = self._reflection(frequency, finer, tolerance, progress)
+            except InputError:
+                pass  # The finer mesh is over the size limit; the warning below says what we have.
+        warnings = ()
+        if error > 100 * tolerance:
+            warnings = (
+                f"S11 is good only to {error:.0e}, near a sharp resonance or a very thin layer",
+            )
+        sweep = Sweep(frequency, s11, self.reference_ohm)
+        return NetworkResult(
+            sweep=sweep, error_estimate=error, warnings=warnings + self._doubts(frequency)
+        )
+
+    def _reflection(
+        self, frequency: RealArray, mesh_tolerance: float, tolerance: float, progress: Progress
+    ) -> tuple[ComplexArray, float]:
+        model = FullModel(
+            self.outline, self.media(frequency), mesh_tolerance, part(progress, 0, 0.3)
+        )
+
+        def fine_and_coarse(root: float) -> ComplexArray:
+            reactions = model.reactions(root**2, self.permittivity(root**2), self.conductivity)
+            return reflection(root**2, np.array(reactions), self.reference_ohm)
+
+        # Against √f the skin effect has no branch point.
+        roots = np.sqrt(frequency)
+        band = Approximant(
+            fine_and_coarse, roots, max(tolerance / 3, _ROUNDING), part(progress, 0.3, 1), "Solving"
+        )
+        fine, coarse = band(roots).T
+        return fine, float(abs(fine - coarse).max() + band.error + _ROUNDING)
+
+    def _doubts(self, frequency: RealArray) -> tuple[str, ...]:
+        """Where the physics that is modelled stops being that of the real thing."""
+        port, top = self.outline.port, float(frequency.max())
+        filling = next(edge.media for edge in self.outline.edges if edge.port).pop()
+        wavenumber = free_wavenumber(top) * np.sqrt(abs(self.permittivity(top)[filling]))
+        if wavenumber * (port.inner_radius + port.outer_radius) > 2:
+            return (
+                "the port's line carries its TE11 mode at the top of the band; the result holds "
+                "only while everything is exactly symmetric about the axis",
+            )
+        return ()
