@@ -1,0 +1,216 @@
+"""The chamber as the inversion sees it: S11 and its derivatives, from the reduced model."""
+
+import math
+from collections.abc import Iterator, Sequence
+from threading import RLock
+from typing import cast
+
+import numpy as np
+
+from core.arrays import ComplexArray, IntArray, RealArray
+from core.chamber import cache, live_model
+from core.chamber.case import ChamberCase
+from core.chamber.geometry import REFERENCE_OHM, chamber_outline
+from core.chamber.live_model import Coverage, LiveModel, longest_reach, weights
+from core.chamber.slopes import ReactionSlopes
+from core.constants import GHZ, SPEED_OF_LIGHT
+from core.errors import InputError
+from core.materials.case import FixtureCase
+from core.materials.fixture import Fixture
+from core.materials.inversion import LOW_SENSITIVITY, in_band, usable_points
+from core.materials.result import FitResult, Flag
+from core.numerics.parallel import blocks
+from core.outline.model import admittance, free_wavenumber, reflection
+from core.progress import Progress, part, silent
+from core.sweep import Sweep
+
+USUAL_EPS = 128.0
+"""A model first reaches this |ε| at the top of its band, and more below. It grows on demand."""
+
+MAX_WAVELENGTHS = 4.0
+"""Across the chamber's half section, in air."""
+
+_BLOCK = 20_000
+
+
+class ChamberFixture(Fixture):
+    """One thread may fit with it while another simulates."""
+
+    ports = 1
+    case: ChamberCase
+
+    def __init__(self, case: ChamberCase, draft: bool = False) -> None:
+        super().__init__(case)
+        self._draft = draft
+        self._size = chamber_outline(case).size
+        self._model: LiveModel | None = None
+        self._building = RLock()
+        self._slopes: dict[tuple[LiveModel, tuple[str, ...]], ReactionSlopes] = {}
+        self._looked_further = False
+
+    def draft(self, case: FixtureCase) -> Fixture:
+        return ChamberFixture(cast(ChamberCase, case), draft=True)
+
+    def prepare(self, frequency: RealArray, progress: Progress = silent) -> None:
+        self._covering(frequency, 0.0, progress)
+
+    def observe(self, sweep: Sweep) -> tuple[ComplexArray, tuple[str, ...]]:
+        notices = []
+        if sweep.ports > 1:
+            notices.append(f"the data have {sweep.ports} ports; S11 is fitted")
+        old = np.atleast_1d(sweep.reference_ohm)[0]
+        if old != REFERENCE_OHM:
+            notices.append(f"S11 is renormalised from {old:g} Ω to {REFERENCE_OHM:g} Ω")
+        one_port = Sweep(sweep.frequency_hz, sweep.s[:, 0, 0], old)
+        return one_port.renormalised(REFERENCE_OHM).s[:, 0], tuple(notices)
+
+    def scattering(self, frequency: RealArray, eps: ComplexArray) -> ComplexArray:
+        needed = np.nanmax(_sample_wavenumber(frequency, eps), initial=0.0)
+        if needed > longest_reach(self.case):
+            raise InputError(
+                f"the sample is over the live model's limit of {live_model.MAX_RESONANCES} "
+                "resonances in the band; lower the highest frequency, or use a smaller sample"
+            )
+        self._covering(frequency, needed, silent)
+        return self.response(frequency, eps)[0][:, :, None]
+
+    def response(
+        self, frequency: RealArray, eps: ComplexArray
+    ) -> tuple[ComplexArray, ComplexArray]:
+        """NaN where the sample's wavenumber is beyond the model's reach."""
+        model = self._covering(frequency, 0.0, silent)
+        s11, slope = np.full((2, len(eps), 1), np.nan, dtype=complex)
+        for points, unknowns, reaction in self._solutions(model, frequency, eps):
+            s11[points, 0] = reflection(frequency[points], reaction, REFERENCE_OHM)
+            change = model.matrices.reaction_slope(unknowns, eps[points])
+            slope[points, 0] = _gain(frequency[points], reaction) * change
+        return s11, slope
+
+    def slopes(self, frequency: RealArray, eps: ComplexArray, paths: Sequence[str]) -> ComplexArray:
+        model = self._covering(frequency, 0.0, silent)
+        slopes = np.full((len(eps), 1, len(paths)), np.nan, dtype=complex)
+        if not paths:
+            return slopes
+        key = model, tuple(paths)
+        if key not in self._slopes:
+            self._slopes[key] = ReactionSlopes(
+                self.case, model.matrices, weights(self.case, frequency[:1]), paths
+            )
+        for points, unknowns, reaction in self._solutions(model, frequency, eps):
+            changes = self._slopes[key](
+                weights(self.case, frequency[points]), eps[points], unknowns
+            )
+            slopes[points, 0] = _gain(frequency[points], reaction)[:, None] * changes
+        return slopes
+
+    def guesses(self, frequency: RealArray, observed: ComplexArray) -> ComplexArray:
+        roots = self._roots(frequency, observed[:, 0])
+        reach = self._covering(frequency, 0.0, silent).coverage.reach
+        return np.where(_sample_wavenumber(frequency[:, None], roots) <= reach, roots, np.nan)
+
+    def fit_points(self, sweep: Sweep, progress: Progress) -> FitResult:
+        """Fit, after making sure that the model reaches the sample's permittivity."""
+        sweep = in_band(sweep, self.case.fit)
+        with np.errstate(all="ignore"):
+            points, observed, _ = usable_points(self, sweep)
+            frequency = sweep.frequency_hz[points]
+            model = self._covering(frequency, 0.0, part(progress, 0, 0.9))
+            needed = free_wavenumber(frequency[-1]) * math.sqrt(
+                self._least_eps(frequency, observed)
+            )
+        model = self._covering(frequency, 1.05 * needed, part(progress, 0, 0.9))
+        result = super().fit_points(sweep, part(progress, 0.9, 1))
+        if self._looked_further or _unevenness(result) < 1.3:
+            return result
+        # A band that starts above the first resonance does not show how high ε is.
+        self._looked_further = True
+        self._covering(frequency, 2.8 * model.coverage.reach, part(progress, 0, 0.9))
+        further = super().fit_points(sweep, part(progress, 0.9, 1))
+        if _unevenness(further) < 0.9 * _unevenness(result):
+            return further
+        self._model, self.error_estimate = model, model.error
+        return result
+
+    def _least_eps(self, frequency: RealArray, observed: ComplexArray) -> float:
+        """An ε′ that the sample has at least: no branch lies below the lowest root."""
+        probes = np.unique(np.geomspace(1, len(frequency), 7).astype(int) - 1)
+        roots = self._roots(frequency[probes], observed[probes, 0])
+        plausible = np.where((roots.real > 0.5) & (abs(roots.imag) < roots.real), roots, np.inf)
+        lowest = plausible[np.arange(len(probes)), plausible.real.argmin(axis=1)]
+        telling = abs(self.response(frequency[probes], lowest)[1][:, 0] * lowest) > LOW_SENSITIVITY
+        # The second largest, since one wild point must not count.
+        return float(np.sort([1.0, 1.0, *lowest.real[telling]])[-2])
+
+    def _roots(self, frequency: RealArray, s11: ComplexArray) -> ComplexArray:
+        model = self._covering(frequency, 0.0, silent)
+        # An ideal open or short is nudged, to keep the reaction and its inverse finite.
+        s11 = np.where(
+            np.isfinite(s11) & (abs(s11**2 - 1) > 1e-12), s11, s11.real.clip(-1, 1) * (1 - 1e-12)
+        )
+        reaction = (1 - s11) / (1 + s11) / (REFERENCE_OHM * admittance(frequency, 1.0))
+        return model.matrices.roots(weights(self.case, frequency), np.nan_to_num(reaction, nan=1.0))
+
+    def _solutions(
+        self, model: LiveModel, frequency: RealArray, eps: ComplexArray
+    ) -> Iterator[tuple[IntArray, ComplexArray, ComplexArray]]:
+        """Blocks of the points within reach, with their unknowns and reactions."""
+        within = np.flatnonzero(
+            (_sample_wavenumber(frequency, eps) <= model.coverage.reach) & (eps != 0)
+        )
+        for block in blocks(len(within), _BLOCK):
+            points = within[block]
+            unknowns = model.matrices.solve(weights(self.case, frequency[points]), eps[points])
+            yield points, unknowns, model.matrices.reaction(unknowns)
+
+    def _covering(self, frequency: RealArray, reach: float, progress: Progress) -> LiveModel:
+        """The model, rebuilt first if it stops short of these frequencies or of this reach."""
+        top, reach = float(frequency.max(initial=0.0)), min(reach, longest_reach(self.case))
+        with self._building:
+            model = self._model
+            if model is None or top > model.coverage.top_hz or reach > model.coverage.reach:
+                coverage = self._coverage(max(top, model.coverage.top_hz) if model else top, reach)
+                if self._draft:
+                    model = live_model.build(self.case, coverage, draft=True, progress=progress)
+                else:
+                    model = cache.live_model(self.case, coverage, progress)
+                self._model, self.error_estimate = model, model.error
+            return model
+
+    def _coverage(self, top_hz: float, reach: float) -> Coverage:
+        """Rounded up to steps, so that similar sweeps share a cached model."""
+        highest = MAX_WAVELENGTHS * SPEED_OF_LIGHT / self._size
+        if top_hz > highest:
+            raise InputError(
+                f"the data reach {top_hz / GHZ:.4g} GHz, but this chamber is modelled up to "
+                f"{highest / GHZ:.3g} GHz; check the file's unit, or set stop_ghz in [fit]",
+                "fit.stop_ghz",
+            )
+        top_hz = _step_up(max(top_hz, highest / 40), 3.0001 * GHZ, 2**0.25)
+        usual = float(free_wavenumber(top_hz)) * math.sqrt(USUAL_EPS)
+        return Coverage(
+            top_hz, min(_step_up(max(reach, usual), usual, 2**0.5), longest_reach(self.case))
+        )
+
+
+def _step_up(value: float, origin: float, ratio: float) -> float:
+    return origin * ratio ** math.ceil(math.log(value / origin, ratio))
+
+
+def _sample_wavenumber(frequency: RealArray, eps: ComplexArray) -> RealArray:
+    return free_wavenumber(frequency) * np.sqrt(abs(eps))
+
+
+def _gain(frequency: RealArray, reaction: ComplexArray) -> ComplexArray:
+    """∂S11/∂reaction."""
+    scale = REFERENCE_OHM * admittance(frequency, 1.0)
+    return -2 * scale / (1 + scale * reaction) ** 2
+
+
+def _unevenness(result: FitResult) -> float:
+    """How far ε′ is from level, as a ratio; infinite if much of the band has no value."""
+    telling = (result.flags & (Flag.BAD_DATA | Flag.LOW_SENSITIVITY)) == 0
+    eps = result.eps[telling]
+    if np.count_nonzero(~(eps > 0)) > 0.1 * len(eps):
+        return math.inf
+    low, high = np.percentile(eps[eps > 0], [5, 95]) if len(eps) else (1.0, 1.0)
+    return float(high / low)
