@@ -1,0 +1,1 @@
+"""Scattering of a plane wave by a perfectly conducting strip or cylinder of any section."""

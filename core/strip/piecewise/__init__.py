@@ -1,0 +1,1 @@
+"""The fast method for corners and for users' points: polynomials on graded panels."""
