@@ -16,7 +16,7 @@ class Entry(NamedTuple):
 
 
 PANELS: dict[str, Entry] = {
-    # "chamber": Entry("ChamberPanel", "Coaxial chamber", "Measure"),
+    "chamber": Entry("ChamberPanel", "Coaxial chamber", "Measure"),
     # "holder": Entry("HolderPanel", "Sample holder", "Measure"),
     # "strip": Entry("StripPanel", "Strip scattering"),
     # "bend": Entry("BendPanel", "Waveguide bend"),

@@ -1,13 +1,14 @@
 """Fits many data files with one fixture. A bad file does not stop the rest."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from core.errors import InputError
-from core.files.sweeps import read_sweep
+from core.files.formats.options import UnstatedOptions
+from core.files.sweeps import read_sweep, rests_on_assumptions
 from core.materials.fixture import Fixture
 from core.materials.result import FitResult
 from core.progress import Progress, silent
@@ -17,18 +18,31 @@ from core.table import Table
 
 @dataclass(frozen=True)
 class FileFit:
-    """What became of one file: its sweep and result, or an error that names it."""
+    """What became of one file: its sweep and result, or an error that names it.
+
+    `unclear` is true if the file does not say what its numbers mean, and no options did.
+    """
 
     path: Path
     sweep: Sweep | None = None
     result: FitResult | None = None
     error: str = ""
+    unclear: bool = False
 
     @property
     def notices(self) -> tuple[str, ...]:
         """What the reader and the fit have to say, each once."""
         read = self.sweep.notices if self.sweep else ()
         return tuple(dict.fromkeys((*read, *(self.result.warnings if self.result else ()))))
+
+
+def read_file(path: Path, options: str = "") -> FileFit:
+    """A file as it stands before its fit."""
+    try:
+        sweep = read_sweep(path, options)
+    except InputError as error:
+        return FileFit(path, error=str(error), unclear=isinstance(error, UnstatedOptions))
+    return FileFit(path, sweep, unclear=rests_on_assumptions(sweep))
 
 
 def fit_files(
@@ -41,7 +55,7 @@ def fit_files(
             progress((index + fraction) / len(paths), f"{name}: {text}")
 
         report(0.0, "Reading")
-        yield _fit_file(fixture, path, options, report)
+        yield _fit_file(fixture, read_file(path, options), report)
 
 
 def stack_results(results: Sequence[tuple[str, FitResult]], label: str = "file") -> Table:
@@ -64,12 +78,8 @@ def stack_results(results: Sequence[tuple[str, FitResult]], label: str = "file")
     return Table(columns, tuple(remarks))
 
 
-def _fit_file(fixture: Fixture, path: Path, options: str, progress: Progress) -> FileFit:
+def _fit_file(fixture: Fixture, file: FileFit, progress: Progress) -> FileFit:
     try:
-        sweep = read_sweep(path, options)
+        return replace(file, result=fixture.fit(file.sweep, progress)) if file.sweep else file
     except InputError as error:
-        return FileFit(path, error=str(error))
-    try:
-        return FileFit(path, sweep, fixture.fit(sweep, progress))
-    except InputError as error:
-        return FileFit(path, sweep, error=f"{path}: {error}")
+        return replace(file, error=f"{file.path}: {error}")

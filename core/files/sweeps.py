@@ -25,6 +25,7 @@ MAX_LINES = 5_000_000
 MAX_LINE_LENGTH = 500_000
 
 _LINES_SEARCHED = 500
+_PREVIEW_BYTES = 8000
 
 
 def read_sweep(path: str | Path, options: str = "") -> Sweep:
@@ -48,6 +49,21 @@ def read_sweep(path: str | Path, options: str = "") -> Sweep:
 def rests_on_assumptions(sweep: Sweep) -> bool:
     """Whether the sweep's file left its format open, so that the user should see and choose."""
     return any(ASSUMED in notice for notice in sweep.notices)
+
+
+def first_lines(path: Path) -> str:
+    """The head of a file, for a preview."""
+    return decode(read_bytes(path, _PREVIEW_BYTES, head_only=True))
+
+
+def likely_options(path: Path) -> tuple[str, str]:
+    """The unit and the format that a file's numbers suggest, to begin a preview with."""
+    literal = read_sweep(path, "Hz RI")
+    highest = np.fmax.reduce(literal.frequency_hz)
+    unit = "Hz" if highest > 1e5 else "MHz" if highest > 200 else "GHz"
+    if not np.any(np.abs(literal.s) > 2):
+        return unit, "RI"
+    return unit, "DB" if np.any(literal.s.real < 0) else "MA"
 
 
 def write_sweep(sweep: Sweep, path: str | Path) -> Path:

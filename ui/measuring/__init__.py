@@ -1,0 +1,1 @@
+"""The panel that every fixture is measured in, and its parts."""

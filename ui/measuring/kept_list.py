@@ -1,0 +1,182 @@
+"""The list of kept measurements."""
+
+import re
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QPoint, QSignalBlocker, Qt, QTimer
+from PySide6.QtGui import QIcon, QKeySequence, QPixmap, QShortcut
+from PySide6.QtWidgets import (
+    QFrame,
+    QHeaderView,
+    QInputDialog,
+    QMenu,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+)
+
+from ui import dialogs
+from ui.controls import add_entry, icon_button, label, row, sentence, tooltip
+from ui.measuring.fitting import without_virtual
+from ui.measuring.kept import Kept, table_maker
+from ui.theme import colour, follow_theme
+
+if TYPE_CHECKING:
+    from ui.measuring.panel import MeasuringPanel
+
+_SWATCH = 10
+_TICKS = {True: Qt.CheckState.Checked, False: Qt.CheckState.Unchecked}
+
+
+class KeptList(QFrame):
+    """A tick overlays a measurement on the plots."""
+
+    def __init__(self, panel: "MeasuringPanel[Any]") -> None:
+        super().__init__()
+        self.setProperty("look", "card")
+        self._panel, self._kept = panel, panel.kept
+        self._listed: list[Kept] = []
+        self.tree = QTreeWidget(columnCount=2)
+        self.tree.setHeaderHidden(True)
+        self.tree.setRootIsDecorated(False)
+        self.tree.setAccessibleName("Kept measurements")
+        self.tree.setUniformRowHeights(True)
+        self.tree.setStyleSheet("QTreeWidget { border: none; }")
+        self.tree.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
+        self.tree.setEditTriggers(QTreeWidget.EditTrigger.NoEditTriggers)
+        self.tree.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.tree.header().setStretchLastSection(False)
+        self.tree.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.tree.setColumnWidth(1, self.fontMetrics().horizontalAdvance("simulated") + 12)
+        self._hint = label(
+            "Press Keep, or drop several files, to compare them.", "muted", wrap=True
+        )
+        self._hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._more = icon_button("more", "Rename, recall, export or remove", self._open_menu)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(8, 4, 4, 4)
+        layout.setSpacing(2)
+        layout.addWidget(row(label("Kept", "heading"), None, self._more))
+        layout.addWidget(self.tree, 1)
+        layout.addWidget(self._hint, 1)
+        self.tree.itemChanged.connect(self._item_changed)
+        self.tree.itemDoubleClicked.connect(self._rename)
+        self.tree.customContextMenuRequested.connect(self._open_menu)
+        for key, run in (("Del", self._remove), ("F2", self._rename)):
+            shortcut = QShortcut(QKeySequence(key), self.tree, run)
+            shortcut.setContext(Qt.ShortcutContext.WidgetShortcut)
+        # A batch adds files faster than a long list is redrawn.
+        self._soon = QTimer(self, singleShot=True, interval=0)
+        self._soon.timeout.connect(self.restyle)
+        self._kept.changed.connect(self._soon.start)
+        follow_theme(self)
+        self.restyle()
+
+    @property
+    def selected(self) -> list[Kept]:
+        rows = sorted(index.row() for index in self.tree.selectionModel().selectedRows())
+        return [self._listed[index] for index in rows]
+
+    def select(self, entry: Kept) -> None:
+        self.restyle()
+        if item := self.tree.topLevelItem(self._listed.index(entry)):
+            self.tree.setCurrentItem(item)
+
+    def restyle(self) -> None:
+        """Bring the rows up to date, in place, so that the selection stays."""
+        entries = self._kept.entries
+        with QSignalBlocker(self.tree):
+            if entries[: len(self._listed)] != self._listed:
+                self.tree.clear()
+            self._listed = list(entries)
+            for index, entry in enumerate(entries):
+                _describe(self.tree.topLevelItem(index) or QTreeWidgetItem(self.tree), entry)
+        self.tree.setVisible(bool(entries))
+        self._more.setEnabled(bool(entries))
+        self._hint.setVisible(not entries)
+
+    def fill_menu(self, menu: QMenu) -> None:
+        chosen = self.selected
+        if len(chosen) == 1:
+            add_entry(menu, "Recall, with its dimensions", partial(self._panel.recall, chosen[0]))
+            add_entry(menu, "Rename\tF2", self._rename)
+            add_entry(menu, "Notes…", partial(self._edit_notes, chosen[0]))
+            add_entry(menu, "Export S-parameters…", partial(self._export_sweep, chosen[0]))
+        if chosen:
+            refit = partial(self._kept.edit, chosen, case=without_virtual(self._panel.case))
+            add_entry(menu, "Fit again with the form's dimensions", refit)
+            if any(entry.fitted for entry in chosen):
+                add_entry(menu, "Export permittivity…", partial(self._export_table, chosen))
+            add_entry(menu, "Remove…\tDel", self._remove)
+            menu.addSeparator()
+        for text, shown in (("Overlay all", True), ("Overlay none", False)):
+            add_entry(menu, text, partial(self._kept.edit, self._listed, shown=shown))
+
+    def _open_menu(self, position: QPoint | None = None) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.fill_menu(menu)
+        below = self._more.mapToGlobal(self._more.rect().bottomLeft())
+        menu.popup(below if position is None else self.tree.viewport().mapToGlobal(position))
+
+    def _item_changed(self, item: QTreeWidgetItem) -> None:
+        entry = self._listed[self.tree.indexOfTopLevelItem(item)]
+        shown = item.checkState(0) == Qt.CheckState.Checked
+        if shown != entry.measurement.shown:
+            self._kept.edit([entry], shown=shown)
+        elif item.text(0) != entry.name:
+            self._kept.rename(entry, item.text(0))
+
+    def _rename(self) -> None:
+        if item := self.tree.currentItem():
+            self.tree.editItem(item, 0)
+
+    def _edit_notes(self, entry: Kept) -> None:
+        dialog = QInputDialog(self)
+        dialog.setWindowTitle("Notes")
+        dialog.setLabelText("Notes on this measurement")
+        dialog.setOption(QInputDialog.InputDialogOption.UsePlainTextEditForTextInput)
+        dialog.setTextValue(entry.measurement.notes)
+        if dialogs.run_dialog(dialog):
+            self._kept.edit([entry], notes=dialog.textValue())
+        dialog.deleteLater()
+
+    def _export_sweep(self, entry: Kept) -> None:
+        sweep = entry.measurement.sweep
+        kinds = {"Touchstone": f"*.s{sweep.ports}p", "Table": "*.csv"}
+        if path := dialogs.choose_target(self, "Export", kinds, _file_name(entry.name)):
+            self._panel.export(sweep, path)
+
+    def _export_table(self, entries: list[Kept]) -> None:
+        name = _file_name(entries[0].name) if len(entries) == 1 else "kept"
+        if path := dialogs.choose_target(self, "Export", {"Table": "*.csv"}, f"{name} eps"):
+            self._panel.export(table_maker(entries), path)
+
+    def _remove(self) -> None:
+        if chosen := self.selected:
+            what = f"“{chosen[0].name}”" if len(chosen) == 1 else f"{len(chosen)} measurements"
+            answers = ("Remove", "Cancel")
+            if dialogs.ask(self, f"Remove {what}?", "This cannot be undone.", answers) == "Remove":
+                self._kept.remove(chosen)
+
+
+def _file_name(name: str) -> str:
+    """A name that every system accepts, and in which none sees a folder or an extension."""
+    return re.sub(r"[^\w ()-]", "_", name)[:100]
+
+
+def _describe(item: QTreeWidgetItem, entry: Kept) -> None:
+    measurement = entry.measurement
+    swatch = QPixmap(_SWATCH, _SWATCH)
+    swatch.fill(colour(entry.colour))
+    item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
+    item.setText(0, entry.name)
+    item.setIcon(0, QIcon(swatch))
+    item.setCheckState(0, _TICKS[measurement.shown])
+    origin = "simulated" if measurement.sweep.simulated else ""
+    item.setText(1, origin if entry.fitted else "no fit" if entry.error else "…")
+    item.setForeground(1, colour("error" if entry.error else "warning"))
+    lines = (entry.name, *measurement.sweep.provenance(), measurement.notes, sentence(entry.error))
+    for column in (0, 1):
+        item.setToolTip(column, tooltip("\n".join(filter(None, lines))))

@@ -1,0 +1,318 @@
+"""The panel in which a fixture's sample is measured."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import ClassVar, TypeVar
+
+import numpy as np
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
+
+from core.constants import GHZ
+from core.errors import InputError
+from core.files.project import PanelState
+from core.materials.case import FixtureCase
+from core.sweep import Sweep
+from ui.controls import GAP
+from ui.forms.rules import FormRules
+from ui.measuring.compare import Comparison
+from ui.measuring.feed import Feed, Source
+from ui.measuring.fitting import VIRTUAL_KEYS, Fitter, with_virtual, without_virtual
+from ui.measuring.intake import Intake
+from ui.measuring.kept import Kept, KeptMeasurements, table_maker
+from ui.measuring.kept_list import KeptList
+from ui.measuring.live_fit import LiveFit
+from ui.measuring.logger import Logger
+from ui.measuring.readout import Readout
+from ui.measuring.scene import Scene
+from ui.measuring.smith import FitChart
+from ui.measuring.spectra import PERMITTIVITY, Quantity, Spectra
+from ui.measuring.timeline import Timeline
+from ui.measuring.transport import Transport
+from ui.panels.base import Export, Panel, exports_of
+from ui.panels.views import View
+
+SomeCase = TypeVar("SomeCase", bound=FixtureCase)
+
+_SIDE_CHARACTERS = 38
+_FAULTS_SHOWN = 20
+
+
+class MeasuringPanel(Panel[SomeCase]):
+    """Fits the source's sweeps with the form's case, and shows the newest result.
+
+    A subclass sets `kind`, overrides `draw`, and adds views after `super().build()`. Its `rules`
+    keep `elsewhere=VIRTUAL_KEYS`.
+
+    Attributes:
+        live: The newest sweep and the last good result.
+        origin: The sweep's file, its analyser, or its name among the kept.
+    """
+
+    rules = FormRules(elsewhere=VIRTUAL_KEYS)
+    accepts_data = True
+    usual_marker_hz: ClassVar[float] = GHZ
+
+    def build(self) -> None:
+        self.origin = ""
+        self.marker_hz = self.usual_marker_hz
+        self.views: dict[str, View] = {}
+        self._spectra_count = 0
+        self._band = (0.0, 0.0)
+        self._restored = False
+        self.fitter, self.logger = Fitter(), Logger(self)
+        self.live = LiveFit(self, self.fitter, self.logger)
+        self.kept = KeptMeasurements(self, self.fitter)
+        self.intake = Intake(self, self.fitter, lambda: self.case)
+        self.feed = Feed(self, self.workspace, self.case, self.ports_needed, self._record)
+        self.transport = Transport(self)
+        self._lay_out_results()
+        self._wire()
+
+    def ports_needed(self) -> int:
+        """How many ports a real analyser must measure for the form's case."""
+        return 1
+
+    def figures(self, scene: Scene) -> Mapping[str, str]:
+        """The read-out's numbers, by caption."""
+        return dict(zip(("ε′", "tanδ"), scene.present.result.reading(scene.index), strict=True))
+
+    def virtual_case(self) -> SomeCase:
+        """The form's case with a sample and a sweep to simulate; the last ones if it has none."""
+        return with_virtual(self.case, self.feed.case)
+
+    def add_view(self, title: str, content: QWidget, show: Callable[[Scene], object]) -> View:
+        """Add a tab that `show` fills, quickly: it is called for each sweep while on show."""
+
+        def update(view: View) -> None:
+            if scene := self.scene():
+                show(scene)
+
+        self.views[title] = View(title, content, update)
+        self.tabs.addTab(self.views[title], title)
+        return self.views[title]
+
+    def add_spectra(self, title: str, quantities: Sequence[Quantity]) -> Spectra:
+        """Add a tab of linked plots over frequency, after any others, that shares the marker."""
+        spectra = Spectra(quantities)
+        spectra.marker_moved.connect(self.set_marker)
+        view = self.add_view(title, spectra, spectra.show_scene)
+        self.tabs.tabBar().moveTab(self.tabs.indexOf(view), self._spectra_count)
+        self._spectra_count += 1
+        return spectra
+
+    def offer_view(self, title: str, offered: bool) -> None:
+        """Hide a tab that does not apply to the case, or bring it back."""
+        self.tabs.setTabVisible(self.tabs.indexOf(self.views[title]), offered)
+
+    def scene(self) -> Scene | None:
+        shown, overlays = self.live.shown, self.kept.layers(ticked_only=True)
+        return Scene(shown, overlays, self.marker_hz) if shown else None
+
+    def set_marker(self, hertz: float) -> None:
+        self.marker_hz = hertz
+        self._show_scene()
+
+    def start_simulated(self) -> None:
+        self.feed.start(Source.SIMULATOR)
+
+    def connect_analyser(self) -> None:
+        self.feed.connect_analyser()
+
+    def open_data(self, paths: Sequence[Path]) -> None:
+        self.form.commit()
+        self.intake.open(paths)
+
+    def show_model(self) -> None:
+        """Show what the model predicts for the virtual sample."""
+        self.feed.use(Source.MODEL)
+        self.origin = ""
+        self.live.fit_model(self.feed.case)
+        self._wait("Fitting…")
+
+    def show_stored(self, sweep: Sweep, origin: str = "") -> None:
+        """Stop any run, and show a sweep from a file, a project or the kept ones."""
+        self.feed.use(Source.FILE)
+        self._fit_again(sweep, origin or sweep.source)
+
+    def keep(self) -> None:
+        """Keep the sweep on screen. One that could not be fitted is kept all the same."""
+        self.form.commit()
+        if (sweep := self.live.on_screen) is None:
+            return
+        name = self.origin if self.feed.source is Source.FILE else self.kept.next_name()
+        fitted = self.live.shown if self.live.current else None
+        entry = self.kept.add(name, without_virtual(self.case), sweep, fitted)
+        self.kept_list.select(entry)
+        self.workspace.status.say(f"Kept as {entry.name}. Double-click the name to change it.")
+
+    def recall(self, entry: Kept) -> None:
+        """Show a kept measurement, with its own case in the form."""
+        case = entry.measurement.case
+        self.show_stored(entry.measurement.sweep, entry.name)
+        if isinstance(case, FixtureCase) and case.kind == self.kind:
+            self.form.set_case(with_virtual(case, self.feed.case))
+
+    def case_changed(self, case: SomeCase) -> None:
+        virtual = self.virtual_case()
+        self.transport.virtual.show_sample(virtual.dielectric)
+        self.feed.follow_case(virtual)
+        if not self._restored:
+            return
+        if self.feed.source is Source.MODEL:
+            self.show_model()
+        elif self.feed.source is Source.SIMULATOR:
+            # The last sweep is of the old sample, so it is not fitted with the new dimensions.
+            self.live.outdate()
+            self.live.sweep = None
+            self._wait("Waiting for a sweep…")
+        elif self.live.sweep is not None:
+            self._fit_again(self.live.sweep, self.origin)
+
+    def exports(self) -> Mapping[str, Export]:
+        offers = exports_of(self.live.shown.result) if self.live.shown else {}
+        if sweep := self.live.on_screen:
+            offers["S-parameters"] = sweep
+        if self.kept.layers():
+            offers["Table of all kept measurements"] = table_maker(self.kept.entries)
+        return offers
+
+    def state(self) -> PanelState:
+        stored = self.live.sweep if self.feed.source is not Source.MODEL else None
+        return PanelState(
+            self.case,
+            {"marker_hz": self.marker_hz, "origin": self.origin},
+            {"present": stored} if stored else {},
+            tuple(entry.measurement for entry in self.kept.entries),
+        )
+
+    def restore(self, state: PanelState) -> None:
+        super().restore(state)
+        self._restored = True
+        if isinstance(marker := state.settings.get("marker_hz"), float):
+            self.marker_hz = marker
+        if sweep := state.sweeps.get("present"):
+            self.show_stored(sweep, str(state.settings.get("origin", "")))
+        else:
+            self.show_model()
+        self.kept.restore(state.kept)
+
+    def shut_down(self) -> None:
+        self.feed.shut_down()
+        self.logger.stop()
+        super().shut_down()
+
+    def _lay_out_results(self) -> None:
+        self.readout, self.chart, self.tabs = Readout(), FitChart(), QTabWidget()
+        self.kept_list = KeptList(self)
+        self.comparison, self.timeline = Comparison(), Timeline(self.live.history, self.logger)
+        self.spectra = self.add_spectra("Permittivity", PERMITTIVITY)
+        self.add_view("Over time", self.timeline, self.timeline.show_scene)
+        self.add_view(
+            "Compare",
+            self.comparison,
+            lambda scene: self.comparison.show_scene(scene, self.kept.layers()),
+        )
+        side = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=GAP)
+        side.addWidget(self.chart)
+        side.addWidget(self.kept_list)
+        side.setSizes([560, 440])
+        halves = QSplitter(childrenCollapsible=False, handleWidth=GAP)
+        halves.addWidget(self.tabs)
+        halves.addWidget(side)
+        width = self.fontMetrics().averageCharWidth() * _SIDE_CHARACTERS
+        halves.setSizes([9 * width, 4 * width])
+        side.setMinimumWidth(width * 3 // 4)
+        self.bar.insertWidget(0, self.transport.main)
+        self.right.insertWidget(1, self.transport.details)
+        self.results.addWidget(self.readout)
+        self.results.addWidget(halves, 1)
+
+    def _wire(self) -> None:
+        self.readout.marker_typed.connect(self.set_marker)
+        self.chart.marker_moved.connect(lambda gigahertz: self.set_marker(gigahertz * GHZ))
+        self.feed.swept.connect(self._take_swept)
+        self.feed.ended.connect(self._run_ended)
+        self.feed.bench.failed.connect(self._bench_failed)
+        self.live.fitted.connect(self._fitted)
+        self.live.failed.connect(self._failed)
+        self.live.job.cancelled.connect(self._cancelled)
+        self.logger.changed.connect(self._log_changed)
+        self.logger.failed.connect(lambda text: self.notices.post("log", [text], "error"))
+        self.intake.opened.connect(self._file_opened)
+        self.intake.fitted.connect(lambda name, fit: self.kept.add(name, fit.case, fit.sweep, fit))
+        self.intake.refused.connect(self._files_refused)
+        self.kept.edited.connect(self.workspace.modified)
+        soon = QTimer(self, singleShot=True, interval=0)
+        soon.timeout.connect(self._show_scene)
+        self.kept.changed.connect(soon.start)
+
+    def _record(self, sweep: Sweep) -> None:
+        self.logger.add_sweep(sweep, without_virtual(self.feed.case))
+
+    def _take_swept(self, sweep: Sweep) -> None:
+        self.notices.post("analyser", [])
+        self.notices.post("files", [])
+        self.origin = sweep.source
+        self.live.fit_swept(self.case, sweep, self.marker_hz)
+
+    def _fit_again(self, sweep: Sweep, origin: str) -> None:
+        self.origin = origin
+        self.live.fit_stored(self.case, sweep)
+        self._wait("Fitting…")
+
+    def _wait(self, reason: str) -> None:
+        self.transport.follow()
+        if self.form.error is None:
+            self.set_stale(reason, patient=True)
+
+    def _fitted(self) -> None:
+        assert self.live.shown is not None
+        sweep, result = self.live.shown.sweep, self.live.shown.result
+        band = float(result.frequency_hz[0]), float(result.frequency_hz[-1])
+        if band != self._band and not band[0] <= self.marker_hz <= band[1]:
+            self.marker_hz = float(np.nanmedian(result.frequency_hz))
+        self._band = band
+        if self.form.error is None:
+            self.show_error(None)
+            self.set_stale("")
+        self.notices.post("result", (*sweep.notices, *result.warnings))
+        self.transport.follow()
+        self._show_scene()
+
+    def _failed(self, error: InputError) -> None:
+        self.show_error(error)
+        self.set_stale("Out of date: see the message below" if self.live.shown else "No result")
+        self.transport.follow()
+
+    def _cancelled(self) -> None:
+        self.feed.stop()
+        self.set_stale("Cancelled: press Start, open a file or change a value")
+
+    def _run_ended(self) -> None:
+        self.live.forget_pace()
+        if self.live.sweep is not None and not self.live.sweep.simulated:
+            self.workspace.modified.emit()
+
+    def _bench_failed(self, text: str) -> None:
+        if self.feed.source.sweeps and self.isVisible():
+            self.notices.post("analyser", [text], "error")
+
+    def _log_changed(self) -> None:
+        if self.logger.log is not None:
+            self.notices.post("log", [])
+
+    def _file_opened(self, sweep: Sweep) -> None:
+        self.show_stored(sweep)
+        self.workspace.modified.emit()
+
+    def _files_refused(self, faults: list[str]) -> None:
+        more = [f"… and {len(faults) - _FAULTS_SHOWN} more"] * (len(faults) > _FAULTS_SHOWN)
+        self.notices.post("files", [*faults[:_FAULTS_SHOWN], *more], "error")
+
+    def _show_scene(self) -> None:
+        if scene := self.scene():
+            self.readout.show_scene(scene, self.figures(scene))
+            self.chart.show_scene(scene)
+            for view in self.views.values():
+                view.refresh()

@@ -1,0 +1,84 @@
+"""The large read-out at the marker."""
+
+from collections.abc import Mapping
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
+
+from core.constants import GHZ
+from ui.controls import ElidedLabel, label, set_look, tooltip
+from ui.forms.editors import NumberEdit
+from ui.measuring.scene import SIMULATED, Scene, flag_reasons
+
+_MOST_LARGE = 2
+
+
+class Readout(QFrame):
+    """`figures` holds what it shows, by caption. `marker_typed` fires with a frequency in Hz."""
+
+    marker_typed = Signal(float)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("look", "card")
+        self.figures: dict[str, str] = {}
+        self.marker = NumberEdit(unit="GHz")
+        self.marker.setAccessibleName("Marker")
+        self.marker.setToolTip(tooltip("Type a frequency, or click in a plot."))
+        self.marker.edited.connect(self._typed)
+        self.badge = label(SIMULATED, "badge")
+        self.badge.hide()
+        self.remark = ElidedLabel("muted")
+        self._tiles: list[tuple[ElidedLabel, ElidedLabel]] = []
+        self._values = QGridLayout()
+        self._values.setHorizontalSpacing(16)
+        self._values.setVerticalSpacing(0)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(14, 6, 12, 6)
+        grid.setVerticalSpacing(0)
+        grid.addLayout(self._values, 0, 0, 2, 1)
+        grid.addWidget(label("Marker", "muted"), 0, 1)
+        grid.addWidget(self.marker, 1, 1)
+        grid.addWidget(self.remark, 2, 0)
+        grid.addWidget(self.badge, 2, 1, Qt.AlignmentFlag.AlignRight)
+        grid.setColumnStretch(0, 1)
+        self._set_figures({"ε′": "—", "tanδ": "—"})
+
+    def show_scene(self, scene: Scene, figures: Mapping[str, str]) -> None:
+        result, index = scene.present.result, scene.index
+        self._set_figures(figures)
+        if not self.marker.hasFocus():
+            self.marker.set_value(float(f"{result.frequency_hz[index] / GHZ:.7g}"))
+            set_look(self.marker, "")
+        self.badge.setVisible(result.sweep.simulated)
+        reasons = flag_reasons(result.flags[index])
+        self.remark.setText(
+            reasons or f"At {result.frequency_hz[index] / GHZ:.7g} GHz, ± one standard uncertainty"
+        )
+        set_look(self.remark, "warning" if reasons else "muted")
+
+    def _set_figures(self, figures: Mapping[str, str]) -> None:
+        self.figures = dict(figures)
+        while len(self._tiles) < len(figures):
+            tile = ElidedLabel("muted"), ElidedLabel("large")
+            for line, widget in enumerate(tile):
+                # Equal shares of the room, so that nothing moves as the digits change.
+                widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+                self._values.addWidget(widget, line, len(self._tiles))
+            self._tiles.append(tile)
+        entries = list(figures.items())
+        for column, (caption, value) in enumerate(self._tiles):
+            used = column < len(entries)
+            self._values.setColumnStretch(column, int(used))
+            for widget, text in zip(
+                (caption, value), entries[column] if used else ("", ""), strict=True
+            ):
+                widget.setText(text)
+                widget.setVisible(used)
+            set_look(value, "large" if len(entries) <= _MOST_LARGE else "reading")
+
+    def _typed(self, gigahertz: object) -> None:
+        usable = isinstance(gigahertz, float) and 0 < gigahertz < 1e6
+        set_look(self.marker, "" if usable else "invalid")
+        if usable and isinstance(gigahertz, float):
+            self.marker_typed.emit(gigahertz * GHZ)

@@ -1,0 +1,1 @@
+"""The coaxial chamber in the window."""
