@@ -7,7 +7,8 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from core.bend.geometry import Shape, distance_to
+from core.arrays import RealArray
+from core.bend.geometry import Shape, distances_to
 from core.case import (
     ADVANCED,
     Case,
@@ -167,10 +168,13 @@ class BendCase(Case):
         """The length of straight guide that is solved and drawn beyond each port, in m."""
         return self.shape.lead(self.discs)
 
-    def wall_distances(self) -> list[float]:
+    def wall_distances(self) -> RealArray:
         """From the centre of each post to the nearest wall, in m."""
-        walls = [curve for side in (0, 1) for curve in self.shape.path(side, self.lead)]
-        return [min(distance_to(wall, centre) for wall in walls) for centre, _ in self.discs]
+        if not self.post:
+            return np.empty(0)
+        centres, lead = np.array([centre for centre, _ in self.discs]), self.lead
+        walls = [curve for side in (0, 1) for curve in self.shape.path(side, lead)]
+        return np.min([distances_to(wall, centres) for wall in walls], axis=0)
 
     @model_validator(mode="after")
     def _walls_fit(self) -> Self:

@@ -21,6 +21,7 @@ from core.bend.equations import Amplitudes, coefficients
 from core.bend.medium import Medium, medium_at
 from core.bend.ports import Ports
 from core.bend.taper import Taper
+from core.progress import Progress, silent
 
 _TIGHTEST = 1e-4  # of the width: crowding for a smaller inner radius would only add rounding
 
@@ -30,7 +31,9 @@ class CoupledModes:
 
     lead = 0.0
 
-    def __init__(self, case: BendCase, ports: Ports, order: int) -> None:
+    def __init__(
+        self, case: BendCase, ports: Ports, order: int, progress: Progress = silent
+    ) -> None:
         self._case, self._ports = case, ports
         self._shape = shape = case.shape
         widest = max(shape.widths)
@@ -41,7 +44,7 @@ class CoupledModes:
         size = math.ceil((1 + crowding) * (0.55 * ports.wavenumber * widest + 2.2 * order))
         self._section = CrossSection(size, medium_at(case, ports.cutoff_hz[0]), crowding)
         self._solver = (
-            Taper(shape, self._section, ports.wavenumber, order).solve
+            Taper(shape, self._section, ports.wavenumber, order, progress).solve
             if shape.tapered
             else self._solve_arc
         )

@@ -11,7 +11,6 @@ from dataclasses import replace
 from itertools import accumulate, pairwise
 
 import numpy as np
-from scipy.linalg import lu_factor, lu_solve
 
 from core.arrays import ComplexArray, RealArray
 from core.bend.case import BendCase
@@ -23,8 +22,10 @@ from core.bend.mesh import WALL, Fineness, Mesh, build_mesh, curve_length
 from core.bend.ports import Ports
 from core.bend.posts import Scatterer, mutual_rows, post_orders, scatterer
 from core.errors import InputError
+from core.numerics.dense import DenseLU
 from core.numerics.memory import require_memory
 from core.numerics.parallel import blocks, map_in_threads
+from core.progress import Progress, silent
 
 MAX_UNKNOWNS = 6000
 
@@ -35,8 +36,10 @@ _BLOCK_ENTRIES = 1 << 18
 class BoundaryElements:
     """The `Model` with `order` nodes on a panel, from 4 up. Its error is about 10^−order."""
 
-    def __init__(self, case: BendCase, ports: Ports, order: int) -> None:
-        self._case, self._ports = case, ports
+    def __init__(
+        self, case: BendCase, ports: Ports, order: int, progress: Progress = silent
+    ) -> None:
+        self._case, self._ports, self._progress = case, ports, progress
         self._shape, self.lead = _with_thick_septum(case.shape, order), case.lead
         digits = order - 2  # the rules for the mesh, the modes and the posts are that cautious
         accuracy = 10.0**-digits
@@ -73,14 +76,16 @@ class BoundaryElements:
         conditions = self._conditions(medium, modes, lambda _, own: own.decay)
         solution = self._solve(medium, conditions, posts)[:, 0]
         on_mesh = len(self.mesh.points)
+        value, flux = conditions.traces(solution[:on_mesh])
         drive = self._ports.drive(modes[0], self.lead)
 
         def evaluate(points: ComplexArray) -> ComplexArray:
             rows = Layers(self.mesh, self._ports.wavenumber, points).at(medium.wavenumber)
             values = np.empty(len(points), dtype=complex)
             for block in blocks(len(points), _BLOCK_ENTRIES // on_mesh):
-                matrix, forcing = conditions.impose(*rows(block))
-                values[block] = forcing[:, 0] - matrix @ solution[:on_mesh]
+                self._progress(block.start / len(points), "Computing the field")
+                single, double = rows(block)
+                values[block] = single @ flux - double @ value
             pairs = [
                 (post, solution[span]) for post, span in zip(posts, self._post_spans(), strict=True)
             ]
@@ -129,7 +134,7 @@ class BoundaryElements:
             matrix[block, :on_mesh], forcing[block] = conditions.impose(single, double)
 
         if len(parts := blocks(on_mesh, _BLOCK_ENTRIES // on_mesh)) > 1:
-            map_in_threads(fill, parts)
+            map_in_threads(fill, parts, self._progress)
         else:
             fill(parts[0])
         responses = np.concatenate([[], *(post.response for post in posts)])
@@ -141,8 +146,7 @@ class BoundaryElements:
             matrix[span, :on_mesh], forcing[span] = conditions.impose(single, double)
             matrix[span, on_mesh:] = -mutual_rows(post, posts) * responses
             matrix[span, span] = np.eye(len(post.orders))
-        factors = lu_factor(matrix.T, overwrite_a=True, check_finite=False)
-        return lu_solve(factors, forcing, trans=1, check_finite=False)
+        return DenseLU(matrix, self._progress).solve(forcing)
 
 
 class _Conditions:
@@ -181,6 +185,18 @@ class _Conditions:
             matrix[:, span] += (radiated * ends) @ analysis
             forcing.append(radiated[:, :forced])
         return matrix, np.hstack(forcing)
+
+    def traces(self, unknowns: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
+        """u and q, when port 1's first mode is forced with 1."""
+        flux = self._flux * unknowns
+        if self._ventcel:
+            derivative = self._mesh.wall_derivative
+            flux += self._ventcel * (derivative @ (derivative @ unknowns))
+        for (span, shapes, analysis), (ends, _) in zip(self.ports, self._ends, strict=True):
+            flux[span] = -shapes @ (ends * (analysis @ unknowns[span]))
+        span, shapes, _ = self.ports[0]
+        flux[span] += shapes[:, 0]
+        return self._value * unknowns, flux
 
 
 def _with_thick_septum(shape: Shape, order: int) -> Shape:

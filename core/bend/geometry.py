@@ -34,14 +34,20 @@ def backwards(curve: Curve) -> Curve:
     return trace
 
 
-def distance_to(curve: Curve, point: complex) -> float:
-    """The shortest distance from a point to a curve, found by zooming in."""
-    t = np.linspace(0, 1, 257)
-    for _ in range(5):
-        distance = np.abs(curve(t)[0] - point)
-        best = int(distance.argmin())
-        t = np.linspace(t[max(best - 1, 0)], t[min(best + 1, len(t) - 1)], 65)
-    return float(distance.min())
+def polyline(curves: list[Curve], points: int = 64) -> ComplexArray:
+    """So many points on each curve, in turn."""
+    return np.concatenate([curve(np.linspace(0, 1, points))[0] for curve in curves])
+
+
+def distances_to(curve: Curve, points: ComplexArray) -> RealArray:
+    """The shortest distance from each point to a curve, found by zooming in."""
+    steps = np.linspace(-1, 1, 129)
+    best, reach = np.full((len(points), 1), 0.5), 0.5
+    for _ in range(4):
+        t = np.clip(best + reach * steps, 0, 1)
+        distances = np.abs(curve(t)[0] - points[:, None])
+        best, reach = np.take_along_axis(t, distances.argmin(axis=1)[:, None], 1), reach / 64
+    return distances.min(axis=1)
 
 
 @dataclass(frozen=True)
@@ -167,5 +173,7 @@ class Shape:
 
 def _blend(first: float, last: float, t: RealArray) -> tuple[RealArray, RealArray]:
     """A raised cosine and its derivative, free of cancellation where an end is zero."""
+    if first == last:
+        return np.full(np.shape(t), first), np.zeros(np.shape(t))
     value = first * np.sin(np.pi / 2 * (1 - t)) ** 2 + last * np.sin(np.pi / 2 * t) ** 2
     return value, (last - first) * np.pi / 2 * np.sin(np.pi * t)

@@ -45,7 +45,7 @@ class Layers:
         phase = wavenumber * self._radii
         values = np.stack([-0.25j * hankel2(0, phase), 0.25j * phase * hankel2(1, phase)], axis=-1)
         powers = np.linalg.solve(_POWERS, values.view(float).reshape(_TERMS, -1))
-        table = np.ascontiguousarray(powers.reshape(_TERMS, -1, 4).transpose(1, 0, 2))
+        table = powers.reshape(_TERMS, -1, 4).transpose(1, 0, 2).ravel()
         # The limit at r = 0 of G without its logarithm.
         regular = -0.25j - (cmath.log(wavenumber / 2) + np.euler_gamma) / (2 * np.pi)
         mesh, near = self._mesh, self._near
@@ -86,25 +86,29 @@ def _fill(
     single: ComplexArray,
     double: ComplexArray,
 ) -> None:
-    """Gauss's rule. The last axis of `table` holds G and r dG/dr, as real and imaginary parts."""
+    """Gauss's rule. `table` holds, by interval and power, G and r dG/dr as four real numbers."""
+    last = len(table) // (4 * _TERMS) - 1
+    one, two, three = np.uint64(1), np.uint64(2), np.uint64(3)  # signed indices cost a test each
     for row in range(len(targets)):
+        # Two loops, so that the processor can overlap their long chains of dependent steps.
         for column in range(len(points)):
             separation = points[column] - targets[row]
-            squared = separation.real**2 + separation.imag**2
-            if squared == 0:
-                single[row, column], double[row, column] = regular * weights[column], 0
-                continue
+            squared = separation.real**2 + separation.imag**2 + 1e-300
             radius = scale * math.sqrt(squared)
-            position = math.log(radius) + radius - lowest
-            interval = min(max(int(position), 0), len(table) - 1)
+            angle = weights[column] * (separation * normals[column].conjugate()).real / squared
+            single[row, column] = complex(math.log(radius) + radius - lowest, angle)
+        for column in range(len(points)):
+            position, angle = single[row, column].real, single[row, column].imag
+            interval = min(max(int(position), 0), last)
             x = position - interval - 0.5
             a = b = c = d = 0.0
             for n in range(_TERMS):
-                a, b = a * x + table[interval, n, 0], b * x + table[interval, n, 1]
-                c, d = c * x + table[interval, n, 2], d * x + table[interval, n, 3]
-            weight = weights[column]
-            angle = weight * (separation * normals[column].conjugate()).real / squared
-            single[row, column] = complex(a * weight, b * weight)
+                i = np.uint64(4 * (_TERMS * interval + n))
+                a, b = a * x + table[i], b * x + table[i + one]
+                c, d = c * x + table[i + two], d * x + table[i + three]
+            if position < 0:  # the target is this very node
+                a, b = regular.real, regular.imag
+            single[row, column] = complex(a * weights[column], b * weights[column])
             double[row, column] = complex(c * angle, d * angle)
 
 

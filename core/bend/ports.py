@@ -54,9 +54,9 @@ class Ports:
         self.electric = case.bend.plane == "H"
         self.widths = case.shape.widths
         self._normal = 0.0 if self.electric else math.pi / case.depth
-        highest_wavenumber = abs(medium_at(case, highest).wavenumber)
-        self.wavenumber = max(highest_wavenumber, math.pi / max(self.widths))
-        half_waves = [highest_wavenumber * width / math.pi for width in self.widths]
+        wavenumber = medium_at(case, highest).wavenumber
+        self.wavenumber = max(abs(wavenumber), math.pi / max(self.widths))
+        half_waves = [wavenumber.real * width / math.pi for width in self.widths]
         if int(max(half_waves)) + (not self.electric) > MAX_MODES:
             raise InputError(
                 f"more than {MAX_MODES} modes fit across the guide at {highest / GHZ:g} GHz; "

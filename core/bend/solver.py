@@ -24,15 +24,15 @@ _DELAY_STEP = 1e-7  # of the frequency
 _ROUNDING = 1e-12
 
 
-def build_model(case: BendCase, ports: Ports, order: int) -> Model:
+def build_model(case: BendCase, ports: Ports, order: int, progress: Progress) -> Model:
     """The case's method at an order. Only the method in use is imported."""
     if case.bend.method == "modes":
         from core.bend.coupled import CoupledModes
 
-        return CoupledModes(case, ports, order)
+        return CoupledModes(case, ports, order, progress)
     from core.bend.elements import BoundaryElements
 
-    return BoundaryElements(case, ports, order)
+    return BoundaryElements(case, ports, order, progress)
 
 
 def solve(case: BendCase, progress: Progress = silent) -> BendResult:
@@ -51,7 +51,7 @@ def solve(case: BendCase, progress: Progress = silent) -> BendResult:
     s = np.tile(-np.eye(size, dtype=complex), (len(frequency), 1, 1))
     delay, error = np.zeros(len(frequency)), 0.0
     if live.any():
-        s[live], delay[live], error = _solve_band(case, ports, frequency[live], progress)
+        s[live], delay[live], error = _Refinement(case, ports, progress).run(frequency[live])
     first = np.flatnonzero(ports.rank == 0)
     source = f"Wavebench, {case.bend.plane}-plane bend by {METHOD_NAMES[case.bend.method]}"
     return BendResult(
@@ -68,8 +68,7 @@ def solve(case: BendCase, progress: Progress = silent) -> BendResult:
 class _Level:
     """A model that remembers its responses."""
 
-    def __init__(self, case: BendCase, ports: Ports, order: int) -> None:
-        model = build_model(case, ports, order)
+    def __init__(self, model: Model, ports: Ports, order: int) -> None:
         self.order, self.lead, self._ports = order, model.lead, ports
         self.response = cache(model.response)
 
@@ -78,56 +77,69 @@ class _Level:
         return self._ports.scattering(responses, np.array([frequency]), self.lead)[0]
 
 
-def _solve_band(
-    case: BendCase, ports: Ports, frequency: RealArray, progress: Progress
-) -> tuple[ComplexArray, RealArray, float]:
-    """S, the group delay and the error, at frequencies where some mode propagates."""
-    tolerance = case.bend.tolerance
-    order = max(math.ceil(0.9 - math.log10(tolerance)), 4)
-    progress(0.0, "Preparing the solver (it is compiled on its first use)")
-    finer = _Level(case, ports, order + 2)
-    level = _Level(case, ports, order)
-    checks, last_error = [frequency.max()], math.inf
-    while True:
-        progress(0.1, f"Checking order {level.order}")
-        error = _error(finer, checks, [level.scattering(check) for check in checks])
-        successor = (
-            None if error <= tolerance else _successor(case, ports, finer, error, last_error)
-        )
-        if successor is None:
+class _Refinement:
+    """A level that solves, and one two orders finer that checks it. Both rise until they agree."""
+
+    def __init__(self, case: BendCase, ports: Ports, progress: Progress) -> None:
+        self._case, self._ports, self._progress = case, ports, progress
+        self._tolerance = case.bend.tolerance
+        self._report(0.0, "Preparing the solver, which is compiled on its first use")
+        order = max(math.ceil(0.9 - math.log10(self._tolerance)), 4)
+        self._finer, self._level = self._build(order + 2), self._build(order)
+        self._rising = True
+
+    def run(self, frequency: RealArray) -> tuple[ComplexArray, RealArray, float]:
+        """S, the group delay and the error, at frequencies where some mode propagates."""
+        checks, accuracy = frequency[[frequency.argmax()]], self._tolerance
+        while True:
             # A fit cannot be verified below the model's own noise.
-            accuracy = max(tolerance / 10 ** (1 + (level.order - order) / 2), error / 20, _ROUNDING)
-            s, delay, rates = _sweep(level, ports, frequency, accuracy, part(progress, 0.1, 0.9))
-            progress(0.9, "Checking against a higher order")
+            accuracy = max(accuracy / 10, self._settle(checks) / 20, _ROUNDING)
+            progress = part(self._report, 0.1, 0.9)
+            s, delay, rates = _sweep(self._level, self._ports, frequency, accuracy, progress)
+            self._report(0.9, "Checking against a higher order")
             chosen = np.unique([frequency.argmin(), frequency.argmax(), rates.argmax()])
-            checks, settled = list(frequency[chosen]), error > tolerance
-            error = _error(finer, checks, list(s[chosen]))
-            if error > tolerance and not settled:
-                successor = _successor(case, ports, finer, error, math.inf)
-            if successor is None:
+            checks = frequency[chosen]
+            error = self._error(checks, s[chosen])
+            if error <= self._tolerance or not self._rise():
                 return s, delay, max(error, accuracy if len(frequency) > len(chosen) else _ROUNDING)
-        level, finer, last_error = finer, successor, error
 
+    def _settle(self, checks: RealArray) -> float:
+        """Rise until the levels agree at these frequencies, or a small error stops falling."""
+        last_error = math.inf
+        while True:
+            self._report(0.1, f"Checking order {self._level.order}")
+            error = self._error(checks, np.array([self._level.scattering(f) for f in checks]))
+            if max(last_error / 3, self._tolerance) < error < 1e-4:
+                self._rising = False
+            if error <= self._tolerance or not self._rise():
+                return error
+            last_error = error
 
-def _error(finer: _Level, frequencies: list[float], values: list[ComplexArray]) -> float:
-    """Twice the largest departure from the finer model, which has some error of its own."""
-    pairs = zip(frequencies, values, strict=True)
-    error = 2 * float(np.max([np.abs(finer.scattering(f) - s).max() for f, s in pairs]))
-    if not math.isfinite(error):
-        raise ArithmeticError("the bend's equations have no finite solution")
-    return error
+    def _error(self, checks: RealArray, s: ComplexArray) -> float:
+        """Twice the largest departure from the finer level, which has some error of its own."""
+        error = 2 * float(np.abs(s - [self._finer.scattering(f) for f in checks]).max())
+        if not math.isfinite(error):
+            raise ArithmeticError("the bend's equations have no finite solution")
+        return error
 
+    def _rise(self) -> bool:
+        """Go up a level, if that is of use and the next is not too large."""
+        self._rising &= self._finer.order + 2 <= _HIGHEST_ORDER
+        if self._rising:
+            try:
+                self._level, self._finer = self._finer, self._build(self._finer.order + 2)
+            except InputError:
+                self._rising = False
+        return self._rising
 
-def _successor(
-    case: BendCase, ports: Ports, finer: _Level, error: float, last_error: float
-) -> _Level | None:
-    """The next level, unless it is too large or a small error has stopped falling."""
-    if finer.order + 2 > _HIGHEST_ORDER or last_error / 3 < error < 1e-4:
-        return None
-    try:
-        return _Level(case, ports, finer.order + 2)
-    except InputError:
-        return None
+    def _build(self, order: int) -> _Level:
+        # One solve is a small part of the whole: its reports serve only to let it be cancelled.
+        model = build_model(self._case, self._ports, order, lambda *_: self._progress(*self._said))
+        return _Level(model, self._ports, order)
+
+    def _report(self, fraction: float, text: str) -> None:
+        self._said = fraction, text
+        self._progress(fraction, text)
 
 
 def _sweep(

@@ -15,6 +15,7 @@ from core.bend.equations import Amplitudes, coefficients
 from core.bend.geometry import Shape
 from core.bend.medium import Medium
 from core.errors import InputError
+from core.progress import Progress
 
 _ELEMENT_PHASE = 4.0  # radians of the wave along the outer wall of one element
 _GRADING = 0.25
@@ -25,7 +26,10 @@ _MOST_UNKNOWNS = 2500  # of one element
 class Taper:
     """Elements of polynomial degree `order`, graded towards the ports, where curvature jumps."""
 
-    def __init__(self, shape: Shape, section: CrossSection, wavenumber: float, order: int) -> None:
+    def __init__(
+        self, shape: Shape, section: CrossSection, wavenumber: float, order: int, progress: Progress
+    ) -> None:
+        self._progress = progress
         self._size, self._terms = section.size, order + 1
         self._edges = _edges(shape, wavenumber, order)
         nodes, weights = unit_rule(order + 3)
@@ -53,6 +57,7 @@ class Taper:
         admittance, source = ends[1], forcing[1]
         transfers = []
         for element in reversed(range(len(self._lengths))):
+            self._progress(1 - element / len(self._lengths), "Solving")
             joints, interior = self._condensed(element, medium)
             behind = joints[size:, size:] + admittance
             transfer = np.linalg.solve(behind, np.hstack([-joints[size:, :size], source]))
