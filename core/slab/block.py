@@ -13,7 +13,7 @@ from core.errors import InputError
 from core.numerics.parallel import map_in_threads
 from core.progress import Progress, silent
 from core.slab.case import SlabCase
-from core.slab.face import Face, make_face, plus_diagonal
+from core.slab.face import Face, make_face, plus_diagonal, solve_each
 from core.slab.layout import Layout, empty_constants, unit_mm
 from core.slab.orders import MAX_ORDER, Converged, batches, converge, first_order
 
@@ -40,7 +40,7 @@ def driven_amplitudes(face: Face, order: int) -> tuple[ComplexArray, ComplexArra
     """x and c, each (2, points, order), when a unit TE10 wave arrives at both faces."""
     matrix, value = block_system(face, order)
     source = 2 * face.empty[:, :1] * face.overlap[:, 0, :order]
-    return np.linalg.solve(matrix, source[None, :, :, None])[..., 0], value
+    return solve_each(matrix, source[None, :, :, None])[..., 0], value
 
 
 def scattering(face: Face, order: int) -> ComplexArray:

@@ -49,6 +49,11 @@ def make_face(
     return Face(modes, modes.constants, empty_constants(k, sines), modes.overlaps(sines))
 
 
+def solve_each(matrix: ComplexArray, sources: ComplexArray) -> ComplexArray:
+    """The solutions of a stack of linear systems."""
+    return np.asarray(np.linalg.solve(matrix, sources), dtype=complex)
+
+
 def plus_diagonal(matrix: ComplexArray, diagonal: ComplexArray) -> ComplexArray:
     """A copy of each square matrix with a diagonal added."""
     total = matrix.copy()

@@ -19,12 +19,12 @@ _SAMPLES_IN_A_WAVE = 14
 class ModeShapes(NamedTuple):
     """The first modes of the loaded guide at one frequency.
 
-    `shape` is (len(x_mm), modes), with a mean square of 1. `index` is β/k₀, for each mode.
+    `shape` is (len(x_mm), modes), with a mean square of 1. `effective_index` is β/k₀, for each mode.
     """
 
     x_mm: RealArray
     shape: ComplexArray
-    index: RealArray
+    effective_index: RealArray
     propagating: BoolArray
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from core.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from core.progress import Progress, silent
-from core.slab.face import Face, make_face, plus_diagonal
+from core.slab.face import Face, make_face, plus_diagonal, solve_each
 from core.slab.layout import Layout
 from core.slab.orders import Converged, converge, first_order, next_order
 
@@ -42,7 +42,7 @@ def galerkin(face: Face, ports: Ports, order: int) -> Aperture:
     overlap, constants = face.overlap[:, :, :order], face.loaded[:, :order]
     sources = [_sources(constants, ports.loaded), overlap.mT @ _sources(face.empty, ports.empty)]
     matrix = plus_diagonal(face.admittance[:, :order, :order], constants)
-    field = np.linalg.solve(matrix, np.concatenate(sources, axis=2))
+    field = solve_each(matrix, np.concatenate(sources, axis=2))
     return Aperture(field, overlap @ field)
 
 
@@ -52,8 +52,8 @@ def first_kind(face: Face, ports: Ports) -> Aperture:
     matrix = (face.empty[:, :, None] + face.loaded[:, None, :]) * overlap
     left, right = _sources(face.loaded, ports.loaded), _sources(face.empty, ports.empty)
     return Aperture(
-        np.linalg.solve(matrix, np.concatenate([overlap @ left, right], axis=2)),
-        np.linalg.solve(matrix.mT, np.concatenate([left, overlap.mT @ right], axis=2)),
+        solve_each(matrix, np.concatenate([overlap @ left, right], axis=2)),
+        solve_each(matrix.mT, np.concatenate([left, overlap.mT @ right], axis=2)),
     )
 
 
@@ -62,7 +62,7 @@ def second_kind(face: Face, ports: Ports, order: int) -> Aperture:
     forward = galerkin(face, Ports(ports.loaded, 0), order)
     overlap, constants = face.overlap[:, :order], face.empty[:, :order]
     matrix = plus_diagonal((overlap * face.loaded[:, None, :]) @ overlap.mT, constants)
-    backward = np.linalg.solve(matrix, _sources(constants, ports.empty))
+    backward = solve_each(matrix, _sources(constants, ports.empty))
     padding = ((0, 0), (0, face.loaded.shape[1] - order), (0, 0))
     return Aperture(
         np.concatenate([np.pad(forward.loaded, padding), overlap.mT @ backward], axis=2),

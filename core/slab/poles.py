@@ -9,7 +9,7 @@ smooth at a trapped mode as anywhere else, so no resonance is too narrow to be f
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from math import pi
+from math import pi, sin
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -21,9 +21,8 @@ from core.slab.face import Face, make_face
 from core.slab.layout import Layout
 from core.slab.orders import batches
 
-_NODES = chebyshev.chebpts1(32)
-_BASIS = chebyshev.chebvander(_NODES, len(_NODES) - 1)
-_ANALYSIS = np.linalg.inv(_BASIS)
+_NODES = chebyshev.chebpts1(40)
+_ANALYSIS = np.linalg.inv(chebyshev.chebvander(_NODES, len(_NODES) - 1))
 _RESOLVED = 1e-10
 _MOST_HALVINGS = 4
 _MOST_STEPS = 12
@@ -69,15 +68,16 @@ def search(
     band: Band, start: float, stop: float, pieces: int, order: int, progress: Progress
 ) -> tuple[list[ComplexArray], bool]:
     """θ of the even and of the odd zeros over this range of θ, and whether all was resolved."""
-    edges = np.linspace(start, stop, pieces + 1).tolist()
+    # The zeros are spread evenly over k².
+    edges = np.arcsin(np.sqrt(np.linspace(sin(start) ** 2, sin(stop) ** 2, pieces + 1))).tolist()
     stack = [(edges[i], edges[i + 1], 0) for i in reversed(range(pieces))]
     zeros: list[ComplexArray] = [np.empty(0, complex), np.empty(0, complex)]
     complete = True
     while stack:
         low, high, halvings = stack.pop()
-        progress((low - start) / (stop - start), "Finding resonances")
+        progress(max(low - start, 0) / (stop - start), "Finding resonances")
         middle, half = (low + high) / 2, (high - low) / 2
-        series = _interpolate(band.log_determinant(middle + half * _NODES + 0j, order))
+        series = _interpolate(band, middle + half * _NODES, order)
         noise = np.abs(series[:, -3:]).max(axis=1)
         if not noise.max() < _RESOLVED and halvings < _MOST_HALVINGS:
             stack += [(middle, high, halvings + 1), (low, middle, halvings + 1)]
@@ -90,9 +90,15 @@ def search(
     return zeros, complete
 
 
-def _interpolate(logs: ComplexArray) -> ComplexArray:
-    """Chebyshev series of the determinants, each divided by a smooth trend that has no zeros."""
-    logs = logs - logs.real @ _ANALYSIS[:3].T @ _BASIS[:, :3].T
+def _interpolate(band: Band, angle: RealArray, order: int) -> ComplexArray:
+    """Chebyshev series of the two determinants, from the nodes `angle`.
+
+    The evanescent modes make them grow about as exp(k²). Dividing that out moves no zero.
+    """
+    logs = band.log_determinant(angle.astype(complex), order)
+    square = np.sin(angle) ** 2
+    trend = np.vander((square - square.mean()) / np.ptp(square), 3)
+    logs = logs - logs.real @ (trend @ np.linalg.pinv(trend))
     return np.exp(logs - logs.real.max(axis=1, keepdims=True)) @ _ANALYSIS.T
 
 

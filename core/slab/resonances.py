@@ -22,6 +22,7 @@ GREATEST_Q = 1e12  # Above this, the pole's distance from the real axis is lost 
 MOST_RESONANCES = 300
 
 _HIGHEST_ORDER = 256
+_MARGIN = 2e-3
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def find_resonances(
         band = _band(case, open_modes)
         ends = np.clip([open_modes, open_modes + 1], low, high)
         step = part(progress, *((ends - low) / (high - low)))
-        pieces = 1 + int(density * (ends[1] ** 2 - ends[0] ** 2) / 8)
+        pieces = 1 + int(density * (ends[1] ** 2 - ends[0] ** 2) / 12)
         with np.errstate(all="ignore"):  # A determinant that is not finite counts as unresolved.
             some, complete = _in_band(case, band, ends, pieces, step)
         found += some
@@ -107,15 +108,21 @@ def _in_band(
     case: SlabCase, band: Band, ends: RealArray, pieces: int, progress: Progress
 ) -> tuple[list[Resonance], bool]:
     top = ends[1:]
-    order = int(first_order(band.layout, top, band.permittivity(top + 0j))[0])
-    # The search runs at a low order, which shifts the zeros, so it looks a little further.
-    wider = np.clip(ends * [1 - 1e-3, 1 + 1e-3], band.open_modes, band.open_modes + 1)
-    start, stop = band.angle(wider + 0j).real
+    order = int(
+        first_order(band.layout, top, case.slab.permittivity(top * case.guide.cutoff_hz))[0]
+    )
+    # A low order shifts the zeros, and a broad one does not lie over its own frequency in θ.
+    wider = np.clip(ends * [1 - _MARGIN, 1 + _MARGIN], band.open_modes, band.open_modes + 1)
+    start, stop = band.angle(wider.astype(complex)).real
+    beyond = min((stop - start) / pieces / 4, 0.15)
+    start, stop = max(start - beyond, 0.0), min(stop + beyond, pi / 2)
     zeros, complete = search(band, start, stop, pieces, order, part(progress, 0, 0.3))
     found = []
     for parity, angle in enumerate(zeros):
         step = part(progress, 0.3 + 0.35 * parity, 0.65 + 0.35 * parity)
-        angle = angle[_quality(band.wavenumber(angle)) > 0.9 * LEAST_Q]
+        k = band.wavenumber(angle)
+        near = (k.real > ends[0] * (1 - _MARGIN)) & (k.real < ends[1] * (1 + _MARGIN))
+        angle = angle[near & (_quality(k) > 0.9 * LEAST_Q)]
         # A zero of the polynomial that the determinant does not confirm is an artefact.
         exact, last = polish(band, parity, angle, order, np.ones(len(angle), bool))
         confirmed = (last < 1e-6) & (np.abs(exact - angle) < 1e-4 + 0.2 * np.abs(angle.imag))
@@ -131,10 +138,12 @@ def _refined(
     angle, error, orders = _converge(band, parity, rough, order, case.solver.tolerance, progress)
     k = band.wavenumber(angle)
     q = _quality(k)
-    lossy = band.permittivity(k.real + 0j).imag.any()
+    lossy = band.permittivity(k).imag.any()
     q_radiation = _radiation_q(band, parity, rough, order, progress) if lossy else q
     found = []
-    for index in np.flatnonzero((angle.real > 0) & (angle.real < pi / 2) & (q >= LEAST_Q)):
+    # Any other zero is on a sheet of the square roots that this band's frequencies do not touch.
+    physical = (angle.real > 0) & (angle.real < pi / 2) & (np.floor(k.real) == band.open_modes)
+    for index in np.flatnonzero(physical & (q >= LEAST_Q)):
         mode = _dominant_mode(band.face(rough[index : index + 1], order), parity)
         found.append(
             Resonance(
@@ -182,12 +191,12 @@ def _radiation_q(
 
     def with_loss(share: float) -> Band:
         def permittivity(k: ComplexArray) -> ComplexArray:
-            eps = band.permittivity(k.real + 0j)
+            eps = band.permittivity(k.real.astype(complex))
             return eps.real + 1j * share * eps.imag
 
         return replace(band, permittivity=permittivity)
 
-    eps = band.permittivity(band.wavenumber(angle).real + 0j)
+    eps = band.permittivity(band.wavenumber(angle))
     steps = 1 + int(50 * np.max(-eps.imag / eps.real))
     everyone = np.ones(len(angle), bool)
     angle = polish(with_loss(1.0), parity, angle, order, everyone)[0]
