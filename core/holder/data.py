@@ -16,7 +16,9 @@ def measured(sweep: Sweep, row: int, column: int) -> bool:
     """Whether this S-parameter was measured at most points."""
     if sweep.ports <= max(row, column):
         return False
-    return bool(2 * np.sum(np.abs(sweep.s[:, row, column]) > _NOT_MEASURED) > len(sweep.s))
+    some = sweep.s[:: len(sweep.s) // 50 + 1, row, column]
+    # Written so that a NaN counts as measured: it is a bad point, not a missing parameter.
+    return int(np.count_nonzero(np.abs(some) <= _NOT_MEASURED)) < len(some) / 2
 
 
 def forward_only(sweep: Sweep) -> bool:
@@ -37,7 +39,7 @@ def examine(line: Line, method: Method, sweep: Sweep) -> tuple[str, ...]:
     if method == "one-port":
         if sweep.ports == 1:
             return notices
-        if line.termination == "short" and np.nanmedian(np.abs(sweep.s[:, 1, 0])) > 0.05:
+        if line.shorted and np.nanmedian(np.abs(sweep.s[:, 1, 0])) > 0.05:
             raise InputError(
                 'the data show transmission, which a short would stop; set termination = "through"',
                 "holder.termination",

@@ -1,6 +1,5 @@
 """The holder's true length and loss, from a measurement with no sample in it."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ from core.constants import MM
 from core.errors import InputError
 from core.holder.case import HolderCase
 from core.holder.data import examine, forward_only
-from core.holder.line import Line
+from core.holder.line import Line, skin_at_1hz
 from core.materials.inversion import in_band
 from core.sweep import Sweep
 
@@ -44,14 +43,20 @@ def corrected(case: HolderCase, empty: Sweep) -> Correction:
 
     The walls come from the loss, and the length from the phase that they leave unexplained.
     """
+    if case.holder.termination == "matched":
+        raise InputError(
+            "an empty matched holder reflects nothing, so it cannot show its length; measure it "
+            "through or shorted",
+            "holder.termination",
+        )
     line = Line.of(case)
     frequency, passage = _passage(line, in_band(empty, case.fit))
-    trips = 2 if line.termination == "short" else 1
+    trips = 2 if line.shorted else 1
     entered = trips * case.length_mm * MM
-    perfect = replace(line, conductivity=np.inf)
+    perfect = line._replace(skin_at_1hz=0.0)
     beta = perfect.empty(frequency)[0].imag
     excess = _excess_phase(passage * np.exp(1j * beta * entered), beta)
-    unit = replace(line, conductivity=_UNIT_CONDUCTIVITY)
+    unit = line._replace(skin_at_1hz=skin_at_1hz(_UNIT_CONDUCTIVITY))
     walls = -np.log(_expected(unit, frequency) / _expected(perfect, frequency))
     loss = float(np.median(-np.log(np.abs(passage)) / walls.real))
     conductivity = max(_UNIT_CONDUCTIVITY / loss**2, 1e3) if loss > 1e-3 else np.inf
@@ -80,17 +85,11 @@ def corrected(case: HolderCase, empty: Sweep) -> Correction:
 
 def _passage(line: Line, empty: Sweep) -> tuple[RealArray, ComplexArray]:
     """Rising frequencies, and the wave that has run through the holder or to its short."""
-    if line.termination == "matched":
-        raise InputError(
-            "an empty matched holder reflects nothing, so it cannot show its length; measure it "
-            "through or shorted",
-            "holder.termination",
-        )
     empty = empty.select(np.isfinite(empty.frequency_hz) & (empty.frequency_hz > 0))
     if not len(empty.frequency_hz):
         raise InputError("the data hold no positive frequency; measure the empty holder again")
-    examine(line, "one-port" if line.termination == "short" else "forward", empty)
-    if line.termination == "short":
+    examine(line, "one-port" if line.shorted else "forward", empty)
+    if line.shorted:
         passage = -empty.s[:, 0, 0]
     elif np.nanmedian(np.abs(empty.s[:, 0, 0])) > _LOUDEST_ECHO:
         raise InputError("the holder reflects too much to be empty; take the sample out")
@@ -106,10 +105,10 @@ def _passage(line: Line, empty: Sweep) -> tuple[RealArray, ComplexArray]:
 
 def _expected(line: Line, frequency: RealArray) -> ComplexArray:
     """The passage of the empty line."""
-    gamma = line.empty(frequency)[0]
-    if line.termination == "short":
-        return -line.load(frequency, gamma) * np.exp(-2 * gamma * (line.before + line.length))
-    return np.exp(-gamma * (line.before + line.length + line.after))
+    air = line._replace(air=0.0, mu=1 + 0j)
+    if line.shorted:
+        return -air.waves("one-port", frequency, 1).value
+    return air.waves("forward", frequency, 1).value
 
 
 def _excess_phase(ratio: ComplexArray, beta: RealArray) -> RealArray:

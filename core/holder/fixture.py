@@ -7,14 +7,16 @@
 | one-port | S11 |
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from core.arrays import ComplexArray, RealArray
 from core.constants import MM
-from core.holder import position
+from core.holder import kernels, position
 from core.holder.case import HolderCase
 from core.holder.data import examine, forward_only, measured
 from core.holder.guesses import guesses
@@ -24,12 +26,15 @@ from core.holder.result import HolderFit
 from core.materials.fixture import Fixture
 from core.materials.inversion import invert
 from core.materials.result import FitResult, Flag
+from core.materials.roots import length
 from core.materials.uncertainty import assess
-from core.progress import Progress
+from core.progress import Progress, silent
 from core.sweep import Sweep
 
 _PLACING_ERROR = 0.1 * MM  # A thin sample is flagged where this would change ε by `_TOLERATED`.
 _TOLERATED = 0.01
+_LEADS = ("holder.before_mm", "holder.after_mm", "holder.length_correction_mm")
+_GAPS = ("sample.gap_mm", "sample.outer_gap_mm")
 
 
 class HolderFixture(Fixture):
@@ -43,8 +48,12 @@ class HolderFixture(Fixture):
         self.ports = 2 if case.holder.termination == "through" else 1
         self.method = case.method
 
+    def prepare(self, frequency: RealArray, progress: Progress = silent) -> None:
+        if not kernels.evaluate.signatures:
+            progress(0.0, "Loading the holder's model; the first time, compiling it")
+
     def scattering(self, frequency: RealArray, eps: ComplexArray) -> ComplexArray:
-        return self.line.scattering(frequency, eps)
+        return self._scattering(self.line, frequency, eps)
 
     def observe(self, sweep: Sweep) -> tuple[ComplexArray, tuple[str, ...]]:
         notices, s = examine(self.line, self.method, sweep), sweep.s
@@ -57,36 +66,45 @@ class HolderFixture(Fixture):
     def response(
         self, frequency: RealArray, eps: ComplexArray
     ) -> tuple[ComplexArray, ComplexArray]:
-        faces = self.line.faces(frequency, eps)
-        if self.method == "one-port":
-            value, slope = self.line.reflection(frequency, faces)
-            return value[:, None], slope[:, None]
-        leads = np.exp(-(self.line.before + self.line.after) * faces.empty)
-        if self.method == "forward":
-            return (leads * faces.s21)[:, None], (leads * faces.s21_slope)[:, None]
-        value = faces.s21**2 - faces.s11**2
-        slope = 2 * (faces.s21 * faces.s21_slope - faces.s11 * faces.s11_slope)
-        return (leads**2 * value)[:, None], (leads**2 * slope)[:, None]
+        waves = self.line.waves(self.method, frequency, eps)
+        return waves.value[:, None], waves.slope[:, None]
 
     def guesses(self, frequency: RealArray, observed: ComplexArray) -> ComplexArray:
-        method = "two-port" if self.method == "nrw" else self.method
-        return guesses(self.line, method, frequency, observed[:, 0])
+        return guesses(self.line, self.method, frequency, observed[:, 0])
+
+    def slopes(self, frequency: RealArray, eps: ComplexArray, paths: Sequence[str]) -> ComplexArray:
+        """Exact where a dimension only lengthens the leads or acts as a change of ε."""
+        line = self.line
+        waves = line.waves(self.method, frequency, eps)
+        slopes = np.empty((len(paths), len(eps)), complex)
+        for row, path in enumerate(paths):
+            neighbour, step = self.neighbour(path)
+            other = cast(HolderFixture, neighbour).line
+            if path in _LEADS and not line.shorted:
+                longer = (other.leads(self.method) - line.leads(self.method)) / step
+                slopes[row] = -longer * waves.empty * waves.value
+            elif path in _GAPS and line.mu == 1:
+                wider = (other.air - line.air) / (step * (1 - line.air))
+                slopes[row] = wider * eps * (1 - eps) * waves.slope
+            else:
+                changed = other.waves(self.method, frequency, eps).value
+                slopes[row] = (changed - waves.value) * (1 / step)
+        return slopes.T[:, None]
 
     def cross_check(self, sweep: Sweep, eps: ComplexArray) -> RealArray:
         """S21 itself for the two-port method and |S11| for the forward one, free of position."""
         if self.method == "one-port" or (self.method == "forward" and not measured(sweep, 0, 0)):
             return np.zeros(len(eps))
-        faces = self.line.faces(sweep.frequency_hz, eps)
+        waves = self.line.waves("forward", sweep.frequency_hz, eps)
         if self.method == "forward":
-            lead = np.exp(-2 * self.line.before * faces.empty.real)
-            return np.abs(np.abs(sweep.s[:, 0, 0]) - lead * np.abs(faces.s11))
-        leads = np.exp(-(self.line.before + self.line.after) * faces.empty)
-        return np.abs((sweep.s[:, 1, 0] + sweep.s[:, 0, 1]) / 2 - leads * faces.s21)
+            lead = np.exp(-2 * self.line.before * waves.empty.real)
+            return np.abs(np.abs(sweep.s[:, 0, 0]) - lead * np.abs(waves.s11))
+        return np.abs((sweep.s[:, 1, 0] + sweep.s[:, 0, 1]) / 2 - waves.value)
 
     def noise_gain(self, sweep: Sweep) -> RealArray:
         if self.method in ("one-port", "forward"):
             return super().noise_gain(sweep)
-        return np.sqrt((np.abs(sweep.s) ** 2).sum(axis=(1, 2)))
+        return length(sweep.s.reshape(-1, 4))
 
     def model_error(self, frequency: RealArray, eps: ComplexArray) -> RealArray:
         return self.line.gap_error(frequency, eps)
@@ -117,11 +135,18 @@ class HolderFixture(Fixture):
             if result.before_mm is not None:
                 line = line.moved(result.before_mm * MM - line.before)
         with np.errstate(all="ignore"):
-            return line.scattering(result.frequency_hz, result.permittivity, mu)
+            return self._scattering(line, result.frequency_hz, result.permittivity, mu)
+
+    def _scattering(
+        self, line: Line, frequency: RealArray, eps: ComplexArray, mu: ComplexArray | None = None
+    ) -> ComplexArray:
+        if self.ports == 2:
+            return line.two_port(frequency, eps, mu)
+        return line.waves("one-port", frequency, eps).value[:, None, None]
 
     def _locate(self, result: FitResult) -> float | None:
         """The distance in mm from port 1 to the sample, where the method is free of it."""
-        points = position.sample_points(result, 100)
+        points = position.sample_points(result, 64)
         sweep = Sweep(result.frequency_hz[points], result.sweep.s[points])
         shift = None
         if self.method == "two-port":
@@ -153,11 +178,9 @@ class HolderFixture(Fixture):
         return assess(self, fit)
 
     def _flag_thin(self, result: HolderFit) -> HolderFit:
-        frequency = result.frequency_hz
-        with np.errstate(all="ignore"):
-            phase = 2 * _PLACING_ERROR * np.abs(self.line.empty(frequency)[0])
-            thin = np.abs(self.line.transit(frequency, result.permittivity)) < np.pi / 2
-            thin &= phase * np.abs(result.sweep.s[:, 0, 0]) > _TOLERATED * result.sensitivity
+        waves = self.line.waves("one-port", result.frequency_hz, result.permittivity)
+        change = 2 * _PLACING_ERROR * np.abs(waves.empty * waves.value)
+        thin = (np.abs(waves.transit) < np.pi / 2) & (change > _TOLERATED * result.sensitivity)
         if not thin.any():
             return result
         doubt = (

@@ -1,83 +1,119 @@
-"""Starting values for every ε that gives a measured value in the holder.
+"""Every ε that gives a measured value in the holder.
 
-With θ = γL and the sample's impedance z, which is proportional to 1/θ, each method's equation can
-be written θ = g(z) + jπk, where g varies slowly. Iterating this finds one root for each k. The
-few lowest roots, for which g is not slow, get several plain starting values instead.
+With θ = γL, each method's equation can be written θ = g(θ) + jπk, where g varies slowly. Iterating
+this comes close to one root for each k, and Newton's method finishes. The few lowest roots, for
+which g is not slow, start from plain values, and from the limits of a thin and an opaque sample.
 """
+
+import math
+from typing import Any
 
 import numpy as np
 
-from core.arrays import ComplexArray, RealArray
+from core.arrays import ComplexArray, IntArray, RealArray
+from core.holder import kernels
 from core.holder.case import Method
-from core.holder.line import Line
+from core.holder.kernels import FORWARD, ONE_PORT, TWO_PORT, formula, inverse, root
+from core.holder.line import OBSERVABLES, Line
+from core.numerics.bessel import kernel
 
 LARGEST_PERMITTIVITY = 2000.0
 MOST_HALF_WAVES = 400
 
 _FEWEST_HALF_WAVES = 2
-_LOW_SEEDS = np.array([0.9j, 1.6j, 0.2 + 2.4j, 1 + 1.6j, 1 + 4j])
+_LOW_SEEDS = (0.9j, 1.6j, 0.2 + 2.4j, 1 + 1.6j, 1 + 4j)
+_EXTRA_SEEDS = len(_LOW_SEEDS) + 3
 
 
 def half_waves(line: Line, frequency: RealArray) -> RealArray:
     """How many half-waves long the sample is at most taken to be, at each frequency."""
-    most = line.transit(frequency, np.full(len(frequency), LARGEST_PERMITTIVITY, complex)).imag
+    most = line.waves("forward", frequency, LARGEST_PERMITTIVITY).transit.imag
     return np.clip(most / np.pi, _FEWEST_HALF_WAVES, MOST_HALF_WAVES)
 
 
 def guesses(line: Line, method: Method, frequency: RealArray, value: ComplexArray) -> ComplexArray:
     """Shape (points, guesses), padded with NaN."""
-    limit = half_waves(line, frequency)[:, None]
-    frequency, value = frequency[:, None], value[:, None]
-    empty, impedance = line.empty(frequency)
-    transverse, offset, factor = line.medium(frequency, line.apparent(1, line.mu)[1])
-    matched = transverse * line.length / impedance  # The θ for which z = 1.
-    path = {"two-port": 2 * (line.before + line.after), "one-port": 2 * line.before}
-    value = value * np.exp(path.get(method, line.before + line.after) * empty)
-    load = line.load(frequency, empty) + np.zeros_like(value)
-
-    order = np.arange(int(limit.max()) + 1)
-    theta = 1j * np.pi * (order + 0.5) + np.zeros_like(value)
-    for _ in range(3):
-        theta = _improved(method, value, load, matched / theta, order)
-    theta[order > limit] = np.nan
-    low = np.broadcast_to(_LOW_SEEDS, (len(value), len(_LOW_SEEDS)))
-    theta = np.hstack([theta, low, *_limiting(method, value, load, matched)])
-    seen = (offset - (theta / line.length) ** 2) / factor
-    return np.asarray(line.actual(seen, 1)[0])
+    orders = half_waves(line, frequency).astype(np.int64) + 1
+    seen = np.full((len(frequency), orders.max() + _EXTRA_SEEDS), np.nan, complex)
+    _fill(line, OBSERVABLES[method], np.array(frequency), np.array(value), orders, seen)
+    return np.asarray(line.actual(seen, 1)[0]) if line.air else seen
 
 
+@kernel
+def _fill(
+    line: Any,
+    method: int,
+    frequency: RealArray,
+    measured: ComplexArray,
+    orders: IntArray,
+    seen: ComplexArray,
+) -> None:
+    """Write the roots, as the ε of a gapless sample, into `seen`."""
+    mu = kernels.apparent(line, 1 + 0j, line.mu)[1]
+    for point in range(len(frequency)):
+        _, impedance, leads, load = kernels.surroundings(line, method, frequency[point])
+        transverse, offset, factor = kernels.medium(line, frequency[point], mu)
+        matched = line.length * transverse * inverse(impedance)
+        value = measured[point] * inverse(leads)
+        others = _LOW_SEEDS + _limits(method, value, load, matched)
+        for column in range(_EXTRA_SEEDS + orders[point]):
+            if column < _EXTRA_SEEDS:
+                theta = others[column]
+            else:
+                turn = math.pi * (column - _EXTRA_SEEDS + 0.5)
+                theta = 1j * turn
+                for _ in range(3):
+                    theta = _improved(method, value, load, matched, theta, turn)
+            gamma = _polished(method, value, load, matched, theta) * (1 / line.length)
+            seen[point, column] = (offset - gamma * gamma) * inverse(factor)
+
+
+@formula
 def _improved(
-    method: Method, value: ComplexArray, load: ComplexArray, z: ComplexArray, order: np.ndarray
-) -> ComplexArray:
-    """g(z) + jπk."""
-    face = (z - 1) / (z + 1)
-    if method == "forward":
-        # A quadratic for T, whose two roots are the way up and the way down a resonance.
-        half = (1 - face**2) / (2 * value)
-        root = np.sqrt(half**2 + face**2)
-        passage = 1 / (half + np.where((half.conj() * root).real < 0, -root, root))
-        theta = -np.log(passage)
-        turns = np.round((np.pi * (order + 0.5) - theta.imag) / (2 * np.pi))
-        return theta + 2j * np.pi * turns
-    if method == "two-port":
-        squared = (value + face**2) / (1 + value * face**2)
+    method: int, value: complex, load: complex, matched: complex, theta: complex, turn: float
+) -> complex:
+    """g(θ) + jπk, with the k that brings its imaginary part nearest to `turn`."""
+    face = (matched - theta) * inverse(matched + theta)
+    if method == FORWARD:
+        half = 0.5 * (1 - face * face) * inverse(value)
+        rest = root(half * half + face * face)
+        growth, power = half + (rest if (half.conjugate() * rest).real > 0 else -rest), 1.0
+    elif method == TWO_PORT:
+        growth, power = (1 + value * face * face) * inverse(value + face * face), 0.5
     else:
-        squared = (value - face) / (1 - value * face) * (1 - load * face) / (load - face)
-    return 0.5 * (1j * np.pi - np.log(-squared)) + 1j * np.pi * order
+        growth = (1 - value * face) * (load - face) * inverse((value - face) * (1 - load * face))
+        power = 0.5
+    phase, period = power * math.atan2(growth.imag, growth.real), 2 * math.pi * power
+    size = 0.5 * power * math.log(growth.real * growth.real + growth.imag * growth.imag)
+    return complex(size, phase + period * np.floor((turn - phase) / period + 0.5))
 
 
-def _limiting(
-    method: Method, value: ComplexArray, load: ComplexArray, matched: ComplexArray
-) -> list[ComplexArray]:
-    """θ if the sample is thin (a series jωL and a shunt jωC), and if it is opaque."""
-    if method == "one-port":
-        entry = (1 + value) / (1 - value)
-        behind = (1 + load) / (1 - load)
-        shunt = 1 / entry - 1 / (behind + matched)
-        return [np.sqrt(shunt * matched), matched / entry]
-    if method == "forward":
-        return [np.sqrt((2 / value - 2 - matched) * matched)]
-    face = 1j * np.sqrt(value)
-    shunt = 2 * (1 - value) / (1 + value) - matched
-    ratio = (1 - face) / (1 + face)
-    return [np.sqrt(shunt * matched), matched * ratio, matched / ratio]
+@formula
+def _polished(
+    method: int, value: complex, load: complex, matched: complex, theta: complex
+) -> complex:
+    """The root that Newton's method finds from θ, or NaN."""
+    for _ in range(16):
+        modelled, slope, _, _ = kernels.section(method, theta, matched, load)
+        step = (value - modelled) * inverse(slope)
+        size = math.sqrt(step.real * step.real + step.imag * step.imag)
+        theta += step * min(1.0, 0.5 / size)
+        if size < 1e-6 * min(1.0, abs(theta.real) + abs(theta.imag)):
+            return theta
+    return complex(math.nan, math.nan)
+
+
+@formula
+def _limits(
+    method: int, value: complex, load: complex, matched: complex
+) -> tuple[complex, complex, complex]:
+    """θ if the sample is thin (a series jωL and a shunt jωC), and twice if it is opaque."""
+    face = value if method == ONE_PORT else 1j * root(value)
+    ratio = (1 - face) * inverse(1 + face)
+    if method == ONE_PORT:
+        shunt = ratio - inverse((1 + load) * inverse(1 - load) + matched)
+    elif method == FORWARD:
+        shunt = 2 * inverse(value) - 2 - matched
+    else:
+        shunt = 2 * (1 - value) * inverse(1 + value) - matched
+    return root(shunt * matched), matched * ratio, matched * inverse(ratio)

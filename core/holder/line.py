@@ -6,7 +6,6 @@ the cross-section. An air gap is a capacitor in series with the sample, and an i
 """
 
 import math
-from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -14,28 +13,43 @@ import numpy as np
 from core.arrays import ComplexArray, RealArray
 from core.constants import GHZ, MM, SPEED_OF_LIGHT, VACUUM_PERMEABILITY
 from core.errors import InputError
-from core.holder.case import HolderCase
+from core.holder import kernels
+from core.holder.case import HolderCase, Method
 
 Complex = ComplexArray | complex
 
+OBSERVABLES: dict[Method, int] = {
+    "two-port": kernels.TWO_PORT,
+    "forward": kernels.FORWARD,
+    "nrw": kernels.TWO_PORT,
+    "one-port": kernels.ONE_PORT,
+}
 
-def wavenumber(frequency: RealArray) -> RealArray:
-    """k0."""
-    return 2 * math.pi / SPEED_OF_LIGHT * frequency
 
+class Waves(NamedTuple):
+    """The holder at each frequency.
 
-class Faces(NamedTuple):
-    """The sample's S-parameters at its own faces and their derivatives by ε, and the empty γ."""
+    Attributes:
+        value, slope: The method's observable at the ports, and its derivative by ε.
+        s11, s21: Of the sample alone, at its faces.
+        transit: The sample's γ times its length.
+        empty: The empty line's γ.
+    """
 
+    value: ComplexArray
+    slope: ComplexArray
     s11: ComplexArray
     s21: ComplexArray
-    s11_slope: ComplexArray
-    s21_slope: ComplexArray
+    transit: ComplexArray
     empty: ComplexArray
 
 
-@dataclass(frozen=True)
-class Line:
+def skin_at_1hz(conductivity: float) -> float:
+    """The skin depth in m at 1 Hz."""
+    return 1 / math.sqrt(math.pi * VACUUM_PERMEABILITY * conductivity)
+
+
+class Line(NamedTuple):
     """A holder in SI units.
 
     Attributes:
@@ -51,14 +65,14 @@ class Line:
     next_mode_hz: float
     series: float
     shunt: float
-    conductivity: float
+    skin_at_1hz: float
     height: float
     air: float
     before: float
     length: float
     after: float
     mu: complex
-    termination: str
+    shorted: bool
 
     @classmethod
     def of(cls, case: HolderCase) -> Self:
@@ -81,19 +95,23 @@ class Line:
             next_mode_hz=next_mode,
             series=series,
             shunt=shunt,
-            conductivity=holder.conductivity_s_per_m,
+            skin_at_1hz=skin_at_1hz(holder.conductivity_s_per_m),
             height=height,
             air=air,
             before=(holder.before_mm + share * holder.length_correction_mm) * MM,
             length=sample.length_mm * MM,
             after=(holder.after_mm + (1 - share) * holder.length_correction_mm) * MM,
             mu=sample.mu * (1 - 1j * sample.mu_tan_delta),
-            termination=holder.termination,
+            shorted=holder.termination == "short",
         )
 
     def moved(self, shift: float) -> Self:
         """The holder with its sample further from port 1 by `shift`."""
-        return replace(self, before=self.before + shift, after=self.after - shift)
+        return self._replace(before=self.before + float(shift), after=self.after - float(shift))
+
+    def leads(self, method: Method) -> float:
+        """The length of empty line whose phase the method's observable carries."""
+        return kernels.path_length(self, OBSERVABLES[method])
 
     def require_propagation(self, frequency: RealArray, cure: str, key: str) -> tuple[str, ...]:
         """Refuse frequencies below cut-off, and return a warning for those with a second mode."""
@@ -111,98 +129,38 @@ class Line:
             "which the model leaves out",
         )
 
-    def skin(self, frequency: RealArray) -> Complex:
-        """(1 − j) times the skin depth."""
-        if math.isinf(self.conductivity):
-            return 0j
-        return (1 - 1j) / np.sqrt(math.pi * VACUUM_PERMEABILITY * self.conductivity * frequency)
-
-    def medium(self, frequency: RealArray, mu: Complex) -> tuple[Complex, Complex, ComplexArray]:
-        """μt, and the two terms of β² = factor × ε − offset, in a filling of permeability μ."""
-        skin = self.skin(frequency)
-        transverse = mu + self.series * skin
-        offset = self.cutoff**2 * transverse / (mu + self.shunt * skin)
-        return transverse, offset, np.asarray(wavenumber(frequency) ** 2 * transverse)
-
     def empty(self, frequency: RealArray) -> tuple[ComplexArray, ComplexArray]:
         """γ of the empty line, and its impedance μt/γ."""
-        transverse, offset, factor = self.medium(frequency, 1 + 0j)
+        transverse, offset, factor = kernels.medium(self, frequency, 1 + 0j)
         gamma = 1j * np.sqrt(factor - offset)
         return gamma, transverse / gamma
 
-    def apparent(self, eps: Complex, mu: Complex) -> tuple[Complex, Complex]:
-        """The ε and μ of a gapless sample that acts as this one does with its air gap."""
-        if not self.air:
-            return eps, mu
-        return eps / (1 + self.air * (eps - 1)), mu + self.air * (1 - mu)
-
     def actual(self, eps: Complex, mu: Complex) -> tuple[Complex, Complex]:
-        """The inverse of `apparent`."""
+        """The ε and μ of a sample that, with its air gap, acts as a gapless one of these."""
         return eps * (1 - self.air) / (1 - self.air * eps), (mu - self.air) / (1 - self.air)
 
     def gap_error(self, frequency: RealArray, eps: ComplexArray) -> RealArray:
         """The error in ε of the capacitor model: the next term of the transverse resonance."""
         if not self.air:
             return np.zeros(len(eps))
-        filling = (1 - self.air) * self.height
-        lost = np.abs(eps - self.apparent(eps, 1)[0])
-        across = (wavenumber(frequency) * filling) ** 2 * abs(self.mu) * lost
-        return lost * across / 3 * np.abs(1 + self.air * (eps - 1))
+        lost = np.abs(eps - kernels.apparent(self, eps, 1)[0])
+        across = (kernels.wavenumber(frequency) * (1 - self.air) * self.height) ** 2 * lost
+        return lost * abs(self.mu) * across / 3 * np.abs(1 + self.air * (eps - 1))
 
-    def transit(self, frequency: RealArray, eps: ComplexArray) -> ComplexArray:
-        """γ of the sample times its length."""
-        seen_eps, seen_mu = self.apparent(eps, self.mu)
-        _, offset, factor = self.medium(frequency, seen_mu)
-        return 1j * self.length * np.sqrt(factor * seen_eps - offset)
+    def waves(
+        self, method: Method, frequency: RealArray, eps: Complex, mu: Complex | None = None
+    ) -> Waves:
+        """The holder with a sample of this ε, and of this μ or the case's."""
+        constants = np.empty((2, len(frequency)), complex)
+        constants[0], constants[1] = eps, self.mu if mu is None else mu
+        frequency = np.array(frequency, float)  # One array type, so that it is compiled once.
+        return Waves(*kernels.evaluate(self, OBSERVABLES[method], frequency, *constants))
 
-    def faces(self, frequency: RealArray, eps: ComplexArray, mu: Complex | None = None) -> Faces:
-        """The sample alone, from the reflection Γ at a face and the passage T = exp(−γL)."""
-        empty, impedance = self.empty(frequency)
-        seen_eps, seen_mu = self.apparent(eps, self.mu if mu is None else mu)
-        transverse, offset, factor = self.medium(frequency, seen_mu)
-        # The S-parameters are smooth where γ vanishes, but these formulas are 0/0 there.
-        gamma = 1j * np.sqrt(factor * seen_eps - offset + 1e-30j)
-        gamma_slope = -0.5 * factor / gamma
-        if self.air:
-            gamma_slope *= (1 - self.air) / (1 + self.air * (eps - 1)) ** 2
-        face = 2 * transverse / (transverse + impedance * gamma) - 1
-        passage = np.exp(-self.length * gamma)
-        entering, leaving, round_trip = 1 - face**2, 1 - passage**2, (face * passage) ** 2
-        echoes = 1 / (1 - round_trip)
-        s11, s21 = face * leaving * echoes, passage * entering * echoes
-        face_slope = -0.5 * entering * gamma_slope / gamma
-        passage_slope = -self.length * passage * gamma_slope
-        own = (1 + round_trip) * echoes**2
-        return Faces(
-            s11,
-            s21,
-            own * leaving * face_slope - 2 * face * s21 * echoes * passage_slope,
-            own * entering * passage_slope - 2 * passage * s11 * echoes * face_slope,
-            empty,
-        )
-
-    def load(self, frequency: RealArray, empty: ComplexArray) -> Complex:
-        """The reflection that the sample's far face looks into."""
-        if self.termination != "short":
-            return 0j
-        skin = self.skin(frequency)
-        short = skin / 2 * empty / (1 + self.series * skin)
-        return (short - 1) / (short + 1) * np.exp(-2 * self.after * empty)
-
-    def reflection(self, frequency: RealArray, faces: Faces) -> tuple[ComplexArray, ComplexArray]:
-        """S11 at port 1 and its derivative by ε."""
-        load, lead = self.load(frequency, faces.empty), np.exp(-2 * self.before * faces.empty)
-        back = faces.s21 * load / (1 - faces.s11 * load)
-        slope = faces.s11_slope * (1 + back**2) + 2 * back * faces.s21_slope
-        return lead * (faces.s11 + faces.s21 * back), lead * slope
-
-    def scattering(
-        self, frequency: RealArray, eps: ComplexArray, mu: Complex | None = None
+    def two_port(
+        self, frequency: RealArray, eps: Complex, mu: Complex | None = None
     ) -> ComplexArray:
-        """S-parameters normalised to the empty line, shape (points, ports, ports)."""
-        faces = self.faces(frequency, eps, mu)
-        if self.termination != "through":
-            return self.reflection(frequency, faces)[0][:, None, None]
-        leads = np.exp(-np.outer(faces.empty, [self.before, self.after]))
-        alone = np.array([[faces.s11, faces.s21], [faces.s21, faces.s11]]).transpose(2, 0, 1)
+        """S-parameters normalised to the empty line, shape (points, 2, 2)."""
+        waves = self.waves("forward", frequency, eps, mu)
+        leads = np.exp(-np.outer(waves.empty, [self.before, self.after]))
+        alone = np.array([[waves.s11, waves.s21], [waves.s21, waves.s11]]).transpose(2, 0, 1)
         return leads[:, :, None] * alone * leads[:, None, :]

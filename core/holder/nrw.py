@@ -17,7 +17,8 @@ from core.holder import position
 from core.holder.case import HolderCase
 from core.holder.data import examine, forward_only, measured
 from core.holder.guesses import half_waves
-from core.holder.line import Line, wavenumber
+from core.holder.kernels import medium, skin, wavenumber
+from core.holder.line import Line
 from core.holder.result import HolderFit
 from core.materials.fixture import Fixture
 from core.materials.inversion import ROUNDING, flag_warnings, invert, point_flags, spread_out
@@ -28,6 +29,7 @@ from core.progress import Progress
 from core.sweep import Sweep
 
 _HALF_WAVE = 0.4  # |1 − T²| below this magnifies errors in S11 more than tenfold.
+_CLEAR_GAIN = 0.005  # In S. Less than this in μ″ is normal for a sample that is not magnetic.
 _STEP = 1e-8
 _KEPT_FLAGS = Flag.BAD_DATA | Flag.NO_CONVERGENCE | Flag.AMBIGUOUS | Flag.OUTLIER
 
@@ -51,7 +53,7 @@ class NrwFixture(Fixture):
         self.line = Line.of(case)
 
     def scattering(self, frequency: RealArray, eps: ComplexArray) -> ComplexArray:
-        return self.line.scattering(frequency, eps / self.line.mu)
+        return self.line.two_port(frequency, eps / self.line.mu)
 
     def observe(self, sweep: Sweep) -> tuple[ComplexArray, tuple[str, ...]]:
         notices = examine(self.line, "nrw", sweep)
@@ -89,7 +91,7 @@ class NrwFixture(Fixture):
             levers = self._leverage(data, shift or 0.0, faces, theta, values)
             gain = 1 / levers[0].magnification
             flags = point_flags(Roots(values[0], faces.residual, gain), ROUNDING)
-            flags |= Flag.NEGATIVE_LOSS * (values[1].imag > 1e-9 * levers[1].magnification)
+            flags |= Flag.NEGATIVE_LOSS * (values[1].imag > _CLEAR_GAIN * levers[1].magnification)
             half_wave = (np.abs(1 - np.exp(-2 * theta)) < _HALF_WAVE) & (theta.imag > np.pi / 2)
         points = np.flatnonzero(found)
         flags = spread_out(flags | Flag.HALF_WAVE * half_wave, points, count, 0)
@@ -171,6 +173,6 @@ def _constants(
     theta = -np.log(np.abs(passage)) - 1j * np.angle(passage)
     gamma = (theta + 2j * np.pi * np.round((near - theta).imag / (2 * np.pi))) / line.length
     transverse = (1 + face) / (1 - face) * line.empty(frequency)[1] * gamma
-    mu = transverse - line.series * line.skin(frequency)
-    _, offset, factor = line.medium(frequency, mu)
+    mu = transverse - line.series * skin(line, frequency)
+    _, offset, factor = medium(line, frequency, mu)
     return np.array(line.actual((offset - gamma**2) / factor, mu))

@@ -24,9 +24,8 @@ def from_both_ends(line: Line, sweep: Sweep) -> float | None:
 
 def from_reflection(line: Line, sweep: Sweep, eps: ComplexArray) -> float | None:
     """From S11, given the ε that S21 has shown."""
-    faces = line.faces(sweep.frequency_hz, eps)
-    expected = line.reflection(sweep.frequency_hz, faces)[0]
-    return _best_shift(line, sweep.s[:, 0, 0] * expected.conj(), 2 * faces.empty.imag)
+    expected = line.waves("one-port", sweep.frequency_hz, eps)
+    return _best_shift(line, sweep.s[:, 0, 0] * expected.value.conj(), 2 * expected.empty.imag)
 
 
 def from_smoothness(line: Line, first: FitResult) -> tuple[float, float]:
@@ -37,7 +36,7 @@ def from_smoothness(line: Line, first: FitResult) -> tuple[float, float]:
     from scipy.optimize import least_squares
 
     points = sample_points(first, 200)
-    low, high = -line.before / MM, line.after / MM if line.termination == "short" else np.inf
+    low, high = -line.before / MM, line.after / MM if line.shorted else np.inf
     if len(np.unique(first.frequency_hz[points])) < 4 or low >= high:
         return 0.0, np.inf
     frequency, measured = first.frequency_hz[points], first.sweep.s[points, 0, 0]
@@ -45,9 +44,8 @@ def from_smoothness(line: Line, first: FitResult) -> tuple[float, float]:
 
     def residuals(unknowns: RealArray) -> RealArray:
         shift, eps, loss, eps_slope, loss_slope = unknowns
-        moved = line.moved(shift * MM)
-        faces = moved.faces(frequency, eps + 1j * loss + (eps_slope + 1j * loss_slope) * place)
-        return stacked(moved.reflection(frequency, faces)[0] - measured)
+        smooth = eps + 1j * loss + (eps_slope + 1j * loss_slope) * place
+        return stacked(line.moved(shift * MM).waves("one-port", frequency, smooth).value - measured)
 
     start = [np.median(first.eps[points]), min(np.median(first.permittivity[points].imag), 0), 0, 0]
     bounds = np.array([(low, high), *[(-np.inf, np.inf)] * 4]).T
@@ -68,7 +66,10 @@ def _best_shift(line: Line, echoes: ComplexArray, rate: RealArray) -> float | No
     """The shift for which the echoes' phase is −rate × shift: a scan, then least squares."""
     finite = np.isfinite(echoes)
     echoes, rate = echoes[finite], rate[finite]
-    if not len(echoes) or (usual := np.percentile(np.abs(echoes), 75)) < _FAINTEST_ECHO**2:
+    if (
+        not len(echoes)
+        or (usual := np.sort(np.abs(echoes))[3 * len(echoes) // 4]) < _FAINTEST_ECHO**2
+    ):
         return None
     echoes = echoes / np.maximum(np.abs(echoes), usual)  # No wild point outweighs the others.
     low, high = -line.before - _PLAY, line.after + _PLAY
@@ -78,8 +79,9 @@ def _best_shift(line: Line, echoes: ComplexArray, rate: RealArray) -> float | No
     match = np.cos(phases) @ np.abs(echoes[::every])
     # A narrow band matches every quarter wave about as well; then stay near the stated place.
     shift = trials[np.argmax(match * (1 - 0.1 * np.abs(trials) / (high - low)))]
-    for _ in range(3):
+    for _ in range(4):
         miss = np.angle(echoes * np.exp(1j * rate * shift))
-        weight = np.abs(echoes) / (1 + (miss / 0.3) ** 2)
+        usual_miss = np.partition(np.abs(miss), len(miss) // 2)[len(miss) // 2] + 1e-12
+        weight = np.abs(echoes) / (1 + (miss / (4 * usual_miss)) ** 2)
         shift -= np.sum(weight * rate * miss) / np.sum(weight * rate**2)
     return float(shift)

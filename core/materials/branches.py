@@ -13,13 +13,12 @@ import numpy as np
 from core.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from core.materials.fixture import Fixture
 from core.materials.roots import Roots, all_roots
+from core.materials.tracks import Nodes, follow, link, squared_misfit
+from core.numerics.medians import middle
 from core.sweep import Sweep
 
 ANCHORS = 16
 
-_FLOOR = 3e-4  # No analyser is better than this, so smaller differences in S decide little.
-_SKIP_COST = 2 * np.log(0.3)  # An anchor that a track leaves out counts as missed by this much.
-_LONGEST_HOP = 3
 _FINALISTS = 24
 _RIVAL_MISFIT = 1.6  # A track competes if its misfit is within this factor of the best one's.
 _RIVAL_PERMITTIVITY = 2000.0  # Rivals above this are not materials that anyone has by surprise.
@@ -37,16 +36,6 @@ class Branch(NamedTuple):
         return np.interp(np.log(frequency), np.log(self.frequency), self.eps)
 
 
-class _Nodes(NamedTuple):
-    """The roots at all anchors, ordered by anchor and then by refractive index."""
-
-    anchor: IntArray
-    log_frequency: RealArray
-    eps: ComplexArray
-    gain: RealArray
-    fault: RealArray  # The squared misfit that a root has on its own.
-
-
 def choose_branch(fixture: Fixture, sweep: Sweep, observed: ComplexArray) -> Branch | None:
     """The flattest branch through a sweep of rising frequencies, or None if there is no root."""
     anchors = _anchors(sweep.frequency_hz)
@@ -56,8 +45,7 @@ def choose_branch(fixture: Fixture, sweep: Sweep, observed: ComplexArray) -> Bra
     points = anchors[owner]
     others = fixture.cross_check(Sweep(sweep.frequency_hz[points], sweep.s[points]), roots.eps)
     nodes = _nodes(owner, sweep.frequency_hz[points], roots, others)
-    tracks = _tracks(nodes)
-    misfit = _misfits(nodes, tracks)
+    tracks, misfit = _best_tracks(nodes)
     present = tracks >= 0
     size = np.log(np.abs(nodes.eps[tracks]) + 1, where=present, out=np.zeros(tracks.shape))
     size = size.sum(axis=1) / present.sum(axis=1)
@@ -87,95 +75,36 @@ def _anchors(frequency: RealArray) -> IntArray:
     return np.unique(np.minimum(np.searchsorted(place, wanted), count - 1))
 
 
-def _nodes(owner: IntArray, frequency: RealArray, roots: Roots, others: RealArray) -> _Nodes:
-    order = np.lexsort((np.sqrt(roots.eps).real, owner))
-    anchor = np.unique(owner, return_inverse=True)[1]
+def _nodes(owner: IntArray, frequency: RealArray, roots: Roots, others: RealArray) -> Nodes:
+    refraction = np.sqrt((np.abs(roots.eps) + roots.eps.real) / 2)
+    order = np.argsort(owner + refraction / (refraction.max() + 1), kind="stable")
+    anchor = np.cumsum(np.diff(owner, prepend=owner[0]) > 0)
     below_vacuum = np.maximum(1 - roots.eps.real, 0) * roots.gain
-    fault = roots.residual**2 + np.nan_to_num(others) ** 2 + below_vacuum**2
+    fault = roots.residual**2 + np.fmax(others**2, 0) + below_vacuum**2
     eps = roots.eps[order]
     repeated = (np.abs(np.diff(eps)) < 1e-8 * np.abs(eps[1:])) & (np.diff(owner[order]) == 0)
     keep = order[np.append(True, ~repeated)]
-    return _Nodes(
-        anchor[keep], np.log(frequency[keep]), roots.eps[keep], roots.gain[keep], fault[keep]
+    return Nodes(
+        anchor[keep],
+        np.log(frequency[keep]),
+        roots.eps[keep],
+        refraction[keep],
+        roots.gain[keep],
+        fault[keep],
     )
 
 
-def _cost(nodes: _Nodes, first: IntArray, second: IntArray) -> RealArray:
-    """The logarithm of the squared misfit in S of taking two roots for the same material.
-
-    |Δε|² times both gains is exactly |ΔS|² for a Möbius function. A lossy material must disperse,
-    dε′/d ln f ≈ −(2/π) ε″ by Kramers and Kronig, so a fall of up to that much is free.
-    """
-    one, other = nodes.eps[first], nodes.eps[second]
-    change = other - one
-    span = nodes.log_frequency[second] - nodes.log_frequency[first]
-    allowed = np.minimum(np.maximum(one.imag, other.imag), 0) * (2 / np.pi) * span
-    drift = change.real - np.clip(change.real, np.minimum(allowed, 0), np.maximum(allowed, 0))
-    distance = (drift**2 + change.imag**2) * nodes.gain[first] * nodes.gain[second]
-    return np.log(_FLOOR**2 + distance + (nodes.fault[first] + nodes.fault[second]) / 2)
-
-
-def _successors(nodes: _Nodes, count: int) -> tuple[IntArray, RealArray]:
-    """Each root's best match 1, 2, ... anchors on, and its cost; both (roots, hops)."""
-    index = np.sqrt(nodes.eps).real
-    stride = index.max() + 1
-    bounds = np.searchsorted(nodes.anchor, np.arange(count + 1))
-    target = nodes.anchor[:, None] + np.arange(1, _LONGEST_HOP + 1)
-    beyond, target = target >= count, np.minimum(target, count - 1)
-    place = np.searchsorted(nodes.anchor * stride + index, target * stride + index[:, None])
-    low, high = bounds[target, None], bounds[target + 1, None] - 1
-    near = np.clip(place[..., None] + np.array([-1, 0]), low, high)
+def _best_tracks(nodes: Nodes) -> tuple[IntArray, RealArray]:
+    """The cheapest tracks, shape (tracks, anchors), and the misfit in S of each."""
+    bounds = np.searchsorted(nodes.anchor, np.arange(nodes.anchor[-1] + 2))
     # A very lossy sample's root stands apart from the others, and is the least sensitive one.
     dullest = np.lexsort((nodes.gain * np.abs(nodes.eps), nodes.anchor))[bounds[:-1]]
-    options = np.concatenate([near, dullest[target, None]], axis=2)
-    costs = _cost(nodes, np.arange(len(index))[:, None, None], options)
-    choice = costs.argmin(axis=2)[..., None]
-    cost = np.take_along_axis(costs, choice, 2)[..., 0]
-    return np.take_along_axis(options, choice, 2)[..., 0], np.where(beyond, np.inf, cost)
+    cost, following = link(nodes, bounds, dullest)
+    starts = np.argsort(cost + np.log(np.abs(nodes.eps) + 1))[:_FINALISTS]
+    return follow(nodes, following, starts)
 
 
-def _tracks(nodes: _Nodes) -> IntArray:
-    """The cheapest tracks by dynamic programming, shape (tracks, anchors): a root or −1."""
-    count = int(nodes.anchor[-1]) + 1
-    successor, cost = _successors(nodes, count)
-    cost += _SKIP_COST * np.arange(_LONGEST_HOP)
-    # The last column ends the track; its successor, −1, picks the zero at the end of `onward`.
-    successor = np.column_stack([successor, np.full(len(cost), -1)])
-    ending = _SKIP_COST * (count - 1 - nodes.anchor)
-    cost = np.column_stack([cost, ending + np.log(_FLOOR**2 + nodes.fault) / (2 * count)])
-    onward, following = np.zeros(len(cost) + 1), np.full(len(cost) + 1, -1)
-    bounds = np.searchsorted(nodes.anchor, np.arange(count + 1))
-    for anchor in reversed(range(count)):
-        rows = np.arange(bounds[anchor], bounds[anchor + 1])
-        totals = cost[rows] + onward[successor[rows]]
-        hop = totals.argmin(axis=1)
-        onward[rows], following[rows] = totals.min(axis=1), successor[rows, hop]
-    total = onward[:-1] + _SKIP_COST * nodes.anchor + np.log(np.abs(nodes.eps) + 1)
-    current = np.argsort(total, kind="stable")[:_FINALISTS]
-    tracks = np.full((len(current), count), -1)
-    for _ in range(count):
-        alive = np.flatnonzero(current >= 0)
-        tracks[alive, nodes.anchor[current[alive]]] = current[alive]
-        current = following[current]
-    return tracks
-
-
-def _misfits(nodes: _Nodes, tracks: IntArray) -> RealArray:
-    """Each track's geometric mean misfit over pairs of anchors, near and far alike."""
-    count = tracks.shape[1]
-    if count == 1:
-        return np.exp(_cost(nodes, tracks[:, 0], tracks[:, 0]) / 2)
-    first, second = np.triu_indices(count, 1)
-    one, other = tracks[:, first], tracks[:, second]
-    present = (one >= 0) & (other >= 0)
-    costs = np.where(present, _cost(nodes, one, other), np.nan)
-    # A missing anchor must not be cheaper than the track's own worst pair.
-    worst = np.fmax(np.fmax.reduce(costs, axis=1, keepdims=True), _SKIP_COST)
-    costs = np.where(present, costs, worst)
-    return np.exp(np.average(costs, axis=1, weights=1 / (second - first)) / 2)
-
-
-def _apart(nodes: _Nodes, tracks: IntArray, best: int) -> BoolArray:
+def _apart(nodes: Nodes, tracks: IntArray, best: int) -> BoolArray:
     """Which tracks differ from the best at most of the anchors that they have."""
     one, other = nodes.eps[tracks], nodes.eps[tracks[best]]
     shared = (tracks >= 0) & (tracks[best] >= 0)
@@ -183,14 +112,14 @@ def _apart(nodes: _Nodes, tracks: IntArray, best: int) -> BoolArray:
     return 2 * differs.sum(axis=1) > shared.sum(axis=1)
 
 
-def _smoothed(nodes: _Nodes, track: IntArray) -> tuple[RealArray, ComplexArray]:
+def _smoothed(nodes: Nodes, track: IntArray) -> tuple[RealArray, ComplexArray]:
     """The track, with its insensitive and therefore noisy points drawn towards their neighbours."""
     log_frequency, eps, gain = nodes.log_frequency[track], nodes.eps[track], nodes.gain[track]
     if len(track) < 3:
         return np.exp(log_frequency), eps
-    noise = np.exp(np.median(_cost(nodes, track[:-1], track[1:])) / 2)
+    noise = middle(squared_misfit(nodes, track[:-1], track[1:])) ** 0.5
     trusted = np.argsort(gain * np.abs(eps))[len(track) // 2 :]
-    drift = np.median(0.01 * np.abs(eps[trusted]) + np.abs(eps[trusted].imag))
+    drift = middle(0.01 * np.abs(eps[trusted]) + np.abs(eps[trusted].imag))
     weight = (gain / noise) ** 2
     steps = np.diff(np.eye(len(track)), axis=0) / (drift * (np.diff(log_frequency) + 1e-3))[:, None]
     return np.exp(log_frequency), np.linalg.solve(np.diag(weight) + steps.T @ steps, weight * eps)

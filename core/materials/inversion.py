@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from core.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from core.constants import GHZ
@@ -13,6 +12,8 @@ from core.materials.case import FitSettings
 from core.materials.fixture import Fixture
 from core.materials.result import FitResult, Flag
 from core.materials.roots import Roots, all_roots, refine
+from core.materials.tracks import link
+from core.numerics.medians import middle, running_median
 from core.progress import Progress, part, silent
 from core.sweep import Sweep
 
@@ -21,7 +22,7 @@ POOR_FIT = 0.1
 WILDEST_OBSERVABLE = 10.0
 ROUNDING = 1e-11  # What the iteration leaves in S, however exact the model.
 
-_WINDOW = 11
+_REACH = 5
 _REPAIR_PASSES = 8
 _SEARCHED_POINTS = 16
 
@@ -31,15 +32,15 @@ def invert(fixture: Fixture, sweep: Sweep, progress: Progress = silent) -> FitRe
     sweep = in_band(sweep, fixture.case.fit)
     with np.errstate(all="ignore"):  # Whatever is not finite ends as a flag.
         points, observed, notices = usable_points(fixture, sweep)
-        data = replace(sweep, frequency_hz=sweep.frequency_hz[points], s=sweep.s[points])
+        data = replace(sweep, frequency_hz=sweep.frequency_hz[points], s=sweep.s.take(points, 0))
         fixture.prepare(data.frequency_hz, part(progress, 0, 0.95))
-        progress(0.95, "Fitting")
+        progress(0.95, "Fitting" if link.signatures else "Fitting; the first time, compiling")
         branch = choose_branch(fixture, data, observed)
         start = branch.at(data.frequency_hz) if branch else np.full(len(points), np.nan, complex)
         roots = refine(fixture, data.frequency_hz, observed, start)
         outliers = _repair(fixture, data.frequency_hz, observed, roots, start)
         found = np.flatnonzero(np.isfinite(roots.eps))
-        others = fixture.cross_check(data.select(np.isfinite(roots.eps)), roots.eps[found])
+        others = fixture.cross_check(selected(data, np.isfinite(roots.eps)), roots.eps[found])
         roots.residual[found] = np.hypot(roots.residual[found], others)
         flags = point_flags(roots, fixture.error_estimate) | Flag.OUTLIER * outliers
     if branch and branch.rival is not None:
@@ -80,16 +81,21 @@ def usable_points(fixture: Fixture, sweep: Sweep) -> tuple[IntArray, ComplexArra
     """The points worth fitting, by rising frequency; their observables; the fixture's notices."""
     valid = np.isfinite(sweep.frequency_hz) & (sweep.frequency_hz > 0)
     if valid.any():
-        observed, notices = fixture.observe(sweep.select(valid))
+        observed, notices = fixture.observe(selected(sweep, valid))
         sane = (np.abs(observed) < WILDEST_OBSERVABLE).all(axis=1)
         if sane.any():
             points = np.flatnonzero(valid)[sane]
             order = np.argsort(sweep.frequency_hz[points], kind="stable")
-            return points[order], observed[sane][order], notices
+            return points[order], observed[np.flatnonzero(sane)[order]], notices
     raise InputError(
         "no point has both a positive frequency and S-parameters that a passive fixture could "
         "give; check the data's format and the calibration"
     )
+
+
+def selected(sweep: Sweep, keep: BoolArray) -> Sweep:
+    """`sweep.select`, without the copy in the usual case that all points are kept."""
+    return sweep if keep.all() else sweep.select(keep)
 
 
 def spread_out(values: np.ndarray, points: IntArray, count: int, gap: float = np.nan) -> np.ndarray:
@@ -151,6 +157,8 @@ def _repair(
         # A point is worth another try only from a start that it has not had.
         moved = ~(np.abs(trend - tried) * roots.gain < 0.02) & (trend != tried)
         again = np.flatnonzero((stray | np.isnan(roots.eps)) & moved)
+        if not len(again):
+            break
         tried[again] = trend[again]
         second = refine(fixture, frequency[again], observed[again], trend[again], 20)
         if not _keep_nearer(roots, again, second, trend):
@@ -181,17 +189,11 @@ def _trend(roots: Roots, start: ComplexArray) -> tuple[ComplexArray, BoolArray]:
         return start, np.zeros(len(start), bool)
     offset = (roots.eps - start)[found]
     trend = start.copy()
-    trend[found] += _running_median(offset.real) + 1j * _running_median(offset.imag)
+    trend[found] += running_median(offset.real, _REACH) + 1j * running_median(offset.imag, _REACH)
     distance = np.abs(roots.eps - trend)[found]
     stray = np.zeros(len(start), bool)
     in_data = distance * roots.gain[found]
-    stray[found] = (in_data > 0.02 + 10 * np.median(in_data)) | (
-        distance > 0.5 * np.abs(trend[found]) + 10 * _running_median(distance)
+    stray[found] = (in_data > 0.02 + 10 * middle(in_data)) | (
+        distance > 0.5 * np.abs(trend[found]) + 10 * running_median(distance, _REACH)
     )
     return trend, stray
-
-
-def _running_median(values: RealArray) -> RealArray:
-    half = min(_WINDOW, len(values)) // 2
-    windows = sliding_window_view(np.pad(values, half, mode="reflect"), 2 * half + 1)
-    return np.sort(windows, axis=1)[:, half]

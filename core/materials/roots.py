@@ -28,7 +28,7 @@ def length(vectors: ComplexArray) -> RealArray:
     """The Euclidean length of each row."""
     if vectors.shape[1] == 1:
         return np.abs(vectors[:, 0])
-    return np.sqrt((vectors.real**2 + vectors.imag**2).sum(axis=1))
+    return np.sqrt((vectors.real**2 + vectors.imag**2) @ np.ones(vectors.shape[1]))
 
 
 def refine(
@@ -51,14 +51,17 @@ def refine(
         modelled, slope = fixture.response(frequency[active], trial)
         miss = observed[active] - modelled
         misfit, gain, size = length(miss), length(slope), np.abs(trial) + 1
-        newton = (slope.conj() * miss).sum(axis=1) / gain**2
+        newton = np.einsum("po,po->p", slope.conj(), miss) * (1 / gain**2)
         stride = np.abs(newton)
 
         done = (stride < _TOLERANCE * size) & (stride * gain < 100 * _TOLERANCE)
-        finished = active[done]
-        roots.eps[finished] = (trial + newton)[done]
-        roots.residual[finished] = length((miss - slope * newton[:, None])[done])
-        roots.gain[finished] = gain[done]
+        if done.any():
+            finished = active[done]
+            roots.eps[finished] = (trial + newton)[done]
+            roots.residual[finished] = length(miss - slope * newton[:, None])[done]
+            roots.gain[finished] = gain[done]
+            if len(finished) == len(active):
+                break
 
         better = misfit <= best_misfit
         damping = np.minimum(1, np.minimum(_LONGEST_STEP / gain, size) / stride)
@@ -66,7 +69,10 @@ def refine(
         best_misfit = np.where(better, misfit, best_misfit)
         step = np.where(better, damping * newton, step / 3)
         going = ~done & (np.abs(step) > 1e-12 * size) & (size < LARGEST_PERMITTIVITY)
-        active, best, best_misfit, step = (it[going] for it in (active, best, best_misfit, step))
+        if not going.all():
+            active, best, best_misfit, step = (
+                it[going] for it in (active, best, best_misfit, step)
+            )
     return roots
 
 

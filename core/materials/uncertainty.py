@@ -4,6 +4,7 @@ With J = ∂S/∂ε, a change δS in the observables moves the fit by Jᴴ δS /
 that is really larger than entered acts as δS = (∂S/∂x) δx.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -15,9 +16,10 @@ from core.arrays import ComplexArray, RealArray
 from core.materials.budget import CALIBRATION, MODEL, Budget
 from core.materials.case import FixtureCase, Influence
 from core.materials.fixture import Fixture
-from core.materials.inversion import ROUNDING, spread_out
+from core.materials.inversion import ROUNDING, selected, spread_out
 from core.materials.result import FitResult
 from core.materials.roots import length
+from core.numerics.medians import middle
 from core.sweep import Sweep
 
 Fit = TypeVar("Fit", bound=FitResult)
@@ -25,7 +27,7 @@ Fit = TypeVar("Fit", bound=FitResult)
 TYPICAL_NOISE = 1e-3  # For a sweep too short to show its own.
 
 _FEWEST_FOR_NOISE = 9
-_MEDIAN_CURVATURE = np.sqrt(6 * 2 * np.log(2))  # Of |second difference| of complex unit noise.
+_MEDIAN_CURVATURE = math.sqrt(6 * 2 * math.log(2))  # Of |second difference| of complex unit noise.
 
 
 class Leverage(NamedTuple):
@@ -45,7 +47,7 @@ class Leverage(NamedTuple):
 def assess(fixture: Fixture, result: Fit) -> Fit:
     """The result with its uncertainty budget."""
     found = np.isfinite(result.permittivity)
-    levers = leverage(fixture, result.sweep.select(found), result.permittivity[found])
+    levers = leverage(fixture, selected(result.sweep, found), result.permittivity[found])
     error = levers.model_error / levers.magnification
     return replace(
         result,
@@ -65,7 +67,7 @@ def leverage(fixture: Fixture, sweep: Sweep, eps: ComplexArray) -> Leverage:
         slopes = {}
         if varied:
             by_dimension = fixture.slopes(frequency, eps, [it.path for it in varied])
-            in_eps = np.einsum("po,pod->dp", slope.conj() / gain[:, None] ** 2, by_dimension)
+            in_eps = np.einsum("po,pod->dp", slope.conj() * (1 / gain[:, None] ** 2), by_dimension)
             slopes = dict(zip(varied, in_eps, strict=True))
         error = max(fixture.error_estimate, ROUNDING) / gain + fixture.model_error(frequency, eps)
         return Leverage(fixture.noise_gain(sweep) / gain, slopes, error)
@@ -118,4 +120,4 @@ def _scatter(frequency: RealArray, eps: ComplexArray, magnification: RealArray) 
         return TYPICAL_NOISE
     points = points[np.argsort(frequency[points], kind="stable")]
     curvature = np.abs(np.diff(eps[points], 2))
-    return float(np.median(curvature / magnification[points[1:-1]]) / _MEDIAN_CURVATURE)
+    return middle(curvature / magnification[points[1:-1]]) / _MEDIAN_CURVATURE
