@@ -18,10 +18,10 @@ class Entry(NamedTuple):
 PANELS: dict[str, Entry] = {
     "chamber": Entry("ChamberPanel", "Coaxial chamber", "Measure"),
     # "holder": Entry("HolderPanel", "Sample holder", "Measure"),
-    # "strip": Entry("StripPanel", "Strip scattering"),
+    "strip": Entry("StripPanel", "Strip scattering"),
     # "bend": Entry("BendPanel", "Waveguide bend"),
     # "slab": Entry("SlabPanel", "Dielectric resonator"),
-    # "microstrip": Entry("MicrostripPanel", "Microstrip"),
+    "microstrip": Entry("MicrostripPanel", "Microstrip"),
 }
 
 SERVICES: tuple[str, ...] = ("ui.bench.bench:Bench",)

@@ -191,6 +191,12 @@ class StripCase(Case):
         return self
 
     @property
+    def tolerance(self) -> float:
+        """What the fast method aims for."""
+        rough = self.strip.shape in ("heart", "drop", *OWN_SHAPES)
+        return self.solver.tolerance or (1e-6 if rough else 1e-10)
+
+    @property
     def wavelength_mm(self) -> float | None:
         """The wavelength, where the case has a frequency."""
         frequency = self.wave.frequency_ghz

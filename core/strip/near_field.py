@@ -18,6 +18,8 @@ Window = tuple[float, float, float, float]
 _CLEARANCE = 1.5  # node spacings from the curve, at which a rule still gives four digits
 _FINENESS = 12
 _KERNELS_IN_BLOCK = 1 << 21
+_KERNELS_IN_MAP = 1e8
+_PIXELS = (30_000, 300_000)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,12 +50,12 @@ def window_round(curve: Curve) -> Window:
     )
 
 
-def near_field(
-    model: Model, incidence: float, window: Window, pixels: int, progress: Progress
-) -> NearField:
-    """The field at about so many points, evenly spread over the window."""
+def near_field(model: Model, incidence: float, window: Window, progress: Progress) -> NearField:
+    """The field at five points a wavelength, as far as a few seconds allow."""
     left, right, bottom, top = window
-    pitch = np.sqrt((right - left) * (top - bottom) / pixels)
+    area = (right - left) * (top - bottom)
+    pixels = np.clip(min(25 * area, _KERNELS_IN_MAP / model.unknowns), *_PIXELS)
+    pitch = np.sqrt(area / pixels)
     x = np.linspace(left, right, max(round((right - left) / pitch), 2))
     y = np.linspace(bottom, top, max(round((top - bottom) / pitch), 2))
     field = total_field(model, incidence, (x + 1j * y[:, None]).ravel(), progress)

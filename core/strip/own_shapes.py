@@ -16,7 +16,7 @@ _TOUCHING = 1e-9
 _FARTHEST = 1e6
 
 
-def curve_through(pairs: Points, smooth: bool, closed: bool) -> Curve:
+def curve_through(pairs: Points, smooth: bool, closed: bool, checked: bool) -> Curve:
     """A cubic spline in chord length, or a polygon. It is closed, too, if it ends at its start."""
     points = _distinct(np.array([complex(x, y) for x, y in pairs]))
     if abs(points[-1] - points[0]) <= _SAME_POINT * np.abs(np.diff(points)).sum():
@@ -27,7 +27,8 @@ def curve_through(pairs: Points, smooth: bool, closed: bool) -> Curve:
         points = np.append(points, points[0])
     curve = _interpolate(points, smooth, closed)
     traced = curve.position(curve.parameters(max(1000, 4 * len(points)))) if smooth else points
-    _require_simple(traced, closed)
+    if checked:
+        _require_simple(traced, closed)
     if closed and dot(traced[:-1] - traced[0], right_of(np.diff(traced))).sum() < 0:
         return _interpolate(points[::-1], smooth, closed)
     return curve

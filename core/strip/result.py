@@ -13,7 +13,6 @@ from core.strip.case import StripCase
 from core.strip.curve import right_of
 from core.strip.model import Model
 from core.strip.near_field import NearField, Window, near_field, window_round
-from core.strip.published.equations import Equations
 from core.strip.published.study import integration_table
 from core.strip.sheet import Sheet, all_round
 from core.table import Table, complex_columns
@@ -46,6 +45,8 @@ class StripResult(Result):
         model: The factorised system, which serves every incidence.
         sheet: The current.
         whole_pattern: F, referred to the strip's centre, at evenly spaced angles that determine it.
+        backscatter_db: The echo width towards the source.
+        scattering_width: Scattered power over incident power density: the mean echo width.
         energy_balance: |mean |F|² + Re F(θ + 180°)| over that mean: zero by the optical theorem.
     """
 
@@ -53,6 +54,8 @@ class StripResult(Result):
     model: Model
     sheet: Sheet
     whole_pattern: ComplexArray
+    backscatter_db: float
+    scattering_width: float
     energy_balance: float
 
     def tables(self) -> Mapping[str, Callable[[], Table]]:
@@ -61,7 +64,7 @@ class StripResult(Result):
             "current": self.current_table,
             "monostatic": lambda: self._pattern_table(self.model.backscatter),
             "near": self._near_table,
-            "integration": self.integration_table,
+            "integration": lambda: integration_table(self.case),
         }
 
     def bistatic(self) -> EchoPattern:
@@ -83,12 +86,10 @@ class StripResult(Result):
         degrees = np.union1d(np.linspace(0, 360, _FEWEST_POINTS + 1), flashes)
         return EchoPattern(degrees, echo_width_db(model.backscatter(degrees, progress)), False)
 
-    def near_field(
-        self, window: Window | None = None, pixels: int = 40_000, progress: Progress = silent
-    ) -> NearField:
+    def near_field(self, window: Window | None = None, progress: Progress = silent) -> NearField:
         """The total field in a window, by default round the whole strip."""
         window = window or window_round(self.model.curve)
-        return near_field(self.model, self.case.wave.incidence_deg, window, pixels, progress)
+        return near_field(self.model, self.case.wave.incidence_deg, window, progress)
 
     def current_table(self) -> Table:
         """The current at a dozen points a wavelength, crowded towards edges and corners."""
@@ -104,11 +105,6 @@ class StripResult(Result):
             "phase_deg": np.angle(sheet.current, deg=True),
         }
         return Table(columns, ("surface current over the incident magnetic field",))
-
-    def integration_table(self, progress: Progress = silent) -> Table:
-        """The error of the published method's integrals against their number of points."""
-        equations = Equations(self.model.curve, self.model.polarization, self.case.solver)
-        return integration_table(equations, progress)
 
     def _pattern_table(self, far_field: Callable[[RealArray], ComplexArray]) -> Table:
         degrees = self.case.pattern.degrees

@@ -15,18 +15,19 @@ from core.strip.own_shapes import curve_through
 DEFAULT_AXIS_RATIO = 0.2
 
 
-def make_curve(case: StripCase) -> Curve:
-    """The case's cross-section, in wavelengths."""
+def make_curve(case: StripCase, checked: bool = True) -> Curve:
+    """The case's cross-section, in wavelengths. Unless `checked`, it may cross itself."""
     strip, wavelength_mm = case.strip, case.wavelength_mm or 1.0
-    curve = _unscaled(strip)
+    if strip.points:
+        curve = curve_through(strip.points, strip.shape == "spline", bool(strip.closed), checked)
+    else:
+        curve = _named(strip)
     width = strip.width_wavelengths or (strip.width_mm or curve.length) / wavelength_mm
     require_width(width, "strip.points")
     return curve.scaled(width / curve.length)
 
 
-def _unscaled(strip: Strip) -> Curve:
-    if strip.points:
-        return curve_through(strip.points, strip.shape == "spline", bool(strip.closed))
+def _named(strip: Strip) -> Curve:
     makers: dict[str, Callable[[], Curve]] = {
         "flat": partial(_parabola, 0.0),
         "parabola": partial(_parabola, strip.depth_ratio or 0.0),

@@ -43,19 +43,20 @@ class Equations:
         straight = abs(np.diff(self.curve.position(_ENDS))[0]) > self.curve.length * (1 - 1e-12)
         width = max(self._width, (self.basis.count - 8) / 3.5)
         rule, given = automatic(name, width, self.polarization, bool(straight)), self.settings
-        if name != given.substitution:
-            return self._resolving(rule)
-        chosen = replace(
-            rule, exponent=given.exponent or rule.exponent, scale=given.scale or rule.scale
-        )
-        if given.integration_points:
-            return replace(chosen, points=given.integration_points)
-        return self._resolving(chosen)
+        if name == given.substitution and (
+            given.exponent or given.scale or given.integration_points
+        ):
+            rule = replace(
+                rule, exponent=given.exponent or rule.exponent, scale=given.scale or rule.scale
+            )
+            points = given.integration_points
+            return replace(rule, points=points) if points else self._resolving(rule)
+        return rule if name == "tangent" else self._resolving(rule)
 
     def _resolving(self, substitution: Substitution) -> Substitution:
         """With more points, if the rule leaves less than one to a period of the integrand.
 
-        The fits (3.52) to (3.55) do so at some widths, and so can an exponent of the user's.
+        Only the tangent's rule is safe as it stands; (3.52) to (3.55) fall short at some widths.
         """
         phase_step = 0.0
         for match in (-0.95, 0.95):
@@ -65,7 +66,7 @@ class Equations:
             phase_step = max(phase_step, np.max(rate * spacings))
         needed = substitution.points * phase_step / (2 * np.pi)
         return replace(
-            substitution, points=max(substitution.points, int(needed + 6 * needed ** (1 / 3)))
+            substitution, points=max(substitution.points, int(needed + 9 * needed ** (1 / 3)))
         )
 
     def row(self, match: float, shifts: RealArray, weights: RealArray) -> ComplexArray:

@@ -10,9 +10,10 @@ from core.arrays import RealArray
 from core.numerics.parallel import map_in_threads
 from core.numerics.quadrature import gauss_legendre
 from core.progress import Progress, silent
-from core.strip.case import SubstitutionName
+from core.strip.case import StripCase, SubstitutionName
 from core.strip.published.equations import Equations
 from core.strip.published.substitutions import Substitution
+from core.strip.shapes import make_curve
 from core.table import Table
 
 MATCH = 0.95
@@ -45,8 +46,9 @@ def integration_errors(
     return np.maximum(errors / np.abs(exact).max(), 1e-16)
 
 
-def integration_table(equations: Equations, progress: Progress = silent) -> Table:
+def integration_table(case: StripCase, progress: Progress = silent) -> Table:
     """The error with each substitution, and with none, against the number of points."""
+    equations = Equations(make_curve(case), case.wave.polarization, case.solver)
     curves: dict[str, Substitution] = {
         name: equations.substitution(name) for name in get_args(SubstitutionName)
     }

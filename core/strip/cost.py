@@ -1,0 +1,35 @@
+"""A quick guess at the time and memory of a solve, on two cores."""
+
+import numpy as np
+
+from core.strip.case import StripCase
+from core.strip.model import memory_for
+from core.strip.published.equations import Equations
+from core.strip.shapes import make_curve
+from core.strip.spectral.model import matrix_entries, planned_unknowns
+
+_LU = 4e-11  # seconds over the cube of the order
+
+
+def cost(case: StripCase) -> tuple[float, float]:
+    """Seconds and bytes."""
+    curve = make_curve(case, checked=False)
+    kernels = 1 + (case.wave.polarization == "TE" or curve.closed)
+    if curve.analytic:
+        unknowns = float(planned_unknowns(curve, case.tolerance))
+        entries = matrix_entries(curve, int(unknowns))
+        seconds = 4e-8 * kernels * entries + _LU * entries**2 / unknowns
+    else:
+        for_joints = 4 * (len(curve.corners) + len(curve.knots)) + 12 * min(len(curve.corners), 50)
+        unknowns = (6.5 * curve.length + for_joints) * np.sqrt(np.log10(case.tolerance) / -6)
+        entries = unknowns**2
+        seconds = kernels * (6e-4 * unknowns + 1e-7 * entries) + 2 * _LU * unknowns**3
+    if case.solver.method == "published":
+        equations = Equations(curve, case.wave.polarization, case.solver)
+        count, points = (
+            equations.basis.count,
+            equations.substitution(case.solver.substitution).points,
+        )
+        seconds += kernels * count * (3e-4 + 2e-10 * count * points) + _LU * count**3
+        entries = max(entries, count**2)
+    return float(seconds), memory_for(entries)
