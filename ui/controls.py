@@ -216,7 +216,7 @@ class Slider(QWidget):
         layout.addWidget(self._track, 1)
         layout.addWidget(self._reading)
         self._reading.setMinimumWidth(self.fontMetrics().horizontalAdvance(f"00.000 {unit}"))
-        self._reading.setVisible(unit is not None)
+        self._reading.setHidden(unit is None)
         self.set_range(low, high)
         self._track.valueChanged.connect(self._announce)
 

@@ -20,7 +20,7 @@ PANELS: dict[str, Entry] = {
     # "holder": Entry("HolderPanel", "Sample holder", "Measure"),
     "strip": Entry("StripPanel", "Strip scattering"),
     # "bend": Entry("BendPanel", "Waveguide bend"),
-    # "slab": Entry("SlabPanel", "Dielectric resonator"),
+    "slab": Entry("SlabPanel", "Dielectric resonator"),
     "microstrip": Entry("MicrostripPanel", "Microstrip"),
 }
 

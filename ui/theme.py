@@ -1,6 +1,7 @@
 """The light and dark themes."""
 
 from dataclasses import asdict, dataclass
+from functools import cache
 from importlib.resources import files
 from string import Template
 from typing import Protocol
@@ -113,6 +114,7 @@ def follow_theme(widget: Themed) -> None:
     _followers.add(widget)
 
 
+@cache
 def icon(name: str) -> QIcon:
     """One of the icons in `resources/icons`."""
     return QIcon(str(files("resources").joinpath("icons", f"{name}.svg")))

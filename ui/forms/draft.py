@@ -175,7 +175,8 @@ class Draft:
         wanted: set[str] = set()
         for key, item in self.shown.items():
             has_control = item.kind is not Kind.SECTION or item.optional
-            if item.advanced == advanced and has_control:
+            away = any(is_within(key, section) for section in self.rules.elsewhere)
+            if item.advanced == advanced and has_control and not away:
                 wanted |= {key, item.section}
         rows = [item for key, item in self.shown.items() if key in wanted]
         return sorted(rows, key=self._rank)

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QUndoCommand, QUndoStack
+from PySide6.QtGui import QShowEvent, QUndoCommand, QUndoStack
 from PySide6.QtWidgets import QApplication, QScrollArea, QVBoxLayout, QWidget
 
 from core.case import Section
@@ -63,7 +63,6 @@ class CaseForm(QScrollArea):
         self._layout.addWidget(self._fold)
         self._layout.addStretch(1)
         self.setWidget(body)
-        self._refresh()
         application = QApplication.instance()
         assert isinstance(application, QApplication)
         application.focusChanged.connect(self._focus_moved)
@@ -103,10 +102,19 @@ class CaseForm(QScrollArea):
 
     def row(self, key: str) -> Any:
         """The row of a key, or None if it does not apply. An advanced one is unfolded."""
+        self.ensure_rows()
         item = self.draft.shown.get(key)
         if item is not None and item.advanced:
             self.unfold(True)
         return self._rows.get((key, bool(item and item.advanced)))
+
+    def ensure_rows(self) -> None:
+        """Make the rows. It is put off until now, as moving them to a new parent is slow."""
+        if not self._rows:
+            self._refresh()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.ensure_rows()
 
     def focus(self, key: str) -> None:
         """Give the keyboard to a key's field."""
@@ -190,9 +198,12 @@ class CaseForm(QScrollArea):
             if self._layout.indexOf(widget) != index:
                 self._layout.removeWidget(widget)
                 self._layout.insertWidget(index, widget)
+                widget.show()
             controls += widget.controls if isinstance(widget, Row) else [widget]
-        for earlier, later in pairwise(controls):
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # or Qt will not chain the rows after it
+        for earlier, later in pairwise([self, *controls]):
             QWidget.setTabOrder(earlier, later)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
     def _make_row(self, item: Item, folded: bool) -> Row:
         row: Row

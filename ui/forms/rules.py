@@ -36,6 +36,8 @@ class FormRules:
     Attributes:
         hidden: Takes the tables as they stand, and returns the keys or sections that do not
             apply. They are left out of the case unless required, and come back as they were.
+        elsewhere: Keys or sections that stay in the case but get no row, since the panel edits
+            them in its own way.
         either: Alternative keys. Those of guides, materials and sweeps are known already.
         starting: The value that a blank field gets when it comes into use.
         sliders: The range of each key that has a slider, or a function of the case that gives it.
@@ -45,6 +47,7 @@ class FormRules:
     """
 
     hidden: Callable[[Tables], Iterable[str]] = lambda tables: ()
+    elsewhere: tuple[str, ...] = ()
     either: tuple[Either, ...] = ()
     starting: Tables = field(default_factory=dict)
     sliders: Mapping[str, tuple[float, float] | Callable[[Any], tuple[float, float]]] = field(

@@ -27,6 +27,7 @@ class Deck(QStackedWidget):
         self._workspace = workspace
         self.panels: dict[str, Panel[Any]] = {}
         self.kind = START
+        self._bare: Panel[Any] | None = None  # made, but not yet restored
         self._start_page = start_page
         self._waiting = label(look="muted")
         self._waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -50,12 +51,7 @@ class Deck(QStackedWidget):
             return
         self._waiting.setText(f"Opening {PANELS[kind].title.lower()}…")
         self._show()
-        wanted = [each for each in {kind, *self._errands} if each not in self.panels]
-
-        def load(progress: Progress) -> list[type[Panel[Any]]]:
-            return [panel_class(each) for each in wanted]
-
-        self._loading.start(load, self._loaded, interrupt=False)
+        self._load()
 
     def states(self) -> dict[str, PanelState]:
         """Every panel's state. One that has not been opened keeps the project's."""
@@ -66,24 +62,39 @@ class Deck(QStackedWidget):
         """Stop and destroy every panel."""
         self._loading.cancel()
         self._errands.clear()
-        panels, self.panels, self.kind = self.panels, {}, START
+        panels = [*self.panels.values(), *filter(None, [self._bare])]
+        self.panels, self._bare, self.kind = {}, None, START
         self.setCurrentWidget(self._start_page)
-        for panel in panels.values():
+        for panel in panels:
             panel.shut_down()
             for command in panel.commands:
                 command.setVisible(False)
             self.removeWidget(panel)
             panel.deleteLater()
 
-    def _loaded(self, classes: list[type[Panel[Any]]]) -> None:
-        for made in classes:
-            if made.kind not in self.panels:
-                panel = made(self._workspace)
-                panel.restore(self._workspace.project.panels.get(made.kind, PanelState()))
-                self.panels[made.kind] = panel
-                self.addWidget(panel)
-        self._show()
-        self._run_errands()
+    def _load(self) -> None:
+        wanted = {self.kind, *self._errands} - {START, *self.panels}
+
+        def load(progress: Progress) -> list[type[Panel[Any]]]:
+            return [panel_class(kind) for kind in wanted]
+
+        self._loading.start(load, self._build_step, interrupt=False)
+
+    def _build_step(self, classes: list[type[Panel[Any]]]) -> None:
+        """Make, fill or show one panel. All three at once would stall the window."""
+        missing = [made for made in classes if made.kind not in self.panels]
+        if self._bare is not None:
+            panel, self._bare = self._bare, None
+            self.addWidget(panel)
+            panel.restore(self._workspace.project.panels.get(panel.kind, PanelState()))
+            self.panels[panel.kind] = panel
+        elif missing:
+            self._bare = missing[0](self._workspace)
+        else:
+            self._show()
+            self._run_errands()
+            return
+        self._load()
 
     def _show(self) -> None:
         other = self._start_page if self.kind == START else self._waiting

@@ -145,7 +145,7 @@ class Keeper(QObject):
 
     def _copy(self) -> None:
         project, path = self.snapshot(), self.path
-        superseded, self._recovered = self._recovered, None
+        superseded = self._recovered
 
         def write(progress: Progress) -> None:
             self.recovery.save(project, path)

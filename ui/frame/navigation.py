@@ -39,7 +39,7 @@ class Navigation(QListWidget):
             self.setCurrentItem(self._items[kind])
 
     def _add(self, kind: str, title: str) -> QListWidgetItem:
-        picture = icon(kind)
+        picture = QIcon(icon(kind))
         picture.addPixmap(picture.pixmap(QSize(20, 20), 2.0), QIcon.Mode.Selected)  # not tinted
         item = self._items[kind] = QListWidgetItem(picture, title, self)
         item.setData(Qt.ItemDataRole.UserRole, kind)

@@ -20,7 +20,7 @@ from core.result import NetworkResult, Result
 from core.sweep import Sweep
 from core.table import Table
 from ui import dialogs
-from ui.controls import GAP, ElidedLabel, add_entry, column, menu_button, row, sentence, set_look
+from ui.controls import GAP, ElidedLabel, add_entry, menu_button, row, sentence, set_look
 from ui.forms.form import CaseForm
 from ui.forms.rules import FormRules
 from ui.jobs import Job
@@ -161,38 +161,37 @@ class Panel(QWidget, Generic[SomeCase]):
         self.case_changed(self.case)
 
     def _lay_out(self) -> None:
+        halves = QSplitter(self, childrenCollapsible=False, handleWidth=GAP + 4)
+        outer = QVBoxLayout(self)
+        outer.setContentsMargins(12, 10, 12, 10)
+        outer.addWidget(halves)
+        left = QSplitter(Qt.Orientation.Vertical, halves, handleWidth=GAP)
+        left.setChildrenCollapsible(False)
+        self.right = _stack(QWidget(halves))
+        halves.setStretchFactor(1, 1)
+        width = self.fontMetrics().averageCharWidth() * _FORM_CHARACTERS
+        left.setMinimumWidth(width * 7 // 8)
+        halves.setSizes([width, 2 * width])
+
         title = ElidedLabel("title")
         title.setText(PANELS[self.kind].title)
         presets = menu_button("Presets", self._list_presets)
         if len(self.presets) == 1:
             presets.hide()
-        left = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=GAP)
-        left.addWidget(column(heading := row(title, None, presets), self.form))
+        upper = _stack(QWidget(left))
+        upper.addWidget(row(title, presets, grow=title))
+        upper.addWidget(self.form)
         left.addWidget(self.drawing)
         left.setSizes([650, 350])
+
         self.export_button = menu_button("Export", self.list_exports)
-        heading.setMinimumHeight(self.export_button.sizeHint().height())
+        self.right.addLayout(self.bar)
         self.bar.addWidget(self.status, 1)
         self.bar.addWidget(self.export_button)
-        results, right = QWidget(), QWidget()
-        self.results, self.right = QVBoxLayout(results), QVBoxLayout(right)
-        for layout in (self.results, self.right):
-            layout.setContentsMargins(0, 0, 0, 0)
-            layout.setSpacing(GAP)
-        self.veil = Veil(results)
-        self.right.addLayout(self.bar)
-        self.right.addWidget(results, 1)
+        self.right.addWidget(results := QWidget(), 1)
         self.right.addWidget(self.notices)
-        halves = QSplitter(childrenCollapsible=False, handleWidth=GAP + 4)
-        halves.addWidget(left)
-        halves.addWidget(right)
-        halves.setStretchFactor(1, 1)
-        width = self.fontMetrics().averageCharWidth() * _FORM_CHARACTERS
-        left.setMinimumWidth(width * 7 // 8)
-        halves.setSizes([width, 2 * width])
-        outer = QVBoxLayout(self)
-        outer.setContentsMargins(12, 10, 12, 10)
-        outer.addWidget(halves)
+        self.results = _stack(results)
+        self.veil = Veil(results)
 
     def _list_presets(self, menu: QMenu) -> None:
         for name, case in self.presets.items():
@@ -230,3 +229,10 @@ def exports_of(result: Result) -> dict[str, Export]:
         if not (name == "s" and offers):
             offers[f"Table of {name.replace('_', ' ')}"] = partial(result.table, name)
     return offers
+
+
+def _stack(widget: QWidget) -> QVBoxLayout:
+    layout = QVBoxLayout(widget)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(GAP)
+    return layout

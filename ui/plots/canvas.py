@@ -24,8 +24,9 @@ _LEFT_AXIS_CHARACTERS = 7
 class Ruler(pg.AxisItem):
     """An axis whose numbers are written in full, as they are typed."""
 
-    def __init__(self, side: str) -> None:
-        super().__init__(side, maxTickLength=0)
+    def __init__(self, side: str, box: pg.ViewBox) -> None:
+        super().__init__(side, linkView=box, maxTickLength=0)
+        self.setZValue(-1000)
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=0, tickAlpha=255, tickTextOffset=5, hideOverlappingLabels=8)
         self.setTickDensity(1.0 if side == "bottom" else 1.3)
@@ -81,6 +82,8 @@ class Canvas(Figure):
     """
 
     clicked = Signal(float, float)
+    has_rulers = has_grid = True
+    margins = (2, 8, 12, 2)
 
     def __init__(self, x: Axis, y: Axis, title: str = "") -> None:
         super().__init__(title)
@@ -88,6 +91,7 @@ class Canvas(Figure):
         self.zoomed = False
         self.view: Any = None
         self.box: Any = None
+        self._rulers: tuple[Ruler, ...] = ()
         self._outdated = True
         self._reset = icon_button("reset", "Reset the zoom", self.reset_zoom)
         self.header.insertWidget(self.header.count() - 1, self._reset)
@@ -124,8 +128,9 @@ class Canvas(Figure):
     def restyle(self) -> None:
         if self.view is not None:
             self.view.setBackground(colour("surface"))
-            self.view.getAxis("bottom").describe(self.x_axis)
-            self.view.getAxis("left").describe(self.y_axis)
+        for ruler, axis in zip(self._rulers, (self.x_axis, self.y_axis), strict=False):
+            ruler.describe(axis)
+            ruler.setGrid(255 if self.has_grid else False)
         self.redraw()
 
     def redraw(self) -> None:
@@ -160,6 +165,10 @@ class Canvas(Figure):
         else:
             super().keyPressEvent(event)
 
+    def paint_onto(self, painter: QPainter) -> None:
+        self._catch_up()
+        super().paint_onto(painter)
+
     def paint_child(self, child: QWidget, painter: QPainter) -> None:
         if isinstance(child, QGraphicsView):
             child.scene().render(painter, QRectF(child.rect()), QRectF(child.rect()))
@@ -190,19 +199,22 @@ class Canvas(Figure):
     def _build(self) -> None:
         self.box = _Box(enableMenu=False)
         self.box.disableAutoRange()
-        rulers = {side: Ruler(side) for side in ("left", "bottom")}
-        self.view = pg.PlotWidget(viewBox=self.box, axisItems=rulers, enableMenu=False)
+        self.view = pg.GraphicsView(self)
         self.view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.view.setAcceptDrops(False)  # so that dropped files reach the window
-        self.view.hideButtons()
-        self.view.getPlotItem().layout.setContentsMargins(2, 8, 12, 2)
-        metrics = self.fontMetrics()
-        width = metrics.horizontalAdvance("0" * _LEFT_AXIS_CHARACTERS) + metrics.height()
-        rulers["left"].setWidth(width)  # fixed, so that stacked plots line up
-        for ruler in rulers.values():
-            ruler.setGrid(255)
-            ruler.setZValue(-1000)
+        grid = pg.GraphicsLayout()
+        grid.setContentsMargins(*self.margins)
+        grid.setSpacing(0)
+        grid.addItem(self.box, 0, 1)
+        if self.has_rulers:
+            self._rulers = (Ruler("bottom", self.box), Ruler("left", self.box))
+            grid.addItem(self._rulers[0], 1, 1)
+            grid.addItem(self._rulers[1], 0, 0)
+            metrics = self.fontMetrics()
+            digits = metrics.horizontalAdvance("0" * _LEFT_AXIS_CHARACTERS)
+            self._rulers[1].setWidth(digits + metrics.height())  # so that stacked plots line up
+        self.view.setCentralItem(grid)
         self.box.sigRangeChangedManually.connect(self._moved_by_hand)
         self.view.scene().sigMouseMoved.connect(self._hover)
         self.view.scene().sigMouseClicked.connect(self._press)

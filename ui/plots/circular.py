@@ -22,14 +22,14 @@ from ui.theme import colour
 class _Disc(Plot):
     """A plot inside the unit circle."""
 
+    has_rulers = False
+    margins = (0, 0, 0, 0)
+
     def paint_grid(self, painter: QPainter, to_pixels: QTransform, area: QRectF) -> None:
         raise NotImplementedError
 
     def populate(self) -> None:
         super().populate()
-        self.view.hideAxis("left")
-        self.view.hideAxis("bottom")
-        self.view.getPlotItem().layout.setContentsMargins(0, 0, 0, 0)
         self.box.setAspectLocked(True)
         self.box.addItem(painting.Layer(self.paint_grid, 0), ignoreBounds=True)
         self.box.sigResized.connect(self._resized)
@@ -121,7 +121,7 @@ class PolarPlot(_Disc):
 
     def _radius(self, values: ArrayLike) -> RealArray:
         low, high = self._rings[0], self._rings[-1]
-        return np.clip((np.asarray(values, float) - low) / (high - low), 0, 10)
+        return (np.clip(np.asarray(values, float), low, 10 * high - 9 * low) - low) / (high - low)
 
 
 class SmithChart(_Disc):

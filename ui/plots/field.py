@@ -52,6 +52,9 @@ class Field:
 class FieldMap(Canvas):
     """A field at equal scales, as magnitude, in decibels, at one instant or as a running wave."""
 
+    has_grid = False
+    margins = (2, 8, _BAR_ROOM, 2)
+
     def __init__(
         self, x: Axis | None = None, y: Axis | None = None, title: str = "", mode: str = "magnitude"
     ) -> None:
@@ -88,9 +91,6 @@ class FieldMap(Canvas):
 
     def populate(self) -> None:
         self.box.setAspectLocked(True)
-        self.view.getPlotItem().layout.setContentsMargins(2, 8, _BAR_ROOM, 2)
-        for side in ("left", "bottom"):
-            self.view.getAxis(side).setGrid(False)
         self.box.addItem(painting.Layer(self._paint_field, 0), ignoreBounds=True)
         self._bar = _ColourBar(self)
         self.view.scene().addItem(self._bar)
