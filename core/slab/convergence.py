@@ -3,6 +3,7 @@
 import numpy as np
 
 from core.arrays import ComplexArray, RealArray
+from core.progress import Progress, silent
 from core.slab import block, junction
 from core.slab.case import SlabCase
 from core.slab.face import Face, make_face
@@ -13,18 +14,25 @@ from core.table import Table
 Row = dict[str, float | str]
 
 
-def convergence_table(case: SlabCase, frequency_hz: float) -> Table:
+def rule_order(case: SlabCase, frequency_hz: float) -> int:
+    """The order that the published rule asks for."""
+    frequency = np.array([frequency_hz])
+    k, eps = frequency / case.guide.cutoff_hz, case.slab.permittivity(frequency)
+    return int(Layout.of(case).published_order(k, eps, case.solver.extra_modes)[0])
+
+
+def convergence_table(case: SlabCase, frequency_hz: float, progress: Progress = silent) -> Table:
     """A row for each order. `error` is the distance from a solution of far higher order."""
     frequency = np.array([frequency_hz])
     layout, k = Layout.of(case), frequency / case.guide.cutoff_hz
     eps = case.slab.permittivity(frequency)
     highest = min(max(6 * int(first_order(layout, k, eps)[0]), 192), MAX_ORDER)
     best = make_face(layout, k, eps, highest)
-    rule = layout.published_order(k, eps, case.solver.extra_modes)
-    rows = (_block_rows if layout.length else _junction_rows)(best, k, eps, int(rule[0]))
+    rule = rule_order(case, frequency_hz)
+    rows = (_block_rows if layout.length else _junction_rows)(best, k, eps, rule, progress)
     return Table(
         {name: np.array([row[name] for row in rows]) for name in rows[0]},
-        (f"frequency_hz: {frequency_hz:.12g}", f"published_order: {rule[0]}"),
+        (f"frequency_hz: {frequency_hz:.12g}", f"published_order: {rule}"),
     )
 
 
@@ -48,7 +56,9 @@ def error_measures(face: Face, ports: junction.Ports, aperture: junction.Apertur
     }
 
 
-def _junction_rows(best: Face, k: RealArray, eps: ComplexArray, rule: int) -> list[Row]:
+def _junction_rows(
+    best: Face, k: RealArray, eps: ComplexArray, rule: int, progress: Progress
+) -> list[Row]:
     layout = best.modes.layout
     count = max(int(best.modes.propagating.sum()), 1)
     ports = junction.Ports(count, 0)
@@ -58,6 +68,7 @@ def _junction_rows(best: Face, k: RealArray, eps: ComplexArray, rule: int) -> li
     rows: list[Row] = []
     for name in ("first_kind", "second_kind"):
         for order in sorted(orders):
+            progress(len(rows) / (2 * len(orders)), "Comparing orders")
             face, aperture = junction.published_system(layout, k, eps, ports, name, order)
             r = junction.scattering(face, ports, aperture)[0]
             row: Row = {"system": name, "order": order}
@@ -68,11 +79,14 @@ def _junction_rows(best: Face, k: RealArray, eps: ComplexArray, rule: int) -> li
     return rows
 
 
-def _block_rows(best: Face, k: RealArray, eps: ComplexArray, rule: int) -> list[Row]:
+def _block_rows(
+    best: Face, k: RealArray, eps: ComplexArray, rule: int, progress: Progress
+) -> list[Row]:
     highest = best.loaded.shape[1]
     exact = block.scattering(best, highest)[0]
     rows: list[Row] = []
     for order in sorted({2, 4, 6, 8, 12, rule, *ORDERS[highest // 2 >= ORDERS].tolist()}):
+        progress(min(2 * order / highest, 1.0), "Comparing orders")
         s = block.scattering(make_face(best.modes.layout, k, eps, order), order)[0]
         rows.append(
             {"order": order}

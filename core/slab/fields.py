@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import BoolArray, ComplexArray, RealArray
+from core.errors import InputError
 from core.slab import block, junction
 from core.slab.case import SlabCase
 from core.slab.face import Face, make_face
@@ -19,7 +20,7 @@ _SAMPLES_IN_A_WAVE = 14
 class ModeShapes(NamedTuple):
     """The first modes of the loaded guide at one frequency.
 
-    `shape` is (len(x_mm), modes), with a mean square of 1. `effective_index` is β/k₀, for each mode.
+    `shape` is (len(x_mm), modes), with a mean square of 1. `effective_index` is β/k₀.
     """
 
     x_mm: RealArray
@@ -118,6 +119,8 @@ def _block_field(case: SlabCase, face: Face, amplitude: ComplexArray, incident: 
 
 
 def _junction_field(case: SlabCase, face: Face, from_empty: bool) -> FieldMap:
+    if from_empty and face.modes.k[0] <= 1:
+        raise InputError("the empty guide is below cut-off, so no wave comes from it; go higher")
     aperture = junction.galerkin(face, junction.Ports(1, 1), face.loaded.shape[1])
     # From unit power to unit amplitude.
     scale = np.sqrt((face.empty if from_empty else face.loaded)[0, 0])

@@ -58,15 +58,17 @@ def first_kind(face: Face, ports: Ports) -> Aperture:
 
 
 def second_kind(face: Face, ports: Ports, order: int) -> Aperture:
-    """System (15) for waves from the loaded side, and (16) for those from the empty side."""
+    """System (15) for waves from the loaded side, and (16) for those from the empty side.
+
+    Their inner sums run over all the modes of the face.
+    """
     forward = galerkin(face, Ports(ports.loaded, 0), order)
     overlap, constants = face.overlap[:, :order], face.empty[:, :order]
     matrix = plus_diagonal((overlap * face.loaded[:, None, :]) @ overlap.mT, constants)
     backward = solve_each(matrix, _sources(constants, ports.empty))
-    padding = ((0, 0), (0, face.loaded.shape[1] - order), (0, 0))
     return Aperture(
-        np.concatenate([np.pad(forward.loaded, padding), overlap.mT @ backward], axis=2),
-        np.concatenate([forward.empty, np.pad(backward, padding)], axis=2),
+        np.concatenate([forward.loaded, overlap.mT[:, :order] @ backward], axis=2),
+        np.concatenate([forward.empty[:, :order], backward], axis=2),
     )
 
 
@@ -74,12 +76,11 @@ def published_system(
     layout: Layout, k: RealArray, eps: ComplexArray, ports: Ports, system: str, order: int
 ) -> tuple[Face, Aperture]:
     """The solution of the "first_kind" or the "second_kind" of this order."""
+    face = make_face(layout, k, eps, order, order)
     if system == "first_kind":
-        face = make_face(layout, k, eps, order, order)
         return face, first_kind(face, ports)
     # The thesis does not say where its inner sums end. With 2N terms its Table 2 is reproduced.
-    face = make_face(layout, k, eps, 2 * order, 2 * order)
-    return face, second_kind(face, ports, order)
+    return face, second_kind(make_face(layout, k, eps, 2 * order, 2 * order), ports, order)
 
 
 def open_ports(face: Face, ports: Ports) -> BoolArray:

@@ -36,6 +36,10 @@ class Layout(NamedTuple):
         """From the slab to the wall x = π."""
         return max(pi - self.gap - self.width, 0.0)
 
+    def resonance_density(self, eps: float) -> float:
+        """Weyl's law: about how many resonances the block has for each unit of k²."""
+        return self.length * (pi + (eps - 1) * self.width) / (4 * pi)
+
     def published_order(self, k: RealArray, eps: ComplexArray, extra: int) -> IntArray:
         """Shcherbakov's rule (21): the modes that propagate at the mean ε′, and `extra` more."""
         mean = 1 + (eps.real - 1) * self.width / pi

@@ -98,7 +98,7 @@ def _interpolate(band: Band, angle: RealArray, order: int) -> ComplexArray:
     logs = band.log_determinant(angle.astype(complex), order)
     square = np.sin(angle) ** 2
     trend = np.vander((square - square.mean()) / np.ptp(square), 3)
-    logs = logs - logs.real @ (trend @ np.linalg.pinv(trend))
+    logs.real -= logs.real @ (trend @ np.linalg.pinv(trend))
     return np.exp(logs - logs.real.max(axis=1, keepdims=True)) @ _ANALYSIS.T
 
 

@@ -70,8 +70,7 @@ def find_resonances(
     eps = case.slab.permittivity(np.array([high_hz]))
     if high <= low or eps[0] == 1 or -eps[0].imag > eps[0].real / LEAST_Q:
         return (), ()
-    # Weyl's law: the oscillations of the block's stretch of guide below k², for each unit of k².
-    density = layout.length * (pi + (eps[0].real - 1) * layout.width) / (4 * pi)
+    density = layout.resonance_density(eps[0].real)
     if (expected := density * (high**2 - low**2)) > MOST_RESONANCES:
         return (), (
             f"about {expected:.0f} resonances lie in the sweep, and none was looked for; "

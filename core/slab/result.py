@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import BoolArray, ComplexArray, RealArray
+from core.progress import Progress, silent
 from core.result import NetworkResult, Result
 from core.slab.case import SlabCase
 from core.slab.convergence import convergence_table
@@ -87,9 +88,9 @@ class BlockResult(NetworkResult):
     case: SlabCase
     resonances: tuple[Resonance, ...]
 
-    def resolved(self) -> Sweep:
+    def resolved(self, progress: Progress = silent) -> Sweep:
         """The sweep, with the further frequencies that it takes to draw each narrow resonance."""
-        return resolved_sweep(self.case, self.sweep, self.resonances)
+        return resolved_sweep(self.case, self.sweep, self.resonances, progress)
 
     def tables(self) -> Mapping[str, Callable[[], Table]]:
         return {

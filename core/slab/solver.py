@@ -13,8 +13,8 @@ from core.slab.case import SlabCase
 from core.slab.junction import Ports, converged_junction, published_junction
 from core.slab.layout import Layout, require_modest_size, unit_mm
 from core.slab.modes import compile_kernels, loaded_modes
-from core.slab.orders import Converged, batches
-from core.slab.resonances import Resonance, find_resonances
+from core.slab.orders import MAX_ORDER, Converged, batches, halving_gain
+from core.slab.resonances import MOST_RESONANCES, Resonance, find_resonances
 from core.slab.result import BlockResult, JunctionResult
 from core.slab.trace import local_step, shows_in_s
 from core.sweep import Sweep
@@ -24,13 +24,30 @@ MOST_COEFFICIENTS = 4_000_000
 
 def solve(case: SlabCase, progress: Progress = silent) -> BlockResult | JunctionResult:
     """The S-parameters and resonances of a block, or the multimode scattering of a junction."""
-    frequency = sweep_of(case.sweep)
-    if case.slab.eps is None and case.slab.material is None:
-        raise InputError("the slab has no eps; add eps and tan_delta, or fit it", "slab.eps")
-    eps = case.slab.permittivity(frequency)
-    require_modest_size(case, frequency, eps)
+    frequency, eps = _sweep_and_material(case)
     solver = _solve_junction if case.slab.length_mm is None else _solve_block
     return solver(case, frequency, eps, progress)
+
+
+def solve_seconds(case: SlabCase) -> float:
+    """A rough forecast of the time that `solve` takes."""
+    frequency, eps = _sweep_and_material(case)
+    layout, k = Layout.of(case), frequency / case.guide.cutoff_hz
+    contrast = np.mean(k**2 * np.abs(eps - 1))
+    order = 15 * contrast**0.35 * (1e-6 / case.solver.tolerance) ** 0.25
+    order = np.clip(order * (25 / halving_gain(layout, int(order))) ** 0.5, 16, MAX_ORDER)
+    resonances = layout.resonance_density(eps[0].real) * (k.max() ** 2 - k.min() ** 2)
+    resonances *= resonances <= MOST_RESONANCES
+    return float((len(k) + 15 * resonances) * order**2 * (2e-7 + 1e-9 * order))
+
+
+def _sweep_and_material(case: SlabCase) -> tuple[RealArray, ComplexArray]:
+    if case.slab.eps is None and case.slab.material is None:
+        raise InputError("the slab has no eps; add eps and tan_delta, or fit it", "slab.eps")
+    frequency = sweep_of(case.sweep)
+    eps = case.slab.permittivity(frequency)
+    require_modest_size(case, frequency, eps)
+    return frequency, eps
 
 
 def _solve_block(

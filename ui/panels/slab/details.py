@@ -1,0 +1,176 @@
+"""The tabs that look at one frequency: the field, the modes and the convergence."""
+
+import numpy as np
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from core.constants import GHZ
+from core.progress import Progress
+from core.slab import fields
+from core.slab.case import SlabCase
+from core.slab.convergence import convergence_table, rule_order
+from core.slab.resonances import Resonance
+from core.slab.result import BlockResult, JunctionResult
+from core.table import Table
+from core.units import format_number, format_quantity
+from ui.controls import GAP, Choice, label
+from ui.jobs import Work
+from ui.panels.slab.drawing import outline
+from ui.panels.slab.marker import Marker
+from ui.panels.slab.spectra import q_text
+from ui.plots.curves import Axis, Curve, Mark
+from ui.plots.field import Field, FieldMap
+from ui.plots.plot import Plot
+from ui.plots.table import TableView
+
+Solution = BlockResult | JunctionResult
+
+_MEASURES = {
+    "error": "Error",
+    "mismatch": "Field mismatch",
+    "energy": "Energy",
+    "reciprocity": "Reciprocity",
+}
+_KINDS = ("first_kind", "second_kind")
+
+
+def _stack(owner: QWidget, top: QWidget, *figures: QWidget) -> None:
+    layout = QVBoxLayout(owner)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(GAP)
+    layout.addWidget(top)
+    for figure in figures:
+        layout.addWidget(figure, 1)
+
+
+class FieldTab(QWidget):
+    """The field of an arriving wave, or of a resonance. `changed` fires when another is chosen."""
+
+    changed = Signal()
+
+    def __init__(self, marker: Marker) -> None:
+        super().__init__()
+        self._marker = marker
+        self._resonances: tuple[Resonance, ...] = ()
+        self.source = Choice()
+        self.source.setAccessibleName("Which field")
+        self.map = FieldMap(Axis("z", "mm"), Axis("x", "mm"))
+        _stack(self, marker.control(self.source), self.map)
+        self.source.chosen.connect(self._chosen)
+        marker.moved.connect(self._leave_resonance)
+
+    def offer(self, result: Solution) -> None:
+        """List the fields that this result has."""
+        options: dict[str, str | int] = {"Wave from the left": "left"}
+        self._resonances = result.resonances if isinstance(result, BlockResult) else ()
+        if isinstance(result, JunctionResult):
+            options["Wave from the right"] = "right"
+        for index, one in enumerate(self._resonances):
+            frequency = format_quantity(one.frequency_hz / GHZ, "GHz", 5)
+            options[f"Resonance {index + 1}: {frequency}, Q {q_text(one.q)}"] = index
+        self.source.set_options(options)
+
+    def choose(self, resonance: Resonance) -> None:
+        if resonance in self._resonances:
+            self.source.set_value(self._resonances.index(resonance))
+            self.changed.emit()
+
+    def request(self, case: SlabCase, result: Solution) -> Work[Field]:
+        source, hertz = self.source.value, self._marker.hertz
+        resonance = self._resonances[source] if isinstance(source, int) else None
+
+        def work(progress: Progress) -> Field:
+            if resonance:
+                z, x, values = fields.resonant_field(case, resonance)
+            else:
+                z, x, values = fields.driven_field(case, hertz, source == "right")
+            unit = "relative" if resonance else "relative to the incident wave"
+            return Field(z, x, values, "Ey", unit, outline(case, z[0], z[-1]))
+
+        return work
+
+    def _chosen(self, source: str | int) -> None:
+        if isinstance(source, int):
+            self._marker.move(self._resonances[source].frequency_hz / GHZ)
+            self.source.set_value(source)
+        self.changed.emit()
+
+    def _leave_resonance(self) -> None:
+        if isinstance(self.source.value, int):
+            self.source.set_value("left")
+
+
+class ModesTab(QWidget):
+    """The shapes of the loaded guide's modes."""
+
+    def __init__(self, marker: Marker) -> None:
+        super().__init__()
+        self._marker = marker
+        self.plot = Plot(Axis("x", "mm"), Axis("Ey, real part"))
+        _stack(self, marker.control(), self.plot)
+
+    def request(self, case: SlabCase, result: Solution) -> Work[tuple[list[Curve], list[Mark]]]:
+        hertz, slab = self._marker.hertz, case.slab
+
+        def work(progress: Progress) -> tuple[list[Curve], list[Mark]]:
+            modes = fields.mode_shapes(case, hertz)
+            curves = []
+            for index, is_open in enumerate(modes.propagating):
+                speed = f"β/k₀ = {format_number(float(modes.effective_index[index]), 4)}"
+                name = f"{index + 1}: {speed if is_open else 'cut off'}"
+                shape = modes.shape[:, index].real
+                curves.append(Curve(modes.x_mm, shape, name, style="line" if is_open else "dashed"))
+            return curves, [Mark(slab.gap_mm, "Slab", to=slab.gap_mm + slab.width_mm)]
+
+        return work
+
+    def show_modes(self, outcome: tuple[list[Curve], list[Mark]]) -> None:
+        self.plot.set_curves(*outcome)
+
+
+class ConvergenceTab(QWidget):
+    """The errors by order, above the table of what each order gives."""
+
+    def __init__(self, marker: Marker) -> None:
+        super().__init__()
+        self._marker = marker
+        self.plot = Plot(Axis("Order N"), Axis("Error", log=True, most_span=10))
+        self.table = TableView()
+        self.kinds = label("Solid: first kind. Dashed: second kind.")
+        _stack(self, marker.control(self.kinds), self.plot, self.table)
+
+    def request(self, case: SlabCase, result: Solution) -> Work[tuple[Table, int]]:
+        hertz = self._marker.hertz
+        return lambda progress: (convergence_table(case, hertz, progress), rule_order(case, hertz))
+
+    def show_table(self, outcome: tuple[Table, int]) -> None:
+        table, rule = outcome
+        columns = table.columns
+        systems = columns.get("system", np.full(len(columns["order"]), "first_kind"))
+        curves = []
+        for colour, (key, name) in enumerate(_MEASURES.items()):
+            for system in _KINDS if key in columns else ():
+                rows, first = systems == system, system == "first_kind"
+                if rows.any():
+                    x, y = columns["order"][rows], columns[key][rows]
+                    curves.append(Curve(x, y, name, colour, "line+points" if first else "dashed"))
+        self.plot.set_curves(curves, [Mark(rule, "Published rule")])
+        self.kinds.setVisible("system" in columns)
+        self.table.set_table(_readable(table))
+
+
+def _readable(table: Table) -> Table:
+    """With words for headings, and each modulus beside its phase, so that it fits the window."""
+    columns, shown = table.columns, {}
+    for key, values in columns.items():
+        name, _, part = key.partition("_")
+        if key == "system":
+            shown["Kind"] = np.array([value.partition("_")[0] for value in values])
+        elif key == "order":
+            shown["N"] = values
+        elif part == "abs":
+            pairs = zip(values, columns[f"{name}_deg"], strict=True)
+            shown[name.upper()] = np.array([f"{size:.6f} ∠{angle:.3f}°" for size, angle in pairs])
+        elif part != "deg":
+            shown[key.replace("_", " ").capitalize()] = np.array([f"{v:.1e}" for v in values])
+    return Table(shown, table.remarks)

@@ -1,0 +1,167 @@
+"""The tab that fits the block's permittivity to a file of S-parameters."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from core.constants import GHZ
+from core.errors import InputError
+from core.files.sweeps import read_sweep
+from core.materials.result import FitResult
+from core.progress import Progress
+from core.slab.case import SlabCase
+from core.slab.fixture import BlockFixture
+from core.sweep import Sweep
+from ui import dialogs
+from ui.controls import GAP, ElidedLabel, Readings, button, row, sentence
+from ui.jobs import Job, Work
+from ui.measuring.scene import SIMULATED, flag_reasons
+from ui.measuring.spectra import PERMITTIVITY
+from ui.panels.slab.spectra import decibels
+from ui.plots.curves import FREQUENCY, Axis, Curve, Style
+from ui.plots.plot import Plot
+
+_FEW_POINTS = 30
+_MODEL_POINTS = 400
+_UNUSED_KEYS = ("sweep", "slab.material", "slab.eps", "slab.tan_delta")
+
+
+class Fitted(NamedTuple):
+    """`typical` is the point of median ε′, if any was fitted; `model` has that one ε throughout."""
+
+    case: SlabCase
+    data: Sweep
+    result: FitResult
+    typical: int | None
+    model: Sweep | None
+
+
+class FitTab(QWidget):
+    """`loaded` fires when a file has been read, and `adopted` with values for the form."""
+
+    loaded = Signal()
+    adopted = Signal(object)
+    noticed = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.data: Sweep | None = None
+        self.fitted: Fitted | None = None
+        self._reading = Job(self, "Reading")
+        self.name, self.readings = ElidedLabel("muted"), Readings()
+        self.use = button("Use these values", self._adopt, tip="Put ε′ and tanδ in the form")
+        self.spectra = [Plot(FREQUENCY, quantity.axis) for quantity in PERMITTIVITY]
+        self.match = Plot(FREQUENCY, Axis("Magnitude", "dB", most_span=60))
+        self.match.empty_text = "Drop or open a two-port file measured with this block."
+        for plot in self.spectra:
+            self.match.link_x(plot)
+        opener = button("Open data…", self.ask, tip="A Touchstone or CSV file with two ports")
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(GAP)
+        grid.addWidget(row(opener, self.name, self.use, grow=self.name), 0, 0, 1, 2)
+        grid.addWidget(self.readings, 1, 0, 1, 2)
+        for column, plot in enumerate(self.spectra):
+            grid.addWidget(plot, 2, column)
+        grid.addWidget(self.match, 3, 0, 1, 2)
+        self.show_fit(None)
+
+    def ask(self) -> None:
+        self.read(dialogs.choose_files(self, "Open data", dialogs.DATA_FILES))
+
+    def read(self, paths: Sequence[Path]) -> None:
+        """Read the first of these files in the background. A bad one changes nothing."""
+
+        def take(sweep: Sweep) -> None:
+            self.data = sweep
+            self.loaded.emit()
+
+        def refuse(error: InputError) -> None:
+            dialogs.tell(self, sentence(error))
+
+        if len(paths) > 1:
+            dialogs.tell(self, f"The resonator fits one file at a time, and takes {paths[0].name}.")
+        if paths:
+            self._reading.start(lambda progress: read_sweep(paths[0]), take, refuse)
+
+    def request(self, case: SlabCase) -> Work[Fitted | None]:
+        data, last = self.data, self.fitted
+        # The fit ignores these keys, so that changing them costs nothing.
+        bare = case.changed(dict.fromkeys(_UNUSED_KEYS))
+        if data is None:
+            return lambda progress: None
+        if last and last.data is data and last.case == bare:
+            return lambda progress: last
+        self.fitted = None
+        self.noticed.emit(())
+        self.name.setText(data.source)
+        return lambda progress: _fit(bare, data, progress)
+
+    def show_fit(self, fitted: Fitted | None) -> None:
+        self.fitted = fitted
+        found = fitted is not None and fitted.typical is not None
+        self.use.setEnabled(found)
+        self.readings.setVisible(found)
+        for plot in self.spectra:
+            plot.setVisible(fitted is not None)
+        if fitted is None:
+            return
+        result, data = fitted.result, fitted.result.sweep
+        self.noticed.emit((*fitted.data.notices, *result.warnings))
+        if fitted.typical is not None:
+            eps, loss = result.reading(fitted.typical)
+            residual = f"{np.nanmedian(result.residual):.2g}"
+            self.readings.set_figures(
+                {"Median ε′": eps, "tanδ at that point": loss, "Median residual": residual}
+            )
+        x = result.frequency_hz / GHZ
+        style: Style = "line" if len(x) > _FEW_POINTS else "line+points"
+
+        def note(index: int) -> str:
+            return flag_reasons(result.flags[index])
+
+        for quantity, plot in zip(PERMITTIVITY, self.spectra, strict=True):
+            values, spread = quantity.of(result) or (x, x)
+            band, flagged = (values - spread, values + spread), result.flags != 0
+            plot.set_curves([Curve(x, values, "", 0, style, band, flagged, note)])
+        self.match.set_curves(_compared(data, fitted.model))
+        for plot in (*self.spectra, self.match):
+            plot.set_provenance(data.provenance(), SIMULATED if data.simulated else "")
+
+    def _adopt(self) -> None:
+        if self.fitted and self.fitted.typical is not None:
+            eps = _passive(self.fitted.result.permittivity[self.fitted.typical])
+            numbers = {"slab.eps": eps.real, "slab.tan_delta": abs(eps.imag) / eps.real}
+            self.adopted.emit({key: float(f"{value:.6g}") for key, value in numbers.items()})
+
+
+def _passive(eps: complex) -> complex:
+    return complex(max(eps.real, 1.0), min(eps.imag, 0.0))
+
+
+def _fit(case: SlabCase, data: Sweep, progress: Progress) -> Fitted:
+    fixture = BlockFixture(case)
+    result = fixture.fit(data, progress)
+    found = np.flatnonzero(np.isfinite(result.permittivity))
+    if not len(found):
+        return Fitted(case, data, result, None, None)
+    typical = int(found[np.argsort(result.eps[found])[len(found) // 2]])
+    band = result.frequency_hz[found]
+    frequency = np.linspace(band.min(), band.max(), _MODEL_POINTS)
+    eps = np.full(_MODEL_POINTS, _passive(result.permittivity[typical]))
+    return Fitted(case, data, result, typical, Sweep(frequency, fixture.scattering(frequency, eps)))
+
+
+def _compared(data: Sweep, model: Sweep | None) -> list[Curve]:
+    curves = []
+    for port in range(2):
+        name, x = f"S{port + 1}1", data.frequency_hz / GHZ
+        curves.append(Curve(x, decibels(data.s[:, port, 0]), name, port, "points"))
+        if model is not None:
+            x, level = model.frequency_hz / GHZ, decibels(model.s[:, port, 0])
+            curves.append(Curve(x, level, f"{name} of the median ε", port))
+    return curves

@@ -1,0 +1,190 @@
+"""The panel of the dielectric resonator."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from core.case import sweep_of
+from core.constants import GHZ
+from core.files.project import PanelState
+from core.slab.case import SlabCase
+from core.slab.result import BlockResult, JunctionResult
+from core.slab.solver import solve_seconds
+from core.sweep import Sweep
+from core.units import format_number, format_quantity
+from ui.controls import Choice
+from ui.forms.rules import FormRules, Tables
+from ui.jobs import Work
+from ui.panels.base import Export
+from ui.panels.slab.details import ConvergenceTab, FieldTab, ModesTab, Solution
+from ui.panels.slab.drawing import dimensioned
+from ui.panels.slab.fitting import FitTab
+from ui.panels.slab.marker import Marker
+from ui.panels.slab.metrics import METRICS, coefficient, first_trapped
+from ui.panels.slab.spectra import BlockSpectra, JunctionSpectra, q_text
+from ui.panels.solver import Cost, SolverPanel
+from ui.plots.shapes import Shape
+
+BLOCK_TAB, JUNCTION_TAB, FIT_TAB = "S-parameters", "R and T", "Fit ε"
+_LENGTH = "slab.length_mm"
+
+
+def _hidden(tables: Tables) -> list[str]:
+    if tables.get("slab", {}).get("length_mm") is not None:
+        return ["solver.system"]
+    return ["slab.before_mm", "slab.after_mm", "fit", "uncertainty"]
+
+
+class SlabPanel(SolverPanel[SlabCase, Solution]):
+    kind = "slab"
+    accepts_data = True
+    rules = FormRules(
+        hidden=_hidden,
+        sliders={
+            "slab.gap_mm": lambda case: (0, max(case.guide.size_mm[0] - case.slab.width_mm, 0)),
+            "slab.width_mm": lambda case: (
+                (case.guide.size_mm[0] - case.slab.gap_mm) / 100,
+                case.guide.size_mm[0] - case.slab.gap_mm,
+            ),
+        },
+        captions={
+            "converged": "Converged",
+            "first_kind": "First kind",
+            "second_kind": "Second kind",
+            "slab-junction": "Junction of the published tables",
+        },
+        order=("slab", "slab.gap_mm", "slab.width_mm", _LENGTH, "guide"),
+    )
+    metrics = METRICS
+    swept_key = "slab.gap_mm"
+
+    def build(self) -> None:
+        self._last_length: float | None = None
+        self.structure = Choice({"Block": True, "Junction": False})
+        self.structure.setAccessibleName("Block or junction")
+        self.structure.chosen.connect(self._set_structure)
+        self.bar.insertWidget(0, self.structure)
+        self.marker = Marker(self)
+        self.block, self.junction = BlockSpectra(self.marker), JunctionSpectra(self.marker)
+        self.field, self.modes = FieldTab(self.marker), ModesTab(self.marker)
+        self.convergence, self.fit = ConvergenceTab(self.marker), FitTab()
+
+        self.add_computed_view(BLOCK_TAB, self.block, _resolve, self._show_block)
+        junction = self.add_view(JUNCTION_TAB, self.junction, self._show_junction)
+        field = self.add_computed_view(
+            "Field", self.field, self.field.request, self.field.map.set_field
+        )
+        modes = self.add_computed_view(
+            "Modes", self.modes, self.modes.request, self.modes.show_modes
+        )
+        convergence = self.add_computed_view(
+            "Convergence", self.convergence, self.convergence.request, self.convergence.show_table
+        )
+        self.add_case_view(FIT_TAB, self.fit, self.fit.request, self.fit.show_fit)
+        self.offer_view(JUNCTION_TAB, False)
+
+        for view in (field, modes, convergence):
+            self.marker.moved.connect(view.refresh)
+        self.junction.changed.connect(junction.refresh)
+        self.field.changed.connect(field.refresh)
+        self.block.picked.connect(self.field.choose)
+        self.fit.loaded.connect(self._data_loaded)
+        self.fit.adopted.connect(self._adopt)
+        self.fit.noticed.connect(partial(self.notices.post, "fit"))
+        self.add_command("Run", "&Fit ε to a file…", self.fit.ask)
+
+    def draw(self, case: SlabCase) -> Sequence[Shape]:
+        return dimensioned(case)
+
+    def cost(self, case: SlabCase) -> Cost:
+        return Cost(solve_seconds(case))
+
+    def case_changed(self, case: SlabCase) -> None:
+        self.structure.set_value(case.slab.length_mm is not None)
+        self._last_length = case.slab.length_mm or self._last_length
+        if case.slab.length_mm and case.slab.eps is None and case.slab.material is None:
+            self.show_view(FIT_TAB)
+        super().case_changed(case)
+        self.views[FIT_TAB].refresh()
+
+    def set_stale(self, reason: str, patient: bool = False) -> None:
+        super().set_stale(reason, patient)
+        if self.form.error is None:  # The fit needs no solution, nor even an ε or a sweep.
+            self.views[FIT_TAB].set_stale("")
+
+    def summary(self, case: SlabCase, result: Solution) -> Mapping[str, str]:
+        frequency = sweep_of(case.sweep)
+        self.marker.follow(frequency)
+        self.field.offer(result)
+        self._offer_spectra(isinstance(result, BlockResult))
+        if isinstance(result, BlockResult):
+            figures = {"Resonances in the sweep": str(len(result.resonances))}
+            if first := first_trapped(result):
+                figures["First trapped"] = format_quantity(first.frequency_hz / GHZ, "GHz", 7)
+                figures |= {"Its Q": q_text(first.q), "Radiation Q": q_text(first.q_radiation)}
+            return figures
+        middle = len(frequency) // 2
+        loaded, empty = np.split(result.is_open[middle], [result.ports.loaded])
+        at = format_quantity(frequency[middle] / GHZ, "GHz", 5)
+        figures = {f"Modes at {at}": f"{loaded.sum()} loaded, {empty.sum()} empty"}
+        for to, source in ((1, 1), (1, 2), (2, 2)):
+            if np.isfinite(value := coefficient(result, "r", to, source)):
+                size, phase = format_number(abs(value), 5), np.angle(value, deg=True)
+                figures[f"R{to}{source}"] = f"{size} ∠{phase:.2f}°"
+        return figures
+
+    def open_data(self, paths: Sequence[Path]) -> None:
+        self.fit.read(paths)
+
+    def exports(self) -> Mapping[str, Export]:
+        offers = dict(super().exports())
+        if fitted := self.fit.fitted:
+            offers["Fitted permittivity"] = fitted.result.table
+        return offers
+
+    def state(self) -> PanelState:
+        return PanelState(self.case, sweeps={"data": self.fit.data} if self.fit.data else {})
+
+    def restore(self, state: PanelState) -> None:
+        self.fit.data = state.sweeps.get("data")
+        super().restore(state)
+
+    def _offer_spectra(self, is_block: bool) -> None:
+        wanted, other = (BLOCK_TAB, JUNCTION_TAB) if is_block else (JUNCTION_TAB, BLOCK_TAB)
+        self.offer_view(wanted, True)
+        if self.tabs.currentWidget() is self.views[other]:
+            self.show_view(wanted)
+        self.offer_view(other, False)
+
+    def _show_block(self, outcome: tuple[BlockResult, Sweep] | None) -> None:
+        if outcome:
+            self.block.show_block(*outcome)
+
+    def _show_junction(self, case: SlabCase, result: Solution) -> None:
+        if isinstance(result, JunctionResult):
+            self.junction.show_junction(result)
+
+    def _set_structure(self, is_block: bool) -> None:
+        length = self._last_length or round(self.case.guide.size_mm[0] / 2, 2)
+        self.form.set_values({_LENGTH: length if is_block else None})
+
+    def _data_loaded(self) -> None:
+        self.workspace.modified.emit()
+        self.views[FIT_TAB].refresh()
+        self.show_view(FIT_TAB)
+
+    def _adopt(self, values: dict[str, Any]) -> None:
+        if self.case.sweep is None and self.fit.fitted and (model := self.fit.fitted.model):
+            start, stop = (float(f"{end / GHZ:.9g}") for end in model.frequency_hz[[0, -1]])
+            points = 201 if stop > start else 1
+            values |= {"sweep": {"start_ghz": start, "stop_ghz": stop, "points": points}}
+        self.form.set_values(values)
+
+
+def _resolve(case: SlabCase, result: Solution) -> Work[tuple[BlockResult, Sweep] | None]:
+    if isinstance(result, BlockResult):
+        return lambda progress: (result, result.resolved(progress))
+    return lambda progress: None
