@@ -107,8 +107,8 @@ def build(case: ChamberCase, coverage: Coverage, draft: bool, progress: Progress
 def _check_points(coverage: Coverage) -> tuple[RealArray, ComplexArray]:
     """Frequencies and permittivities across the model's domain; none is among its snapshots."""
     highest = (coverage.reach / free_wavenumber(coverage.top_hz)) ** 2
-    frequency = coverage.top_hz * np.array([0.11, 0.43, 0.71, 0.87, 0.97, 0.59])
-    eps = np.array([2.3, 9.1, 1.3, 3.9, 0.87 * highest, 0.67 * highest]).clip(1, highest)
+    frequency = coverage.top_hz * np.array([0.007, 0.43, 0.71, 0.87, 0.97, 0.59])
+    eps = np.array([97.0, 9.1, 1.3, 3.9, 0.87 * highest, 0.67 * highest]).clip(1, highest)
     return frequency, eps * (1 - 1j * np.array([0.01, 0.001, 0, 0.3, 0.002, 0.02]))
 
 

@@ -10,7 +10,14 @@ from core.constants import MM, VACUUM_IMPEDANCE
 from core.numerics.parallel import blocks, map_in_threads
 from core.outline.circuit import Circuit
 from core.outline.geometry import Outline
-from core.outline.line_rules import MOST_POINTS, gauss_table, legendre_values, rule_around
+from core.outline.line_rules import (
+    LONGEST_RULE,
+    WAVE_DEGREE,
+    Demand,
+    gauss_table,
+    legendre_values,
+    rule_around,
+)
 from core.outline.model import FullModel, Solution, free_wavenumber, medium_wavenumber, reflection
 from core.outline.region import Region
 from core.outline.rings import (
@@ -155,7 +162,7 @@ def _add_fields(
     fields: ComplexArray,
 ) -> None:
     """Green's identity for u, and its gradient with the derivative moved onto the charge."""
-    rule, values = np.empty((2, 2 * MOST_POINTS)), np.empty(degrees.max() + 1)
+    rule, values = np.empty((2, LONGEST_RULE)), np.empty(degrees.max() + 1)
     work, moments = np.empty((5, rings.sigma.shape[1])), np.empty((4, rings.terms))
     for point in range(len(points)):
         r, z = points[point, 0], points[point, 1]
@@ -164,8 +171,10 @@ def _add_fields(
             start_r, start_z, t_r, t_z, length = elements[index]
             along = (r - start_r) * t_r + (z - start_z) * t_z
             across = (r - start_r) * t_z - (z - start_z) * t_r
-            degree = 0.5 * degrees[index] + 0.6 * rings.wavenumber * length
-            foot, count = rule_around(along, across, length, degree, _DIGITS, table, rule)
+            demand = Demand(
+                degrees[index] / 2 + WAVE_DEGREE * rings.wavenumber * length, _DIGITS, r
+            )
+            foot, count = rule_around(along, across, length, demand, table, rule)
             for node in range(count):
                 place = foot + rule[0, node]
                 ring_r, rise = start_r + place * t_r, z - start_z - place * t_z

@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
@@ -9,20 +10,37 @@ from numba import njit
 from core.arrays import RealArray
 from core.numerics.quadrature import gauss_legendre
 
-MOST_POINTS = 64
-"""In one Gauss rule."""
-
+_MOST_POINTS = 64  # in one Gauss rule
 _POWER = 5
+_TOUCHING = 1e-12
+_NEAR_RADII = 3.0
+
+LONGEST_RULE = 8 * _MOST_POINTS
+"""Room for four calls of `add_rule`."""
+
+WAVE_DEGREE = 0.6
+"""A wave needs points as a polynomial of this degree for each radian would."""
 
 
 @cache
 def gauss_table() -> RealArray:
     """`table[n, 0, :n]` and `table[n, 1, :n]` are the nodes and weights of n points on (0, 1)."""
-    table = np.zeros((MOST_POINTS + 1, 2, MOST_POINTS))
-    for count in range(1, MOST_POINTS + 1):
+    table = np.zeros((_MOST_POINTS + 1, 2, _MOST_POINTS))
+    for count in range(1, _MOST_POINTS + 1):
         nodes, weights = gauss_legendre(count)
         table[count, :, :count] = (nodes + 1) / 2, weights / 2
     return table
+
+
+class Demand(NamedTuple):
+    """What a rule must integrate to `digits`: a polynomial of this degree times a ring's kernel.
+
+    The kernel is logarithmic within the ring's radius, and falls as a power beyond it.
+    """
+
+    degree: float
+    digits: float
+    radius: float
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -30,33 +48,53 @@ def add_rule(
     origin: float,
     span: float,
     distance: float,
-    degree: float,
-    digits: float,
+    demand: Demand,
     table: RealArray,
     rule: RealArray,
     used: int,
 ) -> int:
     """Append nodes and weights for (origin, origin + span) to `rule`, and return its new length.
 
-    The integrand is a polynomial of this degree times a kernel that is singular at `distance`
-    from `origin`. On the element, x ∝ sᵐ cancels the singularity (Petrović, 4.17); beside it,
-    x ∝ sinh s does. `span` may be negative.
+    The kernel is singular at `distance` from `origin`. `span` may be negative.
+    """
+    near = _NEAR_RADII * demand.radius
+    if distance < _TOUCHING * abs(span) < 1e4 * _TOUCHING * near and 2 * near < abs(span):
+        step = math.copysign(near, span)
+        used = _add_piece(origin, step, 0.0, demand, table, rule, used)
+        origin, span, distance = origin + step, span - step, near
+    return _add_piece(origin, span, distance, demand, table, rule, used)
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _add_piece(
+    origin: float,
+    span: float,
+    distance: float,
+    demand: Demand,
+    table: RealArray,
+    rule: RealArray,
+    used: int,
+) -> int:
+    """x ∝ sᵐ cancels a singularity on the element (Petrović, 4.17), and x ∝ sinh s one beside it.
+
+    The numbers of points follow the Bernstein ellipse of the substituted integrand.
     """
     length = abs(span)
     if length == 0:
         return used
-    touching = distance < 1e-12 * length
+    touching = distance < _TOUCHING * length
     stretch = 0.0 if touching else math.asinh(length / distance)
     if touching:
-        points = 1.6 * digits + 0.9 * degree
+        points = 1.6 * demand.digits + 0.9 * demand.degree
     elif stretch < 0.9:
-        points = 1.15 * digits / math.acosh(1 + 2 * distance / length) + 0.5 * degree + 0.5
+        points = (
+            1.15 * demand.digits / math.acosh(1 + 2 * distance / length) + (demand.degree + 1) / 2
+        )
         stretch = 0.0
     else:
-        points = digits * (0.45 + 0.42 * math.sqrt(stretch)) + degree * (
-            0.4 + 0.17 * math.sqrt(stretch)
-        )
-    count = min(int(points) + 1, MOST_POINTS)
+        root = math.sqrt(stretch)
+        points = demand.digits * (0.45 + 0.42 * root) + demand.degree * (0.4 + 0.17 * root)
+    count = min(int(points) + 1, _MOST_POINTS)
     for index in range(count):
         node, weight = table[count, 0, index], table[count, 1, index]
         if touching:
@@ -71,13 +109,7 @@ def add_rule(
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def rule_around(
-    along: float,
-    across: float,
-    length: float,
-    degree: float,
-    digits: float,
-    table: RealArray,
-    rule: RealArray,
+    along: float, across: float, length: float, demand: Demand, table: RealArray, rule: RealArray
 ) -> tuple[float, int]:
     """The rule over an element of this length, seen from a point in the element's own axes.
 
@@ -85,13 +117,11 @@ def rule_around(
     point, so that their tiny distances from the singularity do not round to zero.
     """
     foot = min(max(along, 0.0), length)
+    distance = math.hypot(along - foot, across)
     if abs(across) > length:
-        foot = 0.0
-        distance = abs(across) / 2
-    else:
-        distance = math.hypot(along - foot, across)
-    used = add_rule(0.0, length - foot, distance, degree, digits, table, rule, np.int64(0))
-    return foot, add_rule(0.0, -foot, distance, degree, digits, table, rule, used)
+        foot, distance = 0.0, distance / 2
+    used = add_rule(0.0, length - foot, distance, demand, table, rule, np.int64(0))
+    return foot, add_rule(0.0, -foot, distance, demand, table, rule, used)
 
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")

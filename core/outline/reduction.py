@@ -12,6 +12,9 @@ which tends to −u_aᵀ S′ u_b where the two meet. All these *snapshots* are 
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from operator import call
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +24,7 @@ from core.arrays import IntArray, RealArray
 from core.numerics.parallel import map_in_threads
 from core.outline.model import FullModel
 from core.outline.reduced import ReducedModel
-from core.outline.region import Response
+from core.outline.region import Region, Response
 from core.progress import Progress
 
 
@@ -49,64 +52,61 @@ class Domain(NamedTuple):
 class _Samples:
     """A region's responses at some κ², and which of them each snapshot has."""
 
+    region: Region
     squares: RealArray
     responses: list[Response]
     chosen: IntArray
+
+    def volume_integrals(self, snapshots: RealArray) -> tuple[RealArray, RealArray]:
+        """∫ ∇u_a·∇u_b / r dA and ∫ u_a u_b / r dA between the snapshots."""
+        currents = snapshots[self.region.currents]
+        pairing = self._applied("matrix", currents).T @ currents
+        squares = self.squares[self.chosen]
+        apart = squares - squares[:, None]
+        mass = -self._applied("slope", currents).T @ currents
+        np.divide(pairing - pairing.T, apart, out=mass, where=apart != 0)
+        return pairing + squares[:, None] * mass, mass
+
+    def fluxes(self, snapshots: RealArray) -> RealArray:
+        return self._applied("flux", snapshots[self.region.currents])
+
+    def _applied(self, operator: str, currents: RealArray) -> RealArray:
+        pairs = zip(self.chosen, currents.T, strict=True)
+        return np.column_stack([getattr(self.responses[which], operator) @ u for which, u in pairs])
 
 
 def reduce_model(
     model: FullModel, domain: Domain, tolerance: float, density: float, progress: Progress
 ) -> ReducedModel:
-    """The projection, from a number of snapshots in proportion to `density`."""
-    free, loaded = _sample_squares(model, domain, density)
-    pairs = np.array(
-        [(i, j) for i, k2 in enumerate(free) for j, at in enumerate(loaded) if _sound(at / k2)]
+    """The projection, from a number of snapshots in proportion to `density`.
+
+    It leaves out less than `tolerance` of any snapshot's energy.
+    """
+    free, samples = _sample(model, domain, density, progress)
+    snapshots, square = _snapshots(model, domain, samples, free)
+    integrals = {medium: it.volume_integrals(snapshots) for medium, it in samples.items()}
+    energy = sum(
+        square * (abs(stiffness.diagonal() / it.squares[it.chosen]) + mass.diagonal())
+        for it, (stiffness, mass) in zip(samples.values(), integrals.values(), strict=True)
     )
-    squares = {medium: eps * free for medium, eps in domain.fixed.items()} | {domain.varied: loaded}
-    jobs = [(medium, square) for medium in squares for square in squares[medium]]
-    done = map_in_threads(
-        lambda job: model.regions[job[0]].response(job[1]),
-        jobs,
-        progress,
-        "Building the live model",
-    )
-    samples = {
-        medium: _Samples(
-            values,
-            [response for job, response in zip(jobs, done, strict=True) if job[0] == medium],
-            pairs[:, int(medium == domain.varied)],
-        )
-        for medium, values in squares.items()
-    }
-    currents = _snapshots(model, domain, samples, free, pairs)
-    stiffness, masses = {}, []
-    for medium, sampled in samples.items():
-        stiffness[medium], mass = _volume_integrals(
-            sampled, currents[model.regions[medium].currents]
-        )
-        masses.append(mass)
-    mass = _positive(np.sum(masses, axis=0))
-    basis = _orthonormal(sum(stiffness.values()) + domain.wavenumber**2 * mass, tolerance)
+    scale = 1 / np.sqrt(energy)
+    stiffness = {medium: _positive(pair[0], scale) for medium, pair in integrals.items()}
+    mass = _positive(np.sum([pair[1] for pair in integrals.values()], axis=0), scale)
+
+    values, vectors = linalg.eigh(sum(stiffness.values()) + domain.wavenumber**2 * mass)
+    basis = vectors[:, values > tolerance] / np.sqrt(values[values > tolerance])
     varied, rotation = linalg.eigh(basis.T @ stiffness[domain.varied] @ basis)
     basis = basis @ rotation
-    traces = currents @ basis
-    fluxes = {
-        medium: _fluxes(samples[medium], currents[model.regions[medium].currents]) @ basis
-        for medium in samples
-    }
+    currents = snapshots * scale @ basis
+    fluxes = {medium: it.fluxes(snapshots) * scale @ basis for medium, it in samples.items()}
     return ReducedModel(
         fixed=np.array([basis.T @ stiffness[medium] @ basis for medium in sorted(domain.fixed)]),
         varied=varied.clip(0),
         mass=basis.T @ mass @ basis,
-        walls=traces.T @ model.walls @ traces,
-        drive=model.drive @ traces,
-        edge_forms=_edge_forms(model, traces, fluxes),
+        walls=currents.T @ model.walls @ currents,
+        drive=model.drive @ currents,
+        edge_forms=_edge_forms(model, currents, fluxes),
     )
-
-
-def _sound(eps: float) -> bool:
-    """Negative ε stands in for strong loss, but near −1 it has resonances of its own at corners."""
-    return eps > 0.6 or eps < -6
 
 
 def _sample_squares(
@@ -115,87 +115,68 @@ def _sample_squares(
     """The values of k², and those of κ² in the varied medium."""
     phase = domain.wavenumber * np.sqrt(max(domain.fixed.values())) * model.outline.size
     nodes = int(density * (2.5 + 0.8 * phase + 0.02 * phase**2))
-    free = domain.wavenumber**2 * np.sin(np.pi / 2 * (np.arange(nodes) + 0.7) / (nodes - 0.3)) ** 2
-    top = domain.reach**2
+    free = (domain.wavenumber * np.sin(np.pi / 2 * np.arange(1, nodes + 1) / nodes)) ** 2
     nodes = int(density * (3 + 1.5 * domain.resonances))
-    waves = top * (np.arange(1, nodes + 1) / nodes) ** 1.5
-    static = np.exp(np.arange(np.log(0.9 * free[0]), np.log(0.7 * waves[0]), 0.9 / density))
-    return free, np.concatenate([-top * np.array([1.0, 0.2, 0.03]), static, waves])
+    waves = domain.reach**2 * (np.arange(1, nodes + 1) / nodes) ** 1.5
+    evanescent = -(domain.reach**2) * np.array([1.0, 0.2, 0.03])
+    rising = np.exp(np.arange(np.log(0.9 * free[0]), np.log(0.7 * waves[0]), 0.9 / density))
+    # A thin sample of high ε resonates with the feed far below the band's other nodes.
+    static = 1e-3 * free[0] * np.array([1.0, 10.0, 100.0])
+    return np.append(static[0], free), np.concatenate([evanescent, static, rising, waves])
+
+
+def _sample(
+    model: FullModel, domain: Domain, density: float, progress: Progress
+) -> tuple[RealArray, dict[int, _Samples]]:
+    """The values of k², and each region's responses. A snapshot pairs one k² with one κ²."""
+    free, loaded = _sample_squares(model, domain, density)
+    eps = loaded / free[:, None]
+    # Negative ε stands in for strong loss, but near −1 it has resonances of its own at corners.
+    of_free, of_loaded = np.nonzero((eps > 0.6) | (eps < -6))
+    squares = {medium: eps * free for medium, eps in domain.fixed.items()} | {domain.varied: loaded}
+    jobs = [partial(model.regions[m].response, square) for m in squares for square in squares[m]]
+    responses = iter(map_in_threads(call, jobs, progress, "Building the live model"))
+    return free, {
+        medium: _Samples(
+            model.regions[medium],
+            values,
+            list(islice(responses, len(values))),
+            of_loaded if medium == domain.varied else of_free,
+        )
+        for medium, values in squares.items()
+    }
 
 
 def _snapshots(
-    model: FullModel, domain: Domain, samples: dict[int, _Samples], free: RealArray, pairs: IntArray
-) -> RealArray:
-    """The currents of each snapshot, in a column, scaled to about unit energy."""
-    inner = model.regions[domain.varied].currents
+    model: FullModel, domain: Domain, samples: dict[int, _Samples], free: RealArray
+) -> tuple[RealArray, RealArray]:
+    """The currents of each snapshot, in a column, and its k²."""
+    varied, of_free = samples[domain.varied], samples[next(iter(domain.fixed))].chosen
+    inner = varied.region.currents
     outer = np.setdiff1d(np.arange(model.basis.currents), inner)
-    varied = samples[domain.varied]
-    columns = np.empty((model.basis.currents, len(pairs)))
+    columns = np.empty((model.basis.currents, len(of_free)))
     for index, square in enumerate(free):
+        # Walls of either sign of reactance, in turn, span what lossy ones do.
         matrix = (-1) ** index * domain.wall * (square / free[-1]) ** 0.75 * model.walls
         for medium, eps in domain.fixed.items():
             at = model.regions[medium].currents
             matrix[np.ix_(at, at)] += samples[medium].responses[index].matrix / eps
-        # Eliminate once what does not touch the varied medium.
-        sides = np.column_stack([matrix[np.ix_(outer, inner)], model.drive[outer]])
-        solved = np.linalg.solve(matrix[np.ix_(outer, outer)], sides)
-        rest = (
-            np.column_stack([matrix[np.ix_(inner, inner)], model.drive[inner]])
-            - sides[:, :-1].T @ solved
-        )
-        for column in np.flatnonzero(pairs[:, 0] == index):
+        # Eliminate once what does not touch the varied medium. The last column is the drive.
+        system = np.column_stack([matrix[:, inner], model.drive])
+        solved = np.linalg.solve(matrix[np.ix_(outer, outer)], system[outer])
+        rest = system[inner] - matrix[np.ix_(inner, outer)] @ solved
+        for column in np.flatnonzero(of_free == index):
             which = varied.chosen[column]
             own = varied.responses[which].matrix * square / varied.squares[which]
             columns[inner, column] = np.linalg.solve(rest[:, :-1] + own, rest[:, -1])
             columns[outer, column] = solved[:, -1] - solved[:, :-1] @ columns[inner, column]
-    energy = 0.0
-    for medium, sampled in samples.items():
-        weight = abs(free[pairs[:, 0]] / sampled.squares[sampled.chosen])
-        stiffness, mass = _raw_integrals(sampled, columns[model.regions[medium].currents])
-        energy += weight * stiffness.diagonal() + free[pairs[:, 0]] * mass.diagonal()
-    return columns / np.sqrt(energy)
+    return columns, free[of_free]
 
 
-def _raw_integrals(samples: _Samples, currents: RealArray) -> tuple[RealArray, RealArray]:
-    tested = np.empty_like(currents)
-    groups = [np.flatnonzero(samples.chosen == index) for index in range(len(samples.squares))]
-    for group, response in zip(groups, samples.responses, strict=True):
-        tested[:, group] = response.matrix @ currents[:, group]
-    pairing = tested.T @ currents
-    squares = samples.squares[samples.chosen]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        mass = (pairing - pairing.T) / (squares - squares[:, None])
-    for group, response in zip(groups, samples.responses, strict=True):
-        mass[np.ix_(group, group)] = -currents[:, group].T @ response.slope @ currents[:, group]
-    return pairing + squares[:, None] * mass, mass
-
-
-def _volume_integrals(samples: _Samples, currents: RealArray) -> tuple[RealArray, RealArray]:
-    """∫ ∇u_a·∇u_b / r dA and ∫ u_a u_b / r dA over one region."""
-    stiffness, mass = _raw_integrals(samples, currents)
-    return _positive(stiffness), mass
-
-
-def _positive(gram: RealArray) -> RealArray:
-    """Without the negative eigenvalues that rounding leaves, which would make the model active."""
-    values, vectors = linalg.eigh((gram + gram.T) / 2)
+def _positive(gram: RealArray, scale: RealArray) -> RealArray:
+    """Scaled, and without the negative eigenvalues of rounding, which would make gain."""
+    values, vectors = linalg.eigh(np.outer(scale, scale) * (gram + gram.T) / 2)
     return vectors * values.clip(0) @ vectors.T
-
-
-def _orthonormal(gram: RealArray, tolerance: float) -> RealArray:
-    """Combinations of the snapshots, of unit energy, that leave out less than `tolerance` of it."""
-    values, vectors = linalg.eigh(gram)
-    keep = values > tolerance
-    return vectors[:, keep] / np.sqrt(values[keep])
-
-
-def _fluxes(samples: _Samples, currents: RealArray) -> RealArray:
-    return np.column_stack(
-        [
-            samples.responses[which].flux @ u
-            for which, u in zip(samples.chosen, currents.T, strict=True)
-        ]
-    )
 
 
 def _edge_forms(model: FullModel, traces: RealArray, fluxes: dict[int, RealArray]) -> RealArray:
