@@ -22,6 +22,7 @@ PANELS: dict[str, Entry] = {
     # "bend": Entry("BendPanel", "Waveguide bend"),
     "slab": Entry("SlabPanel", "Dielectric resonator"),
     "microstrip": Entry("MicrostripPanel", "Microstrip"),
+    "outline": Entry("OutlinePanel", "Body of revolution", occasional=True),
 }
 
 SERVICES: tuple[str, ...] = ("ui.bench.bench:Bench",)

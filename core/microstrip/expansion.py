@@ -40,6 +40,12 @@ class Expansion:
     transforms: tuple[RealArray, RealArray]
 
 
+def basis_size(section: CrossSection, top: float) -> float:
+    """How many singular functions resolve the edge beside a thin layer, and the waves at `top`."""
+    edge = np.sqrt(section.narrower / section.thinnest)
+    return 3 + 0.85 * edge + 0.275 * top * np.sqrt(section.eps) * section.narrower
+
+
 def edge_weighted(section: CrossSection, parity: Parity, top: float, level: int = 0) -> Expansion:
     """Chebyshev functions with the edge's singularity, good for k up to `top`.
 
@@ -48,14 +54,14 @@ def edge_weighted(section: CrossSection, parity: Parity, top: float, level: int 
     the side wall, whichever is narrower. Each `level` refines every truncation.
     """
     on_strip = section.strip <= 0.5
-    half_width = min(section.strip, 1 - section.strip) / 2
-    thinnest = min(section.substrate, section.cover)
+    half_width, thinnest = section.narrower / 2, section.thinnest
     densest = top * np.sqrt(section.eps)
-    needed = 3 + 1.2 * np.sqrt(half_width / thinnest) + 0.55 * densest * half_width
-    count = int(np.ceil(needed * 1.25**level)) + level
+    count = int(np.ceil(basis_size(section, top) * 1.25**level)) + level
     orders = 2 * np.arange(count) + (on_strip and parity == "odd")
 
-    reach = max(300 * densest, 2 * _OPAQUE / thinnest, 5000) * 1.5**level
+    # The terms begin to fall quickly only once αa > 1, so a sliver needs more of them.
+    sliver = 1000 * densest / (1 + 50 * densest * half_width)
+    reach = max(300 * densest, sliver, 2 * _OPAQUE / thinnest, 5000) * 1.5**level
     alpha = harmonics(parity, int(reach / (2 * np.pi)))
     singular = _bessel(orders, alpha * half_width) * (-1.0) ** (orders // 2)
     regular = singular / np.where(alpha > 0, alpha, np.inf)[:, None]

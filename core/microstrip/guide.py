@@ -91,6 +91,6 @@ def _crossing(
     if not len(below):
         return np.empty(0)
     bracket = np.minimum(below, above), np.maximum(below, above)
-    tolerances = {"xatol": 1e-16, "xrtol": 1e-13, "fatol": 0}
+    tolerances = {"xatol": 1e-22, "xrtol": 1e-13, "fatol": 0}
     found = find_root(signed, bracket, args=(np.arange(len(below)),), tolerances=tolerances)
     return np.where(found.success, found.x, np.where(found.f_bracket[0] > 0, below, above))

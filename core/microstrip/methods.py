@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from core.constants import GHZ
 from core.errors import InputError
 from core.microstrip.case import Method
-from core.microstrip.expansion import edge_weighted, sine_cosine, single_harmonic
+from core.microstrip.expansion import basis_size, edge_weighted, sine_cosine, single_harmonic
 from core.microstrip.galerkin import StripGuide
 from core.microstrip.guide import Guide
 from core.microstrip.limits import LoadedGuide, SubGuides
@@ -14,8 +15,6 @@ MAX_MODES = 200
 MAX_HALF_WAVES = 200
 
 CONVERGED = Method()
-
-_CURE = "lower the frequency or shrink the box"
 
 
 def make_guide(
@@ -41,23 +40,19 @@ def converged_guide(section: CrossSection, parity: Parity, top: float, level: in
 
 def check_size(section: CrossSection, k: float, key: str) -> None:
     """Refuse a wavenumber at which the box is too large, from closed forms alone."""
-    if k * max(1, section.cover, section.substrate * np.sqrt(section.eps)) > np.pi * MAX_MODES:
-        raise too_many_modes(section, k, key)
+    root = np.sqrt(section.eps)
+    half_waves = k * max(root, section.cover, root * section.substrate) / np.pi
+    if half_waves > MAX_HALF_WAVES or _modes_by_area(section, k) > 3 * MAX_MODES:
+        raise too_large(section, k, key)
     limit = SubGuides if section.strip == 1 else LoadedGuide
     if sum(len(limit(section, parity, k).names) for parity in PARITIES) > MAX_MODES:
-        raise too_many_modes(section, k, key)
-    if k * np.sqrt(section.eps) > np.pi * MAX_HALF_WAVES:
-        raise InputError(
-            f"at {k * section.hertz / 1e9:.6g} GHz the box is wider than the limit of "
-            f"{MAX_HALF_WAVES} half-wavelengths in the substrate; {_CURE}",
-            key,
-        )
+        raise too_large(section, k, key)
 
 
-def too_many_modes(section: CrossSection, k: float, key: str) -> InputError:
+def too_large(section: CrossSection, k: float, key: str) -> InputError:
     return InputError(
-        f"at {k * section.hertz / 1e9:.6g} GHz the box carries more than the limit of "
-        f"{MAX_MODES} modes; {_CURE}",
+        f"at {k * section.hertz / GHZ:.6g} GHz the box is past the limit of {MAX_MODES} modes, or "
+        f"of {MAX_HALF_WAVES} half-wavelengths across; lower the frequency or shrink the box",
         key,
     )
 
@@ -65,3 +60,18 @@ def too_many_modes(section: CrossSection, k: float, key: str) -> InputError:
 def mode_count(section: CrossSection, k: float) -> int:
     """How many curves come below `k`. Call `check_size` first."""
     return sum(len(make_guide(section, CONVERGED, parity, k).names) for parity in PARITIES)
+
+
+def estimated_seconds(section: CrossSection, k: float, frequencies: int) -> float:
+    """A rough time for a solve up to `k`: the number of matrices, times the cost of one."""
+    root = np.sqrt(section.eps)
+    modes = 1 + _modes_by_area(section, k) + k * root * section.strip / np.pi
+    matrices = modes * (7 * frequencies + 400 + 40 * root)
+    if not section.is_line:
+        return matrices * 3e-6
+    return matrices * (15e-6 + 5e-7 * basis_size(section, k) ** 2)
+
+
+def _modes_by_area(section: CrossSection, k: float) -> float:
+    """Weyl's law."""
+    return k**2 * (section.eps * section.substrate + section.cover) / (2 * np.pi)

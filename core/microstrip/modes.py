@@ -1,6 +1,7 @@
 """All the modes of a cross-section over a band: at given frequencies, and as curves."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from core.progress import Progress, part, silent
 QUASI_TEM = "quasi-TEM"
 
 _ROUNDING = 1e-12  # relative, in k
-_TOLERANCE = 1e-8  # relative, in k
+_TOLERANCE = 1e-7  # in ε′ δk/k, which is about the error in ε_eff
 _LEVELS = 3
 _DRAWN_PER_CELL = 8
 
@@ -84,9 +85,9 @@ def find_modes(
     return Modes(*(column[order] for column in columns)), tuple(curves), even.traced.guide
 
 
-def limiting_curves(section: CrossSection, strip: float, band: float) -> tuple[Curve, ...]:
-    """The curves of the same box with no strip (0), or with no aperture (1)."""
-    limit = replace(section, strip=strip)
+@lru_cache(maxsize=4)  # they stay the same while the strip's width is varied
+def limiting_curves(limit: CrossSection, band: float) -> tuple[Curve, ...]:
+    """The curves of a box with no strip, or with no aperture."""
     guides = (make_guide(limit, CONVERGED, parity, HEADROOM * band) for parity in PARITIES)
     return tuple(curve for guide in guides for curve in _curves(trace(guide), band))
 
@@ -112,9 +113,9 @@ def _solve(
             finer = make_guide(section, method, parity, top, level + 1)
             shift = _relative_shift(finer, points, k[points.sample], part(progress, 0.8, 1))
         level += 1
-        if level == _LEVELS or shift.max(initial=0) <= _TOLERANCE:
-            # Twice the shift, since the finer model has an error too, carried over to ε_eff.
-            spread = 2 * (2 * shift + _ROUNDING) / np.abs(points.slope)
+        if level == _LEVELS or section.eps * shift.max(initial=0) <= _TOLERANCE:
+            # Four times the shift, since the finer model has an error too, carried over to ε_eff.
+            spread = 2 * (4 * shift + _ROUNDING) / np.abs(points.slope)
             return _Solved(traced, points, np.sqrt(points.eps_eff + spread) - points.eps_eff**0.5)
 
 
@@ -124,7 +125,7 @@ def _cut_off_above_top(traced: Trace) -> IntArray:
 
 def _relative_shift(finer: Guide, points: Points, k: RealArray, progress: Progress) -> RealArray:
     """How far the finer model moves each point in k. Unlike β(k), k(β) is well conditioned."""
-    near = k * (1 - 10 * _TOLERANCE), k * (1 + 9 * _TOLERANCE)
+    near = k * (1 - _TOLERANCE), k * (1 + 0.9 * _TOLERANCE)
     moved = sample_wavenumbers(finer, points.curve, k * np.sqrt(points.eps_eff), near, progress)
     return np.abs(moved / k - 1)
 

@@ -1,7 +1,7 @@
 """What the microstrip solver returns."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -70,7 +70,8 @@ class MicrostripResult(Result):
     def limiting_families(self) -> tuple[tuple[Curve, ...], tuple[Curve, ...]]:
         """The LSE and LSM curves of the box with no strip, and the closed sub-guides' curves."""
         section, band = CrossSection.of(self.case.microstrip), self.k.max()
-        return limiting_curves(section, 0, band), limiting_curves(section, 1, band)
+        loaded, closed = (limiting_curves(replace(section, strip=w), band) for w in (0, 1))
+        return loaded, closed
 
     def tables(self) -> Mapping[str, Callable[[], Table]]:
         makers = {"modes": self._modes_table, "cutoffs": self._cutoffs_table}

@@ -49,6 +49,15 @@ class CrossSection:
         return 0 < self.strip < 1
 
     @property
+    def narrower(self) -> float:
+        """The width of the strip or of the two apertures together, whichever is less."""
+        return min(self.strip, 1 - self.strip)
+
+    @property
+    def thinnest(self) -> float:
+        return min(self.substrate, self.cover)
+
+    @property
     def hertz(self) -> float:
         """The frequency at which k = 1."""
         return SPEED_OF_LIGHT / (2 * np.pi * self.width_m)

@@ -11,7 +11,14 @@ from core.microstrip.case import MicrostripCase
 from core.microstrip.galerkin import StripGuide
 from core.microstrip.limits import first_cutoff_bound
 from core.microstrip.line import line_of, substrate_for, width_for
-from core.microstrip.methods import CONVERGED, MAX_MODES, check_size, mode_count, too_many_modes
+from core.microstrip.methods import (
+    CONVERGED,
+    MAX_MODES,
+    check_size,
+    estimated_seconds,
+    mode_count,
+    too_large,
+)
 from core.microstrip.modes import QUASI_TEM, Modes, find_modes
 from core.microstrip.result import Answers, MicrostripResult
 from core.microstrip.section import CrossSection
@@ -61,6 +68,14 @@ def solve(case: MicrostripCase, progress: Progress = silent) -> MicrostripResult
     )
 
 
+def solve_seconds(case: MicrostripCase) -> float:
+    """Roughly how long `solve` takes. A case that is too large is refused at once."""
+    section, frequency = CrossSection.of(case.microstrip), case.sweep.hertz
+    k = frequency.max() / section.hertz
+    check_size(section, k, _band_key(case))
+    return estimated_seconds(section, k, len(frequency))
+
+
 def _band_key(case: MicrostripCase) -> str:
     return "sweep.frequencies_ghz" if case.sweep.frequencies_ghz else "sweep.stop_ghz"
 
@@ -68,7 +83,7 @@ def _band_key(case: MicrostripCase) -> str:
 def _check_rows(case: MicrostripCase, section: CrossSection, k: RealArray) -> None:
     count = mode_count(section, k.max())
     if count > MAX_MODES:
-        raise too_many_modes(section, k.max(), _band_key(case))
+        raise too_large(section, k.max(), _band_key(case))
     if count * len(k) > MAX_ROWS:
         raise InputError(
             f"{len(k)} frequencies times {count} modes is more than the limit of {MAX_ROWS}; "
