@@ -18,6 +18,7 @@ _HOMES = {
     "example_case": "core.files.cases",
     "read_sweep": "core.files.sweeps",
     "write_sweep": "core.files.sweeps",
+    "load_calibration": "core.calibration.storage",
 }
 __all__ = list(_HOMES)
 

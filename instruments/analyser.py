@@ -206,7 +206,7 @@ class Analyser:
     def _reconnect(self) -> None:
         self._taken = False
         self._link.open()
-        identity = _identify(self._link, self.dialect)
+        identity = _identify(self._link, self.dialect, again=True)
         if identity != self.identity:
             self._link.close()
             raise LinkError(f"{identity.text[:80]!r} answers in the place of {self.identity.text}")
@@ -242,9 +242,9 @@ class Analyser:
         )
 
 
-def _identify(link: Link, dialect: str | None) -> Identity:
+def _identify(link: Link, dialect: str | None, again: bool = False) -> Identity:
     if dialect == "nanovna" or (dialect is None and link.is_serial):
-        return nanovna.identify(link)
+        return nanovna.identify(link, again)
     link.write("*IDN?")
     start = link.read_start()
     if start == b"*" and dialect is None:  # our own words, echoed by a shell

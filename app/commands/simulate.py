@@ -6,7 +6,7 @@ import time
 from contextlib import nullcontext, suppress
 from pathlib import Path
 
-from app.output import blaming
+from app.output import blaming, terminal_progress
 from app.signals import ending_as_interrupt
 from core.errors import InputError
 from instruments.dialects import DIALECTS
@@ -60,8 +60,10 @@ def _serve(options: argparse.Namespace) -> None:
     if options.fault_every < 0:
         raise InputError("--fault-every counts traces; give a positive number, or 0 for no faults")
     case = load_case(options.case) if options.case else None
-    with blaming(options.case) if options.case else nullcontext():
-        simulator = simulate(case, dialect=dialect, noise=noise, port=options.port)
+    with blaming(options.case) if options.case else nullcontext(), terminal_progress() as progress:
+        simulator = simulate(
+            case, dialect=dialect, noise=noise, port=options.port, progress=progress
+        )
     with simulator:
         simulator.set_corrected(not options.uncorrected)
         simulator.faults.every = options.fault_every

@@ -116,7 +116,7 @@ class ErrorTerms:
         error = np.abs(coarse(self.frequency_hz[1:-1:2]) - self._stacked[:, 1:-1:2])
         error[[0, 2]] /= np.abs(self.tracking[1:-1:2])
         # Twice the points make a cubic 16 times better, but only if they are dense enough.
-        return float(error.sum(axis=0).max() / 4)
+        return float(error.sum(axis=0).max() / 8)
 
 
 def _interpolant(frequency: RealArray, terms: ComplexArray) -> Callable[[RealArray], ComplexArray]:

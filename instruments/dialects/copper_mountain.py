@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from instruments.dialects.ena import ena_numbering, ena_words
-from instruments.dialects.scpi import ScpiDriver, Words
+from instruments.dialects.scpi import ScpiDriver
 from instruments.dialects.traces import NumberedTraces, Traces
+from instruments.dialects.words import Words
 
 
 class CopperMountain(ScpiDriver):

@@ -59,16 +59,18 @@ class Dialogue:
 
     def probe(self, query: str) -> str | None:
         """The reply to a query that this model may not know."""
-        try:
-            with self.impatient():
-                return self.ask(query)
-        except Refused:
-            return None
-        except NoReply:
-            self.link.open()
-            return None
+        for _ in range(2):  # silence without an error may be only a late reply
+            try:
+                with self.impatient():
+                    return self.ask(query)
+            except Refused:
+                break
+            except NoReply:
+                self.link.open()
+        return None
 
     def supports(self, query: str) -> bool:
+        """Whether the query is answered. Each is tried once."""
         if query not in self._supported:
             self._supported[query] = self.probe(query) is not None
         return self._supported[query]

@@ -12,9 +12,6 @@ PARAMETERS = {1: ("S11",), 2: ("S11", "S21", "S12", "S22")}
 GARBLED = "the data were garbled on their way"
 PANEL_CHANGE = "the settings were changed at the front panel"
 
-# The simulator may have to compile and solve its device before it can finish a sweep.
-_SIMULATOR_PATIENCE = 600.0  # s
-
 
 class Reading(NamedTuple):
     """One sweep, with a trace for each parameter that the analyser could measure."""
@@ -68,8 +65,6 @@ class Driver(ABC):
 
     def patience(self, settings: SweepSettings, sweep_time: float = 0.0) -> float:
         """Seconds to allow for one sweep, given the time that the analyser reports, if any."""
-        if self.identity.simulated:
-            return _SIMULATOR_PATIENCE
         dwelling = (settings.points or 0) / (settings.if_bandwidth_hz or 100.0)
         # A two-port correction drives both ports even for S11 alone; then half as much again.
         return 3 * max(sweep_time, dwelling)

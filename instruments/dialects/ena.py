@@ -2,8 +2,10 @@
 
 from functools import cached_property
 
-from instruments.dialects.scpi import ScpiDriver, Words
+from instruments.dialects.dialogue import number
+from instruments.dialects.scpi import ScpiDriver
 from instruments.dialects.traces import NumberedTraces, Numbering, Traces
+from instruments.dialects.words import Words
 
 
 def ena_words(channel: int) -> Words:
@@ -45,7 +47,7 @@ class Ena(ScpiDriver):
 
     @cached_property
     def _channel(self) -> int:
-        return int(self.dialogue.ask_number(":SERV:CHAN:ACT?"))
+        return int(number(self.dialogue.probe(":SERV:CHAN:ACT?") or "1"))
 
     def find_words(self) -> Words:
         return ena_words(self._channel)

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from instruments.dialects.dialogue import plain
 from instruments.dialects.driver import Reading
-from instruments.dialects.scpi import ScpiDriver, Words
+from instruments.dialects.scpi import ScpiDriver
 from instruments.dialects.traces import NumberedTraces, Numbering, Traces
+from instruments.dialects.words import Words
 from instruments.errors import Refused
 
 WORDS = Words(
@@ -55,11 +56,10 @@ class FieldFox(ScpiDriver):
 
     _found_mode = "NA"
 
-    def introduce(self) -> None:
+    def enter_mode(self) -> None:
         self._found_mode = plain(self.dialogue.ask(":INST:SEL?"))
         if self._found_mode != "NA":
             self._enter("NA")
-        super().introduce()
 
     def _enter(self, mode: str) -> None:
         self.dialogue.ask_completion(f':INST:SEL "{mode}"', wait=_MODE_CHANGE)

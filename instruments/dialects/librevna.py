@@ -10,8 +10,9 @@ import numpy as np
 from core.arrays import RealArray
 from instruments.dialects.dialogue import Dialogue, number, plain, same
 from instruments.dialects.driver import GARBLED
-from instruments.dialects.scpi import ScpiDriver, Words, parse_numbers
+from instruments.dialects.scpi import ScpiDriver, parse_numbers
 from instruments.dialects.traces import NamedTraces, Naming, Traces
+from instruments.dialects.words import Words
 from instruments.errors import Disturbed, LinkError, Refused
 from instruments.settings import Identity
 
@@ -42,6 +43,9 @@ _SIX_DIGITS = 1e-5
 
 class LibreDialogue(Dialogue):
     """There is no error queue. Before 1.6.0 every command is answered; since, `*ESR?` tells."""
+
+    def try_joining(self, queries: Sequence[str]) -> None:
+        """Joined queries would be answered on separate lines."""
 
     def complaints(self, *commands: str) -> list[str]:
         # The identity marks the end of the answers, however many this version gives.
@@ -82,7 +86,7 @@ class LibreVna(ScpiDriver):
     def find_traces(self) -> Traces:
         return LibreTraces(self.dialogue, NAMING)
 
-    def introduce(self) -> None:
+    def enter_mode(self) -> None:
         self._check_hardware()
         self.applied.change({":DEV:MODE": "VNA"})
 
@@ -99,7 +103,7 @@ class LibreVna(ScpiDriver):
         started = time.monotonic()
         while not same(self.dialogue.ask(":VNA:ACQ:FIN?"), "TRUE"):
             elapsed = time.monotonic() - started
-            if elapsed > self.wait + self.link.timeout:
+            if elapsed > self.wait + self.link.timeout and not self.simulator_is_busy():
                 raise Disturbed("the sweep did not finish in time")
             self.link.pause(_POLL + min(elapsed / 20, 0.2))
 
@@ -129,4 +133,6 @@ class LibreVna(ScpiDriver):
             exact = spacing(start, stop, len(rounded))
             if np.allclose(rounded, exact, rtol=_SIX_DIGITS):
                 return exact
+        if np.allclose([rounded.min(), rounded.max()], [start, stop], rtol=_SIX_DIGITS):
+            return rounded.copy()
         raise Refused("the trace is not over the sweep's frequencies; switch its maths off")

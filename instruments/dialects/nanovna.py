@@ -17,6 +17,8 @@ _BANDWIDTH_INDICES = {4000: 0, 2000: 1, 1000: 3, 333: 11, 100: 39, 30: 131}
 _FREQUENCY_S11_S21 = 7
 _HIGHEST_HZ = 2**32 - 1
 _MOST_STALE_REPLIES = 5
+_SLOWEST_SCAN = 30.0  # s: 401 points of two parameters at 30 Hz
+_SIMULATED_SCAN = 60.0  # s: the simulator may have to solve its device, and cannot say so
 
 
 def shell(link: Link, command: str, wait: float = 0.0) -> list[str]:
@@ -28,11 +30,15 @@ def shell(link: Link, command: str, wait: float = 0.0) -> list[str]:
     return link.read_to_prompt(_PROMPT, wait).splitlines()
 
 
-def identify(link: Link) -> Identity:
-    """Get in step with the shell, and word what it says of itself as `*IDN?` would."""
+def identify(link: Link, again: bool = False) -> Identity:
+    """Get in step with the shell, and word what it says of itself as `*IDN?` would.
+
+    When asked `again`, the unit may still be in a scan, which nothing can cut short.
+    """
+    wait = _SLOWEST_SCAN if again and link.is_serial else 0.0
     link.write("", "info", end="\r")  # the empty line ends whatever was typed before
     for _ in range(_MOST_STALE_REPLIES):
-        if "info\r\n" in (info := link.read_to_prompt(_PROMPT)):
+        if "info\r\n" in (info := link.read_to_prompt(_PROMPT, wait)):
             break
     else:
         raise LinkError("the analyser's replies are out of step")
@@ -126,7 +132,8 @@ class NanoVna(Driver):
         points = len(frequency)
         start, stop, _ = self._last_scan = [round(frequency[0]), round(frequency[-1]), points]
         command = f"scan {start} {stop} {points} {_FREQUENCY_S11_S21}"
-        lines = shell(self.link, command, self.patience(replace(self._settings, points=points)))
+        wait = self.patience(replace(self._settings, points=points))
+        lines = shell(self.link, command, wait + _SIMULATED_SCAN * self.identity.simulated)
         if not lines:
             raise Refused("the NanoVNA's scan gave no data; update its firmware to 0.7.1 or later")
         if len(lines) == 1 and lines[0][:1].isalpha():

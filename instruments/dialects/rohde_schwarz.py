@@ -1,7 +1,8 @@
 """Rohde & Schwarz ZNB, ZNL and ZVA."""
 
-from instruments.dialects.scpi import ScpiDriver, Words
+from instruments.dialects.scpi import ScpiDriver
 from instruments.dialects.traces import NamedTraces, Naming, Traces
+from instruments.dialects.words import Words
 
 WORDS = Words(
     start=":SENS1:FREQ:STAR",
@@ -11,6 +12,7 @@ WORDS = Words(
     power=":SOUR1:POW",
     averaging_count=":SENS1:AVER:COUN",
     averaging_switch=":SENS1:AVER:STAT",
+    sweep_type=":SENS1:SWE:TYPE",
     sweep_time=":SENS1:SWE:TIME?",
     correction=":SENS1:CORR:STAT?",
     hold={":INIT1:CONT": "0", ":SENS1:SWE:COUN": "1", ":SYST:DISP:UPD": "1"},

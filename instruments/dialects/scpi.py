@@ -1,10 +1,10 @@
 """The driver for every analyser that differs from the others only in its words."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -12,48 +12,20 @@ from core.arrays import RealArray
 from instruments.dialects.dialogue import Dialogue, Ledger, number, plain, same
 from instruments.dialects.driver import GARBLED, PANEL_CHANGE, PARAMETERS, Driver, Reading
 from instruments.dialects.traces import Traces
-from instruments.errors import Disturbed, LinkError, Refused
+from instruments.dialects.words import Words
+from instruments.errors import Disturbed, LinkError, NoReply, Refused
 from instruments.link import Link
 from instruments.settings import Identity, SweepSettings
 
+_BUSY_POLL = 0.05  # s
 _RESTLESS = "the trace kept changing while it was read, so it may join parts of two sweeps"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Words:
-    """A dialect. Settings are headers, read by adding `?`. None: there is no such word.
-
-    Attributes:
-        hold: The settings under which the analyser sweeps only when told to.
-        trigger: The commands that start one sweep, which `*OPC?` then waits for.
-        abort: The commands that end a sweep in progress.
-        text, binary: The values of `data_format` for ASCII and for 64-bit numbers.
-    """
-
-    start: str
-    stop: str
-    points: str
-    bandwidth: str
-    power: str
-    averaging_count: str
-    averaging_switch: str | None = None
-    sweep_type: str | None = None
-    sweep_time: str | None = None
-    correction: str | None = None
-    output: str | None = None
-    hold: Mapping[str, str]
-    trigger: tuple[str, ...]
-    abort: tuple[str, ...] = ()
-    frequencies: str
-    data_format: str | None = None
-    text: str = "ASC"
-    binary: str | None = None
 
 
 class ScpiDriver(Driver):
     """A sweep counts only if the settings before and after it agree, and no error came."""
 
     dialogue_type = Dialogue
+    words: Words
 
     def __init__(self, link: Link, identity: Identity) -> None:
         super().__init__(link, identity)
@@ -79,42 +51,42 @@ class ScpiDriver(Driver):
         """The dialect's way with traces."""
 
     @cached_property
-    def words(self) -> Words:
-        return self.find_words()
-
-    @cached_property
     def traces(self) -> Traces:
         return self.find_traces()
 
     def prepare(self) -> None:
         self.dialogue.complaints()  # about what others said before us
         if not self._introduced:
-            self.introduce()
+            self.enter_mode()
+            words = self.find_words()
+            self.dialogue.try_joining([f"{words.points}?", f"{words.stop}?"])
+            self.words = words.understood(self.dialogue.supports)
             self._introduced = True
 
-    def introduce(self) -> None:
-        """What is done once, on connecting."""
-        self.dialogue.try_joining([f"{self.words.points}?", f"{self.words.stop}?"])
+    def enter_mode(self) -> None:
+        """Make a network analyser of an instrument that can also be something else."""
 
     def _headers(self) -> dict[str, str]:
         words = self.words
-        return {
+        headers = {
             "start_hz": words.start,
             "stop_hz": words.stop,
             "points": words.points,
             "if_bandwidth_hz": words.bandwidth,
             "power_dbm": words.power,
         }
+        return {name: header for name, header in headers.items() if header}
 
     def read_settings(self) -> SweepSettings:
         words = self.words
-        headers = [*self._headers().values(), words.averaging_count]
-        replies = self.dialogue.ask_all([f"{header}?" for header in headers])
-        start, stop, points, bandwidth, power, averages = map(number, replies)
-        if words.averaging_switch and same(self.dialogue.ask(f"{words.averaging_switch}?"), "0"):
-            averages = 1
+        replies = self.dialogue.ask_all([f"{header}?" for header in self._headers().values()])
+        values: dict[str, Any] = dict(zip(self._headers(), map(number, replies), strict=True))
+        values["points"] = int(values["points"])
+        off = words.averaging_switch and same(self.dialogue.ask(f"{words.averaging_switch}?"), "0")
+        if words.averaging_count and not off:
+            values["averages"] = int(self.dialogue.ask_number(f"{words.averaging_count}?")) or 1
         ports = 2 if set(PARAMETERS[2]) <= set(self.traces.shown()) else 1
-        return SweepSettings(start, stop, int(points), bandwidth, power, int(averages) or 1, ports)
+        return SweepSettings(**{"averages": 1, "ports": ports} | values)
 
     def apply(self, wanted: SweepSettings) -> None:
         values = {}
@@ -150,11 +122,10 @@ class ScpiDriver(Driver):
 
     def _holding(self) -> dict[str, str]:
         # Sweeps are averaged by us: the analyser's running average remembers the last sample.
-        switch = self.words.averaging_switch
-        return {
-            **self.words.hold,
-            **({switch: "0"} if switch else {self.words.averaging_count: "1"}),
-        }
+        words = self.words
+        if words.averaging_switch:
+            return {**words.hold, words.averaging_switch: "0"}
+        return {**words.hold, **({words.averaging_count: "1"} if words.averaging_count else {})}
 
     def choose_format(self) -> None:
         """Use binary in whichever byte order reproduces the frequencies that came as text."""
@@ -171,7 +142,7 @@ class ScpiDriver(Driver):
             self.held.change({words.data_format: words.binary})
             with self.dialogue.impatient():
                 payload = self.dialogue.ask_block(*commands)
-        except (LinkError, Refused):
+        except (LinkError, NoReply, Refused):
             self.link.open()
             self.dialogue.complaints()
             payload = b""
@@ -187,9 +158,7 @@ class ScpiDriver(Driver):
         words = self.words
         headers = [*self._headers().values(), *self._holding(), words.sweep_type, words.data_format]
         queries = [f"{header}?" for header in headers if header]
-        queries += [*self.traces.watched, *filter(None, [words.output])]
-        if words.correction and self.dialogue.supports(words.correction):
-            queries.append(words.correction)
+        queries += [*self.traces.watched, *filter(None, [words.output, words.correction])]
         return dict(zip(queries, self.dialogue.ask_all(queries), strict=True))
 
     def _check_state(self) -> None:
@@ -223,7 +192,17 @@ class ScpiDriver(Driver):
         )
 
     def sweep_once(self) -> None:
-        self.dialogue.ask_completion(*self.words.trigger, wait=self.wait)
+        try:
+            self.dialogue.ask_completion(*self.words.trigger, wait=self.wait)
+        except NoReply:
+            # The simulator may be compiling and solving its device, which no sweep time foretells.
+            if not (self.link.in_step and self.simulator_is_busy()):
+                raise
+            while self.simulator_is_busy():
+                self.link.pause(_BUSY_POLL)
+
+    def simulator_is_busy(self) -> bool:
+        return self.identity.simulated and self.dialogue.ask(":SIM:BUSY?") == "1"
 
     def read_traces(self) -> tuple[RealArray, dict[str, RealArray]]:
         """The frequencies, and for each parameter its real and imaginary parts in turn."""

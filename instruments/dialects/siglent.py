@@ -1,7 +1,8 @@
 """Siglent SNA5000A. The SVA1000X speaks another dialect, which gives no complex data."""
 
-from instruments.dialects.scpi import ScpiDriver, Words
+from instruments.dialects.scpi import ScpiDriver
 from instruments.dialects.traces import NumberedTraces, Numbering, Traces
+from instruments.dialects.words import Words
 
 WORDS = Words(
     start=":SENS:FREQ:STAR",

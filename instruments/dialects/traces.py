@@ -66,7 +66,7 @@ class NumberedTraces(Traces):
 
     def claim(self, parameters: Sequence[str]) -> None:
         words = self._words
-        if words.active:
+        if words.active and self.dialogue.supports(words.active):
             self._active = int(self.dialogue.ask_number(words.active))
         shown = self.shown()
         numbers = {name: shown.index(name) + 1 for name in parameters if name in shown}

@@ -233,6 +233,9 @@ COMMON = {
     "*OPC": Command(_flag_completion, _operation_complete),
     "*WAI": Command(lambda call: call.machine.complete()),
     "SIMulator:CONNect": Command(_connect),
+    "SIMulator:BUSY": query(
+        lambda call: str(int(any(channel.running for channel in call.machine.channels.values())))
+    ),
 }
 
 SCPI_BASICS = COMMON | {

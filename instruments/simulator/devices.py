@@ -15,13 +15,15 @@ from core.problems import make_case, make_fixture, solve
 from core.progress import Progress, silent
 from core.result import NetworkResult
 
+_NETWORKS = ("chamber", "outline", "holder", "bend", "slab")
+
 Device = Callable[[RealArray], ComplexArray]
 """From frequencies in Hz to S, of shape (points,) or (points, ports, ports)."""
 
 
 def device_of(case: Case, progress: Progress = silent) -> Device:
     """The case's fixture with its sample, or its solved network, made ready for its sweep."""
-    if "sweep" not in type(case).model_fields:
+    if case.kind not in _NETWORKS:
         raise _no_network(case)
     # A slab case may be a bare junction, which only solving shows to have no ports.
     modelled = isinstance(case, FixtureCase) and case.kind != "slab"
@@ -73,8 +75,8 @@ def _solved(case: Case, frequency: RealArray, progress: Progress) -> ComplexArra
 
 def _no_network(case: Case) -> InputError:
     return InputError(
-        f"this {case.kind} case has no ports to connect an analyser to; use a chamber, a holder, "
-        "a bend or a block",
+        f"this {case.kind} case has no ports to connect an analyser to; use a chamber, an outline, "
+        "a holder, a bend or a block",
         "kind",
     )
 

@@ -11,6 +11,7 @@ from core.arrays import RealArray
 from core.case import Case
 from core.errors import InputError
 from core.files.cases import example_case
+from core.progress import Progress, silent
 from core.validation import suggest
 from instruments.simulator.channel import Channel, Hardware
 from instruments.simulator.devices import Device, device_of, frequencies_of, ports_of
@@ -38,7 +39,12 @@ _ACCEPT_POLL = 0.05  # s
 
 
 def simulate(
-    case: Case | None = None, *, dialect: str = "ena", noise: float = DEFAULT_NOISE, port: int = 0
+    case: Case | None = None,
+    *,
+    dialect: str = "ena",
+    noise: float = DEFAULT_NOISE,
+    port: int = 0,
+    progress: Progress = silent,
 ) -> "Simulator":
     """Serve an analyser with the case's fixture, sample and sweep; by default the example chamber.
 
@@ -51,7 +57,7 @@ def simulate(
     """
     check_options(dialect, noise, port)
     case = case or example_case("chamber")
-    device = device_of(case)
+    device = device_of(case, progress)
     if (frequency := frequencies_of(case)) is None:
         raise InputError(
             "simulating needs a [sweep] table; add one with start_ghz, stop_ghz and points", "sweep"

@@ -7,6 +7,8 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from pydantic import ValidationError
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QPushButton, QStackedWidget, QVBoxLayout, QWidget
 
 from core.calibration.calibration import Calibration
@@ -131,6 +133,16 @@ class CalibrationWizard(QDialog):
     def save(self) -> None:
         self._bench.commands.files.save(self._calibration(), self)
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        focused = self.focusWidget()
+        if isinstance(focused, QPushButton) and event.key() in (
+            Qt.Key.Key_Return,
+            Qt.Key.Key_Enter,
+        ):
+            focused.click()
+        else:
+            super().keyPressEvent(event)
+
     def done(self, result: int) -> None:
         if self._job.busy:
             self._job.cancel()
@@ -178,6 +190,8 @@ class CalibrationWizard(QDialog):
         self._follow()
         if isinstance(page := self.pages.currentWidget(), StandardPage):
             page.measure_button.setFocus()
+        else:
+            self.next_button.setFocus()
 
     def _follow(self) -> None:
         bench, step, page = self._bench, self.pages.currentIndex(), self.pages.currentWidget()
