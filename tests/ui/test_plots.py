@@ -9,11 +9,11 @@ from PySide6.QtGui import QColor, QImage
 from PySide6.QtTest import QTest
 
 from core.table import Table
-from ui.plots.canvas import log_ticks
 from ui.plots.circular import PolarPlot, SmithChart
 from ui.plots.curves import FREQUENCY, Axis, Curve, Mark, curves_table, keep_peaks
 from ui.plots.field import Field, FieldMap
 from ui.plots.plot import Plot
+from ui.plots.rulers import log_ticks
 from ui.plots.table import TableView
 from ui.theme import DARK, LIGHT, apply_theme, colour
 

@@ -88,8 +88,9 @@ class Draft:
         for either in self._alternatives():
             draft = draft._keep_one_side(either, values, self.implied)
         for key, item in draft.shown.items():
-            if key not in self.shown and key not in values:
-                draft = draft._fill(key, self._starting(key) if not item.model else None)
+            revealed = key not in self.shown and key not in values and item.model is None
+            if revealed and not draft.has_alternative(key):
+                draft = draft._fill(key, self._starting(key))
         typed = (Kind.NUMBER, Kind.COUNT, Kind.TEXT)
         if all(key in self.items and self.items[key].kind in typed for key in values):
             return draft

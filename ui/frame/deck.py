@@ -98,7 +98,12 @@ class Deck(QStackedWidget):
 
     def _show(self) -> None:
         other = self._start_page if self.kind == START else self._waiting
-        self.setCurrentWidget(self.current or other)
+        page = self.current or other
+        if page is not self.currentWidget() and self.isAncestorOf(
+            self.window().focusWidget() or self
+        ):
+            self.setFocus()  # or it would land in whichever field comes first
+        self.setCurrentWidget(page)
         for panel in self.panels.values():
             for command in panel.commands:
                 command.setVisible(panel is self.current)

@@ -1,6 +1,7 @@
 """The manual: the pages of `docs/`, which are installed with the program."""
 
 import re
+from itertools import product
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, Qt, QUrl
@@ -12,6 +13,7 @@ from PySide6.QtGui import (
     QTextCursor,
     QTextDocument,
     QTextFormat,
+    QTextFrameFormat,
     QTextTable,
 )
 from PySide6.QtWidgets import (
@@ -140,14 +142,7 @@ def _typeset(document: QTextDocument) -> None:
         block = block.next()
     for frame in document.rootFrame().childFrames():
         if isinstance(frame, QTextTable):
-            layout = frame.format()
-            layout.setBorderCollapse(True)
-            layout.setBorder(1)
-            layout.setBorderBrush(colour("border"))
-            layout.setCellPadding(5)
-            layout.setTopMargin(6)
-            layout.setBottomMargin(8)
-            frame.setFormat(layout)
+            _typeset_table(frame)
     cursor.endEditBlock()
 
 
@@ -165,3 +160,20 @@ def _typeset_block(block: QTextBlock) -> None:
         layout.setBackground(colour("window"))
         layout.setNonBreakableLines(False)
     cursor.setBlockFormat(layout)
+
+
+def _typeset_table(table: QTextTable) -> None:
+    layout = table.format()
+    layout.setBorderCollapse(True)
+    layout.setBorder(0)
+    layout.setCellPadding(5)
+    layout.setTopMargin(6)
+    layout.setBottomMargin(8)
+    table.setFormat(layout)
+    for row, place in product(range(table.rows()), range(table.columns())):
+        cell = table.cellAt(row, place)
+        rule = cell.format().toTableCellFormat()
+        rule.setBottomBorder(1)
+        rule.setBottomBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
+        rule.setBottomBorderBrush(colour("border"))
+        cell.setFormat(rule)

@@ -176,6 +176,7 @@ class Panel(QWidget, Generic[SomeCase]):
         title = ElidedLabel("title")
         title.setText(PANELS[self.kind].title)
         presets = menu_button("Presets", self._list_presets)
+        title.setMinimumHeight(presets.sizeHint().height())
         if len(self.presets) == 1:
             presets.hide()
         upper = _stack(QWidget(left))

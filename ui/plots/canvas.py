@@ -1,7 +1,5 @@
 """A figure with axes: zoom, reset and the cursor's read-out. Subclasses draw in it."""
 
-import html
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -10,68 +8,14 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QPainter, QShowEvent
 from PySide6.QtWidgets import QGraphicsView, QWidget
 
-from core.units import format_number
 from ui.controls import icon_button, label
-from ui.plots.curves import Axis, pen_for
+from ui.plots.curves import Axis
 from ui.plots.figure import Figure
+from ui.plots.rulers import Ruler
 from ui.theme import colour, follow_theme
 
 Range = tuple[float, float]
 _ZOOM_KEYS = {Qt.Key.Key_Plus: 0.8, Qt.Key.Key_Equal: 0.8, Qt.Key.Key_Minus: 1.25}
-_LEFT_AXIS_CHARACTERS = 7
-
-
-class Ruler(pg.AxisItem):
-    """An axis whose numbers are written in full, as they are typed."""
-
-    def __init__(self, side: str, box: pg.ViewBox) -> None:
-        super().__init__(side, linkView=box, maxTickLength=0)
-        self.setZValue(-1000)
-        self.enableAutoSIPrefix(False)
-        self.setStyle(maxTickLevel=0, tickAlpha=255, tickTextOffset=5, hideOverlappingLabels=8)
-        self.setTickDensity(1.0 if side == "bottom" else 1.3)
-
-    def describe(self, axis: Axis) -> None:
-        self.setLogMode(axis.log)
-        self.setPen(pen_for("border", width=1))
-        self.setTickPen(pen_for("grid", width=1))
-        self.setTextPen(colour("muted"))
-        self.setLabel(html.escape(axis.caption), color=colour("text").name())
-
-    def tickValues(self, low: float, high: float, size: float) -> list[tuple[Any, list[float]]]:
-        if not self.logMode:
-            return super().tickValues(low, high, size)[:1]
-        return [(1, log_ticks(min(low, high), max(low, high), size / self._tick_room()))]
-
-    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        if self.logMode:
-            return [format_number(10.0**value, 6) for value in values]
-        return [format_number(round(value / spacing) * float(spacing), 10) for value in values]
-
-    def _tick_room(self) -> int:
-        return 60 if self.orientation == "bottom" else 28
-
-
-def log_ticks(low: float, high: float, most: float) -> list[float]:
-    """At most about `most` round values between two logarithms, as logarithms."""
-    low, high = max(low, -300), min(high, 300)
-    decades = range(math.floor(low), math.ceil(high) + 1)
-    if high - low < 0.7:
-        step = round_step((10**high - 10**low) / max(most / 2, 2))
-        counts = range(math.ceil(10**low / step), math.floor(10**high / step) + 1)
-        return [math.log10(count * step) for count in counts]
-    if 3 * (high - low) <= most:
-        ticks = [decade + math.log10(factor) for decade in decades for factor in (1, 2, 5)]
-    else:
-        every = math.ceil((high - low) / max(most, 1))
-        ticks = [decade for decade in decades if decade % every == 0]
-    return [tick for tick in ticks if low <= tick <= high]
-
-
-def round_step(least: float) -> float:
-    """The first of 1, 2, 5, 10, ... times a power of ten that reaches `least`."""
-    power = 10.0 ** math.floor(math.log10(max(least, 1e-300)))
-    return next(factor * power for factor in (1, 2, 5, 10, 20) if factor * power >= least)
 
 
 class Canvas(Figure):
@@ -83,7 +27,7 @@ class Canvas(Figure):
 
     clicked = Signal(float, float)
     has_rulers = has_grid = True
-    margins = (2, 8, 12, 2)
+    margins = (2, 8, 16, 2)
 
     def __init__(self, x: Axis, y: Axis, title: str = "") -> None:
         super().__init__(title)
@@ -138,6 +82,13 @@ class Canvas(Figure):
         self._outdated = True
         if self.isVisible():
             self._catch_up()
+
+    def zoom_to(self, across: Range, upward: Range | None = None) -> None:
+        """Zoom as the user would, to ranges in the axes' units."""
+        self._catch_up()
+        heights = self.y_axis.place(upward) if upward else self.whole_range()[1]
+        self.box.setRange(xRange=self.x_axis.place(across), yRange=heights, padding=0)
+        self.zoomed_by_hand()
 
     def reset_zoom(self) -> None:
         self._set_zoomed(False)
@@ -194,6 +145,8 @@ class Canvas(Figure):
             if not self.zoomed:
                 across, upward = self.whole_range()
                 self.box.setRange(xRange=across, yRange=upward, padding=0)
+            if self._rulers:
+                self._rulers[1].fit_width()
             self.draw()
 
     def _build(self) -> None:
@@ -211,17 +164,18 @@ class Canvas(Figure):
             self._rulers = (Ruler("bottom", self.box), Ruler("left", self.box))
             grid.addItem(self._rulers[0], 1, 1)
             grid.addItem(self._rulers[1], 0, 0)
-            metrics = self.fontMetrics()
-            digits = metrics.horizontalAdvance("0" * _LEFT_AXIS_CHARACTERS)
-            self._rulers[1].setWidth(digits + metrics.height())  # so that stacked plots line up
         self.view.setCentralItem(grid)
         self.box.sigRangeChangedManually.connect(self._moved_by_hand)
+        self.box.sigResized.connect(self._resized, Qt.ConnectionType.QueuedConnection)
         self.view.scene().sigMouseMoved.connect(self._hover)
         self.view.scene().sigMouseClicked.connect(self._press)
         self.body.addWidget(self.view, 1)
         self.populate()
         self.view.show()
         self.restyle()
+
+    def _resized(self) -> None:
+        self.redraw()
 
     def _moved_by_hand(self) -> None:
         self.zoomed_by_hand()

@@ -13,9 +13,10 @@ from core.arrays import IntArray, RealArray
 from core.table import Table, complex_columns
 from core.units import format_number, format_quantity
 from ui.plots import painting
-from ui.plots.canvas import Canvas, Range, round_step
+from ui.plots.canvas import Canvas, Range
 from ui.plots.curves import FREQUENCY, Axis, Curve, curves_table, keep_peaks, pen_for
 from ui.plots.plot import Plot, Trace
+from ui.plots.rulers import round_step
 from ui.theme import colour
 
 
@@ -32,13 +33,13 @@ class _Disc(Plot):
         super().populate()
         self.box.setAspectLocked(True)
         self.box.addItem(painting.Layer(self.paint_grid, 0), ignoreBounds=True)
-        self.box.sigResized.connect(self._resized)
 
     def whole_range(self) -> tuple[Range, Range]:
         # Room for the labels round the rim.
-        side = max(min(self.box.width(), self.box.height()), 100)
-        reach = side / (side - 4.4 * self.fontMetrics().height())
-        return (-reach, reach), (-reach, reach)
+        line = self.fontMetrics().height()
+        width, height = max(self.box.width(), 8 * line), max(self.box.height(), 8 * line)
+        diameter = min(width - 5.8 * line, height - 3 * line)
+        return (-width / diameter, width / diameter), (-height / diameter, height / diameter)
 
     def commands(self) -> dict[str, Callable[[], object]]:
         return Canvas.commands(self)
@@ -66,9 +67,6 @@ class _Disc(Plot):
             painter.setPen(pen_for("text"))
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawEllipse(to_pixels.map(QPointF(trace.x[index], trace.y[index])), 5, 5)
-
-    def _resized(self) -> None:
-        self.redraw()
 
 
 class PolarPlot(_Disc):
@@ -105,7 +103,7 @@ class PolarPlot(_Disc):
         for angle in range(0, 360, 30):
             painter.setPen(pen_for("grid", width=1))
             painter.drawLine(QLineF(centre, _around(centre, size, angle)))
-            _write(painter, _around(centre, size + 1.3 * _line(painter), angle), f"{angle}°")
+            _write_outside(painter, centre, size, angle, f"{angle}°")
         for ring, radius in zip(self._rings[1:], size * self._radius(self._rings[1:]), strict=True):
             painter.setPen(pen_for("border" if ring == self._rings[-1] else "grid", width=1))
             painter.drawEllipse(centre, radius, radius)
@@ -117,7 +115,10 @@ class PolarPlot(_Disc):
         for mark in self.marks:
             painter.setPen(pen_for(mark.colour, "dashed", 1))
             painter.drawLine(QLineF(centre, _around(centre, size, mark.x)))
-            _write(painter, _around(centre, 0.8 * size, mark.x), mark.text, mark.colour)
+            beside = painter.fontMetrics().horizontalAdvance(mark.text) / 2 + 4
+            shift = _around(QPointF(), 1, mark.x + 90)
+            shift = QPointF(shift.x() * beside, shift.y() * 0.6 * _line(painter))
+            _write(painter, _around(centre, 0.82 * size, mark.x) + shift, mark.text, mark.colour)
 
     def _radius(self, values: ArrayLike) -> RealArray:
         low, high = self._rings[0], self._rings[-1]
@@ -173,8 +174,8 @@ class SmithChart(_Disc):
                 painter.drawPolyline(
                     painting.polygon(*painting.pixels(to_pixels, arc.real, arc.imag))
                 )
-                place = _around(centre, size + 1.2 * _line(painter), np.angle(arc[0], deg=True))
-                _write(painter, place, f"{'−' if reactance < 0 else ''}j{value:g}")
+                text = f"{'−' if reactance < 0 else ''}j{value:g}"
+                _write_outside(painter, centre, size, float(np.angle(arc[0], deg=True)), text)
             if size > 110 or value == 1:
                 place = centre + QPointF(size - 2 * radius, -0.55 * _line(painter))
                 _write(painter, place, f"{value:g}")
@@ -188,6 +189,16 @@ def _around(centre: QPointF, radius: float, degrees: float) -> QPointF:
 
 def _line(painter: QPainter) -> int:
     return painter.fontMetrics().height()
+
+
+def _write_outside(
+    painter: QPainter, centre: QPointF, size: float, degrees: float, text: str
+) -> None:
+    """Text that just clears the rim."""
+    outwards = _around(QPointF(), 1, degrees)
+    across = outwards.x() * painter.fontMetrics().horizontalAdvance(text) / 2
+    clearance = QPointF(across, outwards.y() * _line(painter) / 2)
+    _write(painter, _around(centre, size + 5, degrees) + clearance, text)
 
 
 def _write(painter: QPainter, centre: QPointF, text: str, shade: int | str = "muted") -> None:

@@ -7,10 +7,10 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QTransform
 
 from core.units import format_quantity
-from ui.plots.canvas import round_step
 from ui.plots.curves import pen_for
 from ui.plots.draughting import Draughtsman
 from ui.plots.figure import Figure
+from ui.plots.rulers import round_step
 from ui.plots.shapes import Dimension, Handle, Shape, points_of
 from ui.theme import colour
 

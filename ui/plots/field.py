@@ -16,9 +16,10 @@ from core.table import Table, complex_columns
 from core.units import format_number, format_quantity
 from ui.controls import Choice
 from ui.plots import painting
-from ui.plots.canvas import Canvas, Range, round_step
+from ui.plots.canvas import Canvas, Range
 from ui.plots.curves import Axis
 from ui.plots.draughting import Draughtsman, draw_arrow_head
+from ui.plots.rulers import multiples, round_step
 from ui.plots.shapes import Line, Shape, points_of
 from ui.theme import colour
 
@@ -94,7 +95,6 @@ class FieldMap(Canvas):
         self.box.addItem(painting.Layer(self._paint_field, 0), ignoreBounds=True)
         self._bar = _ColourBar(self)
         self.view.scene().addItem(self._bar)
-        self.box.sigResized.connect(self._resized)
 
     def whole_range(self) -> tuple[Range, Range]:
         if self.field is None:
@@ -111,6 +111,7 @@ class FieldMap(Canvas):
             rows, columns = pixels.shape
             layout = QImage.Format.Format_ARGB32_Premultiplied
             self._image = QImage(pixels.data, columns, rows, layout).copy()
+        self._bar.prepareGeometryChange()
         self.view.scene().update()
 
     def scale(self) -> tuple[float, float, str]:
@@ -223,10 +224,6 @@ class FieldMap(Canvas):
         self.phase = (self.phase + 2 * np.pi / _FRAMES) % (2 * np.pi)
         self.draw()
 
-    def _resized(self) -> None:
-        self._bar.prepareGeometryChange()
-        self.redraw()
-
 
 class _ColourBar(pg.GraphicsObject):
     def __init__(self, owner: FieldMap) -> None:
@@ -247,10 +244,10 @@ class _ColourBar(pg.GraphicsObject):
         painter.drawImage(bar, QImage(colours.data, 1, 256, QImage.Format.Format_RGB32).copy())
         painter.setPen(colour("muted"))
         step = round_step((high - low) / max(bar.height() / 45, 2))
-        for tick in step * np.arange(np.ceil(low / step), np.floor(high / step) + 1):
+        for tick in multiples(step, low, high):
             y = bar.bottom() - (tick - low) / (high - low) * bar.height()
             box = QRectF(bar.right() + 4, y - 10, _BAR_ROOM, 20)
-            painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, format_number(float(tick), 4))
+            painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, format_number(tick, 4))
         painter.setPen(colour("text"))
         painter.translate(room.right() - 9, room.center().y())
         painter.rotate(-90)

@@ -43,7 +43,7 @@ class Figure(QFrame):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.remarks: tuple[str, ...] = ()
         self._title = label(title, "heading")
-        self._badge = label(look="badge")
+        self._badge = label(look="tag")
         self._more = icon_button("more", "Copy or export", self._open_menu)
         self.tools: list[QWidget] = [self._more]  # left out of pictures
         self.header = QHBoxLayout()
@@ -55,7 +55,7 @@ class Figure(QFrame):
         self.body.addLayout(self.header)
         self.header.addWidget(self._title)
         self.header.addStretch(0)
-        self.header.addWidget(self._badge)
+        self.header.addWidget(self._badge, 0, Qt.AlignmentFlag.AlignVCenter)
         self.header.addWidget(self._more)
         self._badge.hide()
         self.set_title(title)

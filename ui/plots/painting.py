@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF, QTransform
 
 from core.arrays import BoolArray, RealArray
 
+_MOST_TURNS = 60
 _FAR = 1e5  # pixels; Qt draws slowly or wrongly beyond
 
 
@@ -57,16 +58,20 @@ def draw_trace(painter: QPainter, x: RealArray, y: RealArray, pen: QPen) -> None
     usable = np.isfinite(x) & np.isfinite(y)
     alone = usable & ~np.pad(usable[1:], (0, 1)) & ~np.pad(usable[:-1], (1, 0))
     draw_dots(painter, x[alone], y[alone], pen)
-    length = np.nansum(np.hypot(np.diff(x), np.diff(y)))
-    painter.save()
-    # A wide, smooth stroke of a jagged line takes seconds, so noise is drawn as a hairline.
-    if length > 8 * painter.device().width() + 4000:
+    lines = [polygon(x[run], y[run]) for run in runs(usable & ~alone)]
+    shifts = [QPointF()]
+    rises = np.diff(y)
+    if np.count_nonzero(rises[1:] * rises[:-1] < 0) > _MOST_TURNS:
+        # A wide, smooth stroke of a jagged line is very slow. Hairlines side by side look the same.
+        hairs = round(pen.widthF() * painter.device().devicePixelRatioF())
+        turns = np.exp(2j * np.pi * (np.arange(hairs) / hairs + 1 / 8)) * pen.widthF() / 4
+        shifts = [QPointF(turn.real, turn.imag) for turn in turns.tolist()]
         pen = QPen(pen)
         pen.setWidth(0)
     painter.setPen(pen)
-    for run in runs(usable & ~alone):
-        painter.drawPolyline(polygon(x[run], y[run]))
-    painter.restore()
+    for line in lines:
+        for shift in shifts:
+            painter.drawPolyline(line.translated(shift))
 
 
 def draw_band(

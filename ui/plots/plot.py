@@ -150,7 +150,11 @@ class Plot(Canvas):
                 if (places := places[np.isfinite(places)]).size:
                     # Quartiles, since a band grows without bound where sensitivity is lost.
                     trusted = np.append(trusted, np.percentile(places, (25, 75)))
-        return self.x_axis.range_for(across, 0.01), self.y_axis.range_for(trusted, 0.06)
+        low, high = self.y_axis.range_for(trusted, 0.06)
+        if self.box is not None and any(mark.text for mark in self.marks):
+            line = self.fontMetrics().height()  # the marks' labels go above the curves
+            high += (high - low) * line / max(self.box.height() - line, 2 * line)
+        return self.x_axis.range_for(across, 0.01), (low, high)
 
     def nearest(self, place: QPointF) -> tuple[Trace, int] | None:
         """The trace and the index of the point under the cursor."""

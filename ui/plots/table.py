@@ -29,7 +29,6 @@ class TableView(Figure):
         self.grid = _Grid(showGrid=False, wordWrap=False)
         self.grid.setTabKeyNavigation(False)
         self.grid.setFrameShape(QFrame.Shape.NoFrame)
-        self.grid.setStyleSheet("QTableView { border: none; }")
         self.grid.setModel(self._model)
         self.grid.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.grid.setSelectionMode(QTableView.SelectionMode.SingleSelection)

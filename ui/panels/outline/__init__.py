@@ -1,0 +1,1 @@
+"""The panel for a body of revolution from a case file."""

@@ -1,0 +1,114 @@
+"""The panel for a user's own body of revolution."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from core.arrays import RealArray
+from core.constants import GHZ
+from core.outline.case import OutlineCase
+from core.outline.fields import FieldMap as Solution
+from core.outline.solver import field_map
+from core.parameter_sweep import Metric
+from core.result import NetworkResult
+from core.units import format_quantity
+from ui.controls import Choice, Slider, column, row
+from ui.forms.rules import FormRules, Tables
+from ui.jobs import Work
+from ui.panels.outline.field import COMPONENTS, mirrored_field
+from ui.panels.solver import SolverPanel
+from ui.plots.circular import SmithChart
+from ui.plots.curves import FREQUENCY, Axis, Curve
+from ui.plots.field import FieldMap
+from ui.plots.plot import Plot
+from ui.plots.shapes import Dimension, Line, Material, Region, Shape, rectangle
+
+_WALL_SHARE = 0.06
+
+
+def _reflection_db(result: NetworkResult) -> RealArray:
+    return 20 * np.log10(np.maximum(np.abs(result.sweep.s[:, 0, 0]), 1e-15))
+
+
+def _hidden(tables: Tables) -> Iterator[str]:
+    for index, body in enumerate(tables.get("body", ())):
+        if body.get("metal"):
+            yield from (f"body.{index}.{name}" for name in ("material", "eps", "tan_delta"))
+
+
+class OutlinePanel(SolverPanel[OutlineCase, NetworkResult]):
+    kind = "outline"
+    rules = FormRules(hidden=_hidden, order=("body.*.metal",))
+    metrics = (
+        Metric("Worst S11", "dB", lambda result: _reflection_db(result).max(), "lowest"),
+        Metric("Deepest S11", "dB", lambda result: _reflection_db(result).min(), "lowest"),
+    )
+
+    def build(self) -> None:
+        self.magnitude = Plot(FREQUENCY, Axis("|S11|", "dB", least_span=0.01, most_span=80))
+        self.phase = Plot(FREQUENCY, Axis("Phase of S11", "°", limits=(-190, 190)))
+        self.magnitude.link_x(self.phase)
+        self.smith = SmithChart("S11")
+        plots = column(self.magnitude, self.phase)
+        self.add_view("Reflection", row(plots, self.smith), self._show_reflection)
+
+        self._fields: Solution | None = None
+        self.map = FieldMap(Axis("r", "mm"), Axis("z", "mm"))
+        self.frequency, self.component = Slider(unit="GHz"), Choice(COMPONENTS)
+        self.component.set_value(COMPONENTS["Radial E"])
+        page = column(row("Frequency", self.frequency, self.component), self.map)
+        view = self.add_computed_view("Field", page, self._ask_field, self._take_field)
+        self.frequency.moved.connect(view.refresh)
+        self.component.chosen.connect(self._show_field)
+
+    def draw(self, case: OutlineCase) -> Sequence[Shape]:
+        corners = np.concatenate([body.points_mm for body in case.body])
+        wall = _WALL_SHARE * np.ptp(corners, axis=0).max()
+        rim, low, high = (
+            corners[:, 0].max() + wall,
+            corners[:, 1].min() - wall,
+            corners[:, 1].max() + wall,
+        )
+        outside: Material = "metal" if case.outline.outside == "metal" else "air"
+        shapes: list[Shape] = [rectangle((-rim, rim), (low, high), outside, "outline")]
+        for index, body in enumerate(case.body):
+            material: Material = "metal" if body.metal else "air" if body.eps == 1 else "dielectric"
+            halves = (np.array(body.points_mm) * (side, 1) for side in (1, -1))
+            shapes += [Region(half, material, f"body.{index}") for half in halves]
+        port, z = case.port, case.port.z_mm
+        radii = {"inner_radius_mm": port.inner_radius_mm, "outer_radius_mm": port.outer_radius_mm}
+        for side in (1, -1):
+            shapes.append(Line([(side * radius, z) for radius in radii.values()], "wall", "port"))
+        for name, radius in radii.items():
+            shapes.append(Dimension((0, z), (radius, z), f"port.{name}", offset=-10, always=False))
+        return [*shapes, Line([(0, low), (0, high)], "axis")]
+
+    def summary(self, case: OutlineCase, result: NetworkResult) -> Mapping[str, str]:
+        level = _reflection_db(result)
+        deepest = result.sweep.frequency_hz[level.argmin()] / GHZ
+        return {
+            "Worst S11": format_quantity(level.max(), "dB", 4),
+            "Deepest S11": format_quantity(level.min(), "dB", 4),
+            "Deepest at": format_quantity(deepest, "GHz"),
+        }
+
+    def _show_reflection(self, case: OutlineCase, result: NetworkResult) -> None:
+        order = np.argsort(result.sweep.frequency_hz)
+        gigahertz, s11 = result.sweep.frequency_hz[order] / GHZ, result.sweep.s[order, 0, 0]
+        self.magnitude.set_curves([Curve(gigahertz, _reflection_db(result)[order])])
+        self.phase.set_curves([Curve(gigahertz, np.angle(s11, deg=True))])
+        self.smith.set_curves([Curve(gigahertz, s11)])
+
+    def _ask_field(self, case: OutlineCase, result: NetworkResult) -> Work[Solution]:
+        gigahertz = case.sweep.hertz / GHZ
+        self.frequency.set_range(gigahertz.min(), gigahertz.max())
+        return partial(field_map, case, self.frequency.value * GHZ)
+
+    def _take_field(self, fields: Solution) -> None:
+        self._fields = fields
+        self._show_field()
+
+    def _show_field(self) -> None:
+        if self._fields is not None:
+            self.map.set_field(mirrored_field(self._fields, self.component.value))
