@@ -60,6 +60,15 @@ def medium_at(case: BendCase, frequency: float) -> Medium:
         return Medium(True, squared, penetration, 1 / penetration if depth else 0.0)
     normal = (math.pi / (case.depth + 2 * penetration)) ** 2
     squared = (free - normal) or 1e-16 * free  # Green's function has no limit at k = 0
-    return Medium(
-        False, squared, penetration, -penetration * squared, -penetration * normal / squared
-    )
+    # The currents across the guide belong in the Ventcel term, which is first order in ℓ/k². Close
+    # to cut-off it is no longer small, and hands over to the Robin term that equals it on a
+    # travelling wave.
+    share = 1 / (1 + (cut_off_zone(case, frequency) / squared) ** 2)
+    robin = -penetration * (squared + (1 - share) * normal)
+    return Medium(False, squared, penetration, robin, -penetration * share * normal / squared)
+
+
+def cut_off_zone(case: BendCase, frequency: float) -> float:
+    """The k², in 1/m², below which wall loss is no small change to an E-plane bend."""
+    narrowest = min(case.depth, *case.shape.widths)
+    return 20 * skin_depth(case, frequency) / narrowest * (math.pi / case.depth) ** 2

@@ -156,7 +156,7 @@ def _singular_point(
     size = _DEPTH * scale * tightness ** (2 / 3) * accuracy ** (1 / 4)
     if abs(turn) > 1e-5:
         exponent = np.pi / (np.pi - turn)
-        size = _DEPTH * scale * (accuracy / min(turn**2, 1.0)) ** (1 / (2 * exponent))
+        size = min(size, _DEPTH * scale * (accuracy / min(turn**2, 1.0)) ** (1 / (2 * exponent)))
     return complex(after(np.zeros(1))[0][0]), min(size, curve_length(before), curve_length(after))
 
 

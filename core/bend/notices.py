@@ -1,11 +1,12 @@
 """What the user should know about a bend's result."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from core.bend.case import BendCase
-from core.bend.medium import skin_depth
+from core.bend.medium import cut_off_zone, skin_depth
 from core.bend.ports import Ports
 from core.constants import GHZ, SPEED_OF_LIGHT
 
@@ -58,6 +59,11 @@ def _accuracy(case: BendCase, ports: Ports, error: float) -> Iterator[str]:
             f"the skin depth is over {_THICK_SKIN:.0%} of the guide's size, so the wall loss is "
             "only approximate"
         )
+    elif not ports.electric and (zone := cut_off_zone(case, lowest)):
+        edge = math.hypot(math.sqrt(3 * zone) * SPEED_OF_LIGHT / (2 * math.pi), ports.cutoff_hz[0])
+        frequency = case.sweep.hertz
+        if np.any((frequency > ports.cutoff_hz[0]) & (frequency < edge)):
+            yield f"so close to cut-off, below {edge / GHZ:.6g} GHz, wall loss is only approximate"
     if error > case.bend.tolerance:
         cure = '; method = "bem" may do better' if case.bend.method == "modes" else ""
         yield (

@@ -15,7 +15,7 @@ import numpy as np
 from core.arrays import BoolArray, ComplexArray, RealArray
 from core.bend.case import BendCase
 from core.bend.cross_section import GuideModes
-from core.bend.medium import Medium, medium_at
+from core.bend.medium import Medium, medium_at, skin_depth
 from core.constants import GHZ, SPEED_OF_LIGHT
 from core.errors import InputError
 
@@ -109,7 +109,8 @@ class Ports:
         """S between the tracked modes, of shape (frequencies, tracked, tracked).
 
         It is normalised to power and quoted for the transverse electric field at the reference
-        planes. A mode below cut-off takes no power: it reflects −1 and couples to nothing.
+        planes. A mode below cut-off takes no power: it reflects −1 and couples to nothing. The
+        guides that feed a lossy bend are perfect: on complex impedances S would not be passive.
         """
         amplitudes = responses[:, :-1] / (2 * self._reference)
         change = responses[:, -1] * self.wavenumber**2
@@ -122,7 +123,28 @@ class Ports:
         s = _outer(advance) * (2 * _outer(root) * matched - identity)
         if not self.electric:
             s *= np.where(self.port[:, None] == self.port, -1, 1)
-        return np.where(_outer(live), s, -identity)
+        s = np.where(_outer(live), s, -identity)
+        if not change.any():
+            return s
+        return _renormalised(s, np.where(live, self._impedance_ratios(frequency, decay), 1))
+
+    def _impedance_ratios(self, frequency: RealArray, decay: ComplexArray) -> ComplexArray:
+        """The impedance of each lossy mode, whose γ is `decay`, over that between perfect walls."""
+        depth = self._case.depth
+        skin = skin_depth(self._case, 1.0) / np.sqrt(frequency)
+        penetration = (1 - 1j) / 2 * skin[:, None]
+        perfect = np.sqrt(self._decay_squared(frequency) + 0j)
+        slowing = decay / np.where(perfect == 0, 1, perfect)
+        widths = np.array(self.widths)[self.port]
+        # The currents along the broad walls add to a TEm0 mode's series impedance.
+        ratios = (1 + 2 * penetration / (depth if self.electric else widths)) / slowing
+        if self.electric:
+            return ratios
+        # An LSE1n mode has the impedance γ/k², times its flux's share in the walls.
+        free = (2 * np.pi * frequency[:, None] / SPEED_OF_LIGHT) ** 2
+        in_plane = free - (np.pi / (depth + 2 * penetration)) ** 2
+        flux = 1 - 4 * penetration * self._normal**2 / (in_plane * widths)
+        return np.where(self.rank > 0, slowing * flux * (free - self._normal**2) / in_plane, ratios)
 
     def _decay_squared(self, frequency: RealArray) -> RealArray:
         """γ² between perfect walls, of shape (frequencies, tracked)."""
@@ -135,6 +157,14 @@ def _mode_name(electric: bool, rank: int) -> str:
     if electric:
         return f"TE{rank + 1}{'_' if rank > 8 else ''}0"
     return f"LSE1{'_' if rank > 9 else ''}{rank}" if rank else "TE10"
+
+
+def _renormalised(s: ComplexArray, ratios: ComplexArray) -> ComplexArray:
+    """S referred to impedances that are the present ones over `ratios`."""
+    step, scale = (1 - ratios) / (1 + ratios), (1 + ratios) / np.sqrt(ratios)
+    identity = np.eye(s.shape[1])
+    moved = (s - identity * step[:, None]) @ np.linalg.inv(identity - step[:, :, None] * s)
+    return scale[:, :, None] * moved / scale[:, None]
 
 
 def _outer(rows: ComplexArray | BoolArray) -> ComplexArray:

@@ -73,7 +73,7 @@ class _Level:
         self.response = cache(model.response)
 
     def scattering(self, frequency: float) -> ComplexArray:
-        responses = self.response(float(frequency))[None]
+        responses = self.response(frequency)[None]
         return self._ports.scattering(responses, np.array([frequency]), self.lead)[0]
 
 
@@ -92,8 +92,10 @@ class _Refinement:
         """S, the group delay and the error, at frequencies where some mode propagates."""
         checks, accuracy = frequency[[frequency.argmax()]], self._tolerance
         while True:
+            self._settle(checks)
             # A fit cannot be verified below the model's own noise.
-            accuracy = max(accuracy / 10, self._settle(checks) / 20, _ROUNDING)
+            gaps = (self._level.response(f) - self._finer.response(f) for f in checks)
+            accuracy = max(accuracy / 10, min(np.abs(gap).max() for gap in gaps) / 10, _ROUNDING)
             progress = part(self._report, 0.1, 0.9)
             s, delay, rates = _sweep(self._level, self._ports, frequency, accuracy, progress)
             self._report(0.9, "Checking against a higher order")
@@ -103,7 +105,7 @@ class _Refinement:
             if error <= self._tolerance or not self._rise():
                 return s, delay, max(error, accuracy if len(frequency) > len(chosen) else _ROUNDING)
 
-    def _settle(self, checks: RealArray) -> float:
+    def _settle(self, checks: RealArray) -> None:
         """Rise until the levels agree at these frequencies, or a small error stops falling."""
         last_error = math.inf
         while True:
@@ -112,7 +114,7 @@ class _Refinement:
             if max(last_error / 3, self._tolerance) < error < 1e-4:
                 self._rising = False
             if error <= self._tolerance or not self._rise():
-                return error
+                return
             last_error = error
 
     def _error(self, checks: RealArray, s: ComplexArray) -> float:
