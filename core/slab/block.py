@@ -10,12 +10,11 @@ import numpy as np
 from core.arrays import ComplexArray, IntArray, RealArray
 from core.constants import GHZ
 from core.errors import InputError
-from core.numerics.parallel import map_in_threads
 from core.progress import Progress, silent
 from core.slab.case import SlabCase
-from core.slab.face import Face, make_face, plus_diagonal, solve_each
+from core.slab.face import Face, make_face, solve_each
 from core.slab.layout import Layout, empty_constants, unit_mm
-from core.slab.orders import MAX_ORDER, Converged, batches, converge, first_order
+from core.slab.orders import MAX_ORDER, Converged, converge, first_order, in_batches
 
 PARITIES = ("even", "odd")
 
@@ -33,7 +32,9 @@ def block_system(face: Face, order: int) -> tuple[ComplexArray, ComplexArray]:
     constants = face.loaded[:, :order]
     value = standing_waves(constants, face.modes.layout.length, 0.0)
     slope = np.stack([constants**2 * value[1], value[0]])
-    return plus_diagonal(face.admittance[:, :order, :order] * value[:, :, None, :], slope), value
+    matrix = face.admittance[:, :order, :order] * value[:, :, None, :]
+    np.einsum("...ii->...i", matrix)[...] += slope
+    return matrix, value
 
 
 def driven_amplitudes(face: Face, order: int) -> tuple[ComplexArray, ComplexArray]:
@@ -43,11 +44,21 @@ def driven_amplitudes(face: Face, order: int) -> tuple[ComplexArray, ComplexArra
     return solve_each(matrix, source[None, :, :, None])[..., 0], value
 
 
-def scattering(face: Face, order: int) -> ComplexArray:
-    """S11 and S21 at the block's faces, shape (points, 2)."""
+def reflections(face: Face, order: int) -> ComplexArray:
+    """Of TE10 by the even and by the odd half, shape (points, 2)."""
     amplitude, value = driven_amplitudes(face, order)
-    even, odd = (face.overlap[:, 0, :order] * value * amplitude).sum(axis=2) - 1
+    return (face.overlap[:, 0, :order] * value * amplitude).sum(axis=2).T - 1
+
+
+def from_halves(reflection: ComplexArray) -> ComplexArray:
+    """S11 and S21 at the block's faces from `reflections`, shape (points, 2)."""
+    even, odd = reflection.T
     return np.column_stack([even + odd, even - odd]) / 2
+
+
+def scattering(face: Face, order: int) -> ComplexArray:
+    """S11 and S21 from the face's first `order` modes, shape (points, 2)."""
+    return from_halves(reflections(face, order))
 
 
 def block_at_order(
@@ -55,15 +66,10 @@ def block_at_order(
 ) -> ComplexArray:
     """S11 and S21, shape (points, 2), with the given order at each point."""
 
-    def solve(batch: IntArray) -> ComplexArray:
-        size = int(order[batch[0]])
-        with np.errstate(all="ignore"):
-            return scattering(make_face(layout, k[batch], eps[batch], size), size)
+    def evaluate(points: IntArray, size: int) -> ComplexArray:
+        return scattering(make_face(layout, k[points], eps[points], size), size)
 
-    values, groups = np.empty((len(k), 2), complex), batches(order, np.arange(len(k)))
-    for batch, outcome in zip(groups, map_in_threads(solve, groups, progress), strict=True):
-        values[batch] = outcome
-    return values
+    return in_batches(evaluate, order, progress)
 
 
 def converged_block(
@@ -72,6 +78,7 @@ def converged_block(
     eps: ComplexArray,
     tolerance: float,
     progress: Progress = silent,
+    lowest: IntArray | None = None,
     highest: int = MAX_ORDER,
 ) -> Converged:
     """S11 and S21, shape (points, 2), to within `tolerance`."""
@@ -80,7 +87,8 @@ def converged_block(
         face = make_face(layout, k[points], eps[points], order)
         return scattering(face, order), scattering(face, order // 2)
 
-    return converge(layout, evaluate, first_order(layout, k, eps), tolerance, progress, highest)
+    order = first_order(layout, k, eps) if lowest is None else lowest
+    return converge(layout, evaluate, order, tolerance, progress, highest)
 
 
 def lead_factors(case: SlabCase, k: RealArray) -> ComplexArray:

@@ -52,10 +52,3 @@ def make_face(
 def solve_each(matrix: ComplexArray, sources: ComplexArray) -> ComplexArray:
     """The solutions of a stack of linear systems."""
     return np.asarray(np.linalg.solve(matrix, sources), dtype=complex)
-
-
-def plus_diagonal(matrix: ComplexArray, diagonal: ComplexArray) -> ComplexArray:
-    """A copy of each square matrix with a diagonal added."""
-    total = matrix.copy()
-    np.einsum("...ii->...i", total)[...] += diagonal
-    return total

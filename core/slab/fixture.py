@@ -143,7 +143,9 @@ class BlockFixture(Fixture):
 
     def _solve(self, k: RealArray, eps: ComplexArray) -> Converged:
         tolerance = self.error_estimate
-        return converged_block(self.layout, k, eps, tolerance, self._progress, _HIGHEST_ORDER)
+        return converged_block(
+            self.layout, k, eps, tolerance, self._progress, highest=_HIGHEST_ORDER
+        )
 
     def _observables(self, k: RealArray, eps: ComplexArray, order: IntArray) -> ComplexArray:
         values = block_at_order(self.layout, k, eps, order, self._progress)

@@ -10,7 +10,7 @@ import numpy as np
 
 from core.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from core.progress import Progress, silent
-from core.slab.face import Face, make_face, plus_diagonal, solve_each
+from core.slab.face import Face, make_face, solve_each
 from core.slab.layout import Layout
 from core.slab.orders import Converged, converge, first_order, next_order
 
@@ -41,7 +41,7 @@ def galerkin(face: Face, ports: Ports, order: int) -> Aperture:
     """System (15) in the first `order` modes, with its inner sum over all the face's sines."""
     overlap, constants = face.overlap[:, :, :order], face.loaded[:, :order]
     sources = [_sources(constants, ports.loaded), overlap.mT @ _sources(face.empty, ports.empty)]
-    matrix = plus_diagonal(face.admittance[:, :order, :order], constants)
+    matrix = face.admittance[:, :order, :order] + constants[:, None] * np.eye(order)
     field = solve_each(matrix, np.concatenate(sources, axis=2))
     return Aperture(field, overlap @ field)
 
@@ -64,7 +64,7 @@ def second_kind(face: Face, ports: Ports, order: int) -> Aperture:
     """
     forward = galerkin(face, Ports(ports.loaded, 0), order)
     overlap, constants = face.overlap[:, :order], face.empty[:, :order]
-    matrix = plus_diagonal((overlap * face.loaded[:, None, :]) @ overlap.mT, constants)
+    matrix = (overlap * face.loaded[:, None]) @ overlap.mT + constants[:, None] * np.eye(order)
     backward = solve_each(matrix, _sources(constants, ports.empty))
     return Aperture(
         np.concatenate([forward.loaded, overlap.mT[:, :order] @ backward], axis=2),
@@ -112,12 +112,16 @@ def converged_junction(
 
     def evaluate(points: IntArray, order: int) -> tuple[ComplexArray, ComplexArray]:
         face = make_face(layout, k[points], eps[points], order)
-        fine, coarse = (galerkin(face, ports, size) for size in (order, order // 2))
-        return scattering(face, ports, fine), scattering(face, ports, coarse)
+        fine, coarse = (
+            scattering(face, ports, galerkin(face, ports, size)).reshape(len(points), -1)
+            for size in (order, order // 2)
+        )
+        return fine, coarse
 
     # Every batch must hold every port, even where the higher ones are below cut-off.
     order = np.maximum(first_order(layout, k, eps), next_order(np.array(2 * max(ports) + 8)))
-    return converge(layout, evaluate, order, tolerance, progress)
+    solution = converge(layout, evaluate, order, tolerance, progress)
+    return solution._replace(values=solution.values.reshape(len(k), sum(ports), sum(ports)))
 
 
 def published_junction(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import ComplexArray, IntArray, RealArray
+from core.numerics.blas import single_threaded_blas
 from core.numerics.parallel import blocks, map_in_threads
 from core.progress import Progress, part, silent
 from core.slab.layout import Layout
@@ -17,7 +18,7 @@ ROUNDING_ERROR = 1e-11
 _BATCH_ENTRIES = 100_000  # Of one stack of matrices: a few of them fit a core's cache.
 
 Evaluation = Callable[[IntArray, int], tuple[ComplexArray, ComplexArray]]
-"""The values at some of the points with a given order, and with half of it."""
+"""A row of values for each of some points, with a given order, and with half of it."""
 
 
 class Converged(NamedTuple):
@@ -48,14 +49,42 @@ def halving_gain(layout: Layout, order: int) -> float:
     return min(1.5 + 40 * resolved**2, 25.0)
 
 
-def batches(order: IntArray, points: IntArray) -> list[IntArray]:
-    """The points in groups of one order, each small enough to be solved at once."""
-    groups = [points[order[points] == value] for value in np.unique(order[points])]
-    return [
-        group[block]
-        for group in groups
-        for block in blocks(len(group), max(_BATCH_ENTRIES // int(order[group[0]]) ** 2, 1))
-    ]
+def estimate(layout: Layout, order: int, fine: ComplexArray, coarse: ComplexArray) -> RealArray:
+    """The largest error at each point of `fine`, given the same with half the order."""
+    change = np.abs(fine - coarse).reshape(len(fine), -1).max(axis=1)
+    return change / halving_gain(layout, order) + ROUNDING_ERROR
+
+
+def raised(order: int | IntArray, error: RealArray, tolerance: float) -> IntArray:
+    """A higher order that should bring this error within the tolerance."""
+    growth = 1.05 * (np.nan_to_num(error, posinf=1.0) / tolerance) ** 0.25
+    return next_order(order * np.clip(growth, 1.05, 4))
+
+
+def in_batches(
+    evaluate: Callable[[IntArray, int], ComplexArray],
+    order: IntArray,
+    progress: Progress = silent,
+) -> ComplexArray:
+    """The rows `evaluate(points, order)` for all points, in stacks of one order, on all cores.
+
+    A point that fails is NaN, without a warning: the caller reports it.
+    """
+    batches = []
+    for size in np.unique(order).tolist():
+        group = np.flatnonzero(order == size)
+        batches += [group[it] for it in blocks(len(group), max(_BATCH_ENTRIES // size**2, 1))]
+
+    def solve(batch: IntArray) -> ComplexArray:
+        with np.errstate(all="ignore"):
+            return evaluate(batch, int(order[batch[0]]))
+
+    progress(0.0, "Matching modes")
+    with single_threaded_blas():
+        if len(batches) == 1:
+            return solve(batches[0])
+        rows = np.concatenate(map_in_threads(solve, batches, progress, "Matching modes"))
+    return rows[np.argsort(np.concatenate(batches))]
 
 
 def converge(
@@ -67,27 +96,16 @@ def converge(
     highest: int = MAX_ORDER,
 ) -> Converged:
     """Evaluate each point from its `order` upwards, until it meets the tolerance or `highest`."""
-    order, error = order.copy(), np.empty(len(order))
-    values = np.empty(0, complex)
-    pending, done, goal = np.arange(len(order)), 0.0, 0.25
+    order, pending = order.copy(), np.arange(len(order))
 
-    def solve(batch: IntArray) -> tuple[ComplexArray, RealArray]:
-        size = int(order[batch[0]])
-        with np.errstate(all="ignore"):  # A failed point is NaN, which the caller reports.
-            fine, coarse = evaluate(batch, size)
-        change = np.abs(fine - coarse).reshape(len(batch), -1).max(axis=1)
-        return fine, change / halving_gain(layout, size) + ROUNDING_ERROR
+    def with_error(batch: IntArray, size: int) -> ComplexArray:
+        fine, coarse = evaluate(pending[batch], size)
+        return np.column_stack([fine, estimate(layout, size, fine, coarse)])
 
-    while len(pending):
-        groups = batches(order, pending)
-        outcomes = map_in_threads(solve, groups, part(progress, done, goal), "Matching modes")
-        if not values.size:
-            values = np.empty((len(order), *outcomes[0][0].shape[1:]), complex)
-        for batch, outcome in zip(groups, outcomes, strict=True):
-            values[batch], error[batch] = outcome
-        pending = pending[~(error[pending] <= tolerance) & (order[pending] < highest)]
-        growth = 1.05 * (np.nan_to_num(error[pending]) / tolerance) ** 0.25
-        wanted = next_order(order[pending] * np.clip(growth, 1.05, 4))
-        order[pending] = np.minimum(wanted, highest)
-        done, goal = goal, goal + 0.8 * (1 - goal)
-    return Converged(values, error, order)
+    rows, done = in_batches(with_error, order, part(progress, 0, 0.25)), 0.25
+    error = rows[:, -1].real
+    while len(pending := np.flatnonzero(~(error <= tolerance) & (order < highest))):
+        order[pending] = np.minimum(raised(order[pending], error[pending], tolerance), highest)
+        step, done = part(progress, done, 0.8 + 0.2 * done), 0.8 + 0.2 * done
+        rows[pending] = in_batches(with_error, order[pending], step)
+    return Converged(rows[:, :-1], error, order)

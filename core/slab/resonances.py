@@ -2,19 +2,19 @@
 
 from dataclasses import dataclass, replace
 from math import ceil, inf, pi
-from typing import cast
 
 import numpy as np
 
 from core.arrays import ComplexArray, IntArray, RealArray
 from core.constants import GHZ
 from core.progress import Progress, part, silent
+from core.slab.band import Band
 from core.slab.block import PARITIES, block_system, standing_waves
 from core.slab.case import SlabCase
 from core.slab.face import Face
 from core.slab.layout import Layout
 from core.slab.orders import ROUNDING_ERROR, first_order, halving_gain
-from core.slab.poles import Band, polish, search
+from core.slab.poles import polish, search
 from core.table import Table
 
 LEAST_Q = 2.0
@@ -79,7 +79,7 @@ def find_resonances(
     found: list[Resonance] = []
     warnings = []
     for open_modes in range(int(low), ceil(high)):
-        band = _band(case, open_modes)
+        band = Band.of(case, open_modes)
         ends = np.clip([open_modes, open_modes + 1], low, high)
         step = part(progress, *((ends - low) / (high - low)))
         pieces = 1 + int(density * (ends[1] ** 2 - ends[0] ** 2) / 12)
@@ -95,14 +95,6 @@ def find_resonances(
     return tuple(sorted(found, key=lambda one: one.frequency_hz)), tuple(warnings)
 
 
-def _band(case: SlabCase, open_modes: int) -> Band:
-    def permittivity(k: ComplexArray) -> ComplexArray:
-        # The presets' laws are analytic, and hold at complex frequencies too.
-        return case.slab.permittivity(cast(RealArray, k * case.guide.cutoff_hz))
-
-    return Band(Layout.of(case), permittivity, open_modes)
-
-
 def _in_band(
     case: SlabCase, band: Band, ends: RealArray, pieces: int, progress: Progress
 ) -> tuple[list[Resonance], bool]:
@@ -112,7 +104,7 @@ def _in_band(
     )
     # A low order shifts the zeros, and a broad one does not lie over its own frequency in θ.
     wider = np.clip(ends * [1 - _MARGIN, 1 + _MARGIN], band.open_modes, band.open_modes + 1)
-    start, stop = band.angle(wider.astype(complex)).real
+    start, stop = band.angle(wider).real
     beyond = min((stop - start) / pieces / 4, 0.15)
     start, stop = max(start - beyond, 0.0), min(stop + beyond, pi / 2)
     zeros, complete = search(band, start, stop, pieces, order, part(progress, 0, 0.3))
@@ -190,15 +182,14 @@ def _radiation_q(
 
     def with_loss(share: float) -> Band:
         def permittivity(k: ComplexArray) -> ComplexArray:
-            eps = band.permittivity(k.real.astype(complex))
-            return eps.real + 1j * share * eps.imag
+            loss = band.permittivity(k.real.astype(complex)).imag
+            return band.permittivity(k) - 1j * (1 - share) * loss
 
         return replace(band, permittivity=permittivity)
 
     eps = band.permittivity(band.wavenumber(angle))
     steps = 1 + int(50 * np.max(-eps.imag / eps.real))
     everyone = np.ones(len(angle), bool)
-    angle = polish(with_loss(1.0), parity, angle, order, everyone)[0]
     stride = 100 * (polish(with_loss(1 - 0.01 / steps), parity, angle, order, everyone)[0] - angle)
     for share in np.linspace(1, 0, steps + 1)[1:].tolist():
         progress(1 - 0.3 * share, "Refining resonances")
@@ -210,7 +201,7 @@ def _radiation_q(
 def resonant_face(case: SlabCase, resonance: Resonance) -> Face:
     """The face at the resonance's complex frequency."""
     k = np.array([resonance.frequency_hz * (1 + 0.5j / resonance.q)]) / case.guide.cutoff_hz
-    band = _band(case, int(k[0].real))
+    band = Band.of(case, int(k[0].real))
     return band.face(band.angle(k), resonance.order)
 
 

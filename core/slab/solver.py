@@ -2,26 +2,29 @@
 
 import numpy as np
 
-from core.arrays import ComplexArray, RealArray
+from core.arrays import ComplexArray, IntArray, RealArray
 from core.case import sweep_of
 from core.constants import GHZ, MM
 from core.errors import InputError
+from core.numerics.blas import single_threaded_blas
 from core.numerics.parallel import blocks
 from core.progress import Progress, part, silent
-from core.slab.block import converged_block, require_above_cutoff, two_port
+from core.slab.block import require_above_cutoff, two_port
 from core.slab.case import SlabCase
 from core.slab.junction import Ports, converged_junction, published_junction
 from core.slab.layout import Layout, require_modest_size, unit_mm
 from core.slab.modes import compile_kernels, loaded_modes
-from core.slab.orders import MAX_ORDER, Converged, batches, halving_gain
+from core.slab.orders import MAX_ORDER, Converged, halving_gain, in_batches
 from core.slab.resonances import MOST_RESONANCES, Resonance, find_resonances
 from core.slab.result import BlockResult, JunctionResult
+from core.slab.sweeping import swept_block
 from core.slab.trace import local_step, shows_in_s
 from core.sweep import Sweep
 
 MOST_COEFFICIENTS = 4_000_000
 
 
+@single_threaded_blas()
 def solve(case: SlabCase, progress: Progress = silent) -> BlockResult | JunctionResult:
     """The S-parameters and resonances of a block, or the multimode scattering of a junction."""
     frequency, eps = _sweep_and_material(case)
@@ -38,7 +41,8 @@ def solve_seconds(case: SlabCase) -> float:
     order = np.clip(order * (25 / halving_gain(layout, int(order))) ** 0.5, 16, MAX_ORDER)
     resonances = layout.resonance_density(eps[0].real) * (k.max() ** 2 - k.min() ** 2)
     resonances *= resonances <= MOST_RESONANCES
-    return float((len(k) + 15 * resonances) * order**2 * (2e-7 + 1e-9 * order))
+    solutions = min(len(k), 100 + 20 * resonances) if layout.length else len(k)
+    return float((solutions + 15 * resonances) * order**2 * (2e-7 + 1e-9 * order))
 
 
 def _sweep_and_material(case: SlabCase) -> tuple[RealArray, ComplexArray]:
@@ -56,9 +60,7 @@ def _solve_block(
     require_above_cutoff(case, frequency, "start the sweep above it", _start_key(case))
     compile_kernels(progress)
     k = frequency / case.guide.cutoff_hz
-    solution = converged_block(
-        Layout.of(case), k, eps, case.solver.tolerance, part(progress, 0, 0.7)
-    )
+    solution = swept_block(case, k, eps, part(progress, 0, 0.7))
     warnings = _accuracy_warnings(case, frequency, solution)
     if k.max() > 2:
         warnings += (
@@ -97,13 +99,11 @@ def _solve_junction(
     if settings.system != "converged":
         order = layout.published_order(k, eps, settings.extra_modes)
         order = np.maximum(order, is_open[:, : ports.loaded].sum(axis=1))
-        s = np.empty_like(s)
-        for batch in batches(order, np.arange(len(k))):
-            progress(1.0, "Solving the published system")
-            size = int(order[batch[0]])
-            s[batch] = published_junction(
-                layout, k[batch], eps[batch], ports, settings.system, size
-            )
+
+        def evaluate(points: IntArray, size: int) -> ComplexArray:
+            return published_junction(layout, k[points], eps[points], ports, settings.system, size)
+
+        s = in_batches(evaluate, order, part(progress, 1, 1))
         error += np.abs(s - solution.values).max()
     return JunctionResult(
         case=case,

@@ -44,6 +44,8 @@ def resolved_sweep(
         flank = flank[flank < 2 * step]
         frequency = resonance.frequency_hz + np.concatenate([-flank, half * _CORE, flank])
         frequency = frequency[(frequency > low) & (frequency < high)]
+        if not len(frequency):
+            continue
         k, eps = frequency / case.guide.cutoff_hz, case.slab.permittivity(frequency)
         # With any other order the peak could lie many of its widths away.
         values = block_at_order(Layout.of(case), k, eps, np.full(len(k), resonance.order))
