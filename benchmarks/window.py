@@ -10,7 +10,7 @@ import sys
 import time
 from collections.abc import Iterator
 
-from benchmarks.harness import Figure
+from benchmarks.harness import Figure, seconds
 
 _LIVE_SECONDS = 3
 
@@ -21,14 +21,15 @@ def figures() -> Iterator[Figure]:
     yield Figure("Window appears", report["appears"], "s", at_most=2)
     yield Figure("From one click to a live trace", report["first trace"], "s")
     yield Figure("Live sweeps of 1601 points shown", report["sweeps"], "a second", at_least=10)
-    for activity, seconds in report["stalls"].items():
-        yield Figure(f"Longest stall: {activity}", 1e3 * seconds, "ms", at_most=100)
-    for points, seconds in report["plots"].items():
-        yield Figure(f"Drawing a noisy curve of {points} points", 1e3 * seconds, "ms")
+    for activity, taken in report["stalls"].items():
+        yield Figure(f"Longest stall: {activity}", 1e3 * taken, "ms", at_most=100)
+    for points, taken in report["plots"].items():
+        yield Figure(f"Drawing a noisy curve of {points} points", 1e3 * taken, "ms")
 
 
 def _watch_window() -> dict:
     environment = dict(os.environ)
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed program has its bytecode
     if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & set(environment):
         environment["QT_QPA_PLATFORM"] = "offscreen"
     command = [sys.executable, "-m", "benchmarks.window", repr(time.time())]
@@ -107,14 +108,15 @@ class _Watcher:
 
 def _drawing_time(points):
     import numpy as np
+    from PySide6.QtCore import QCoreApplication
 
-    from benchmarks.harness import seconds
     from ui.plots.curves import FREQUENCY, Axis, Curve
     from ui.plots.plot import Plot
 
     plot = Plot(FREQUENCY, Axis("ε′"))
     plot.resize(800, 300)
     plot.show()
+    QCoreApplication.processEvents()
     x = np.linspace(0, 3, points)
     y = np.sin(x) + np.random.default_rng(0).normal(0, 0.02, points)
     taken = seconds(lambda: (plot.set_curves([Curve(x, y)]), plot.grab()), repeats=9)

@@ -12,7 +12,7 @@ from core.progress import Progress
 from ui.controls import label
 from ui.frame.navigation import START
 from ui.jobs import Job
-from ui.panels.base import Panel
+from ui.panels.base import Panel, presets_of
 from ui.register import PANELS
 from ui.workspace import Workspace
 
@@ -81,7 +81,7 @@ class Deck(QStackedWidget):
         self._loading.start(load, self._build_step, interrupt=False)
 
     def _build_step(self, classes: list[type[Panel[Any]]]) -> None:
-        """Make, fill or show one panel. All three at once would stall the window."""
+        """Make, fill, show or use one panel. All at once would stall the window."""
         missing = [made for made in classes if made.kind not in self.panels]
         if self._bare is not None:
             panel, self._bare = self._bare, None
@@ -90,8 +90,9 @@ class Deck(QStackedWidget):
             self.panels[panel.kind] = panel
         elif missing:
             self._bare = missing[0](self._workspace)
-        else:
+        elif self.current not in (None, self.currentWidget()):
             self._show()
+        else:
             self._run_errands()
             return
         self._load()
@@ -116,4 +117,5 @@ class Deck(QStackedWidget):
 
 
 def panel_class(kind: str) -> type[Panel[Any]]:
+    presets_of(kind)  # so that pydantic prepares the case's class here, off the GUI thread
     return getattr(import_module(f"ui.panels.{kind}.panel"), PANELS[kind].panel)

@@ -56,8 +56,7 @@ class Panel(QWidget, Generic[SomeCase]):
         super().__init__()
         self.workspace = workspace
         self.commands: list[QAction] = []
-        names = [name for name in example_names() if name.partition("-")[0] == self.kind]
-        self.presets = {name: example_case(name) for name in names}
+        self.presets = presets_of(self.kind)
         self.form = CaseForm(self.presets[self.kind], self.rules, list(self.presets.values()))
         self.drawing = Drawing()
         self.status = ElidedLabel("muted")
@@ -219,6 +218,12 @@ class Panel(QWidget, Generic[SomeCase]):
 
     def _export_failed(self, error: InputError) -> None:
         dialogs.tell(self, sentence(error))
+
+
+def presets_of(kind: str) -> dict[str, Case]:
+    """The shipped examples of a kind, by name, the plain one first."""
+    names = [name for name in example_names() if name.partition("-")[0] == kind]
+    return {name: example_case(name) for name in names}
 
 
 def exports_of(result: Result) -> dict[str, Export]:

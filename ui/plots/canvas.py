@@ -71,10 +71,7 @@ class Canvas(Figure):
 
     def restyle(self) -> None:
         if self.view is not None:
-            self.view.setBackground(colour("surface"))
-        for ruler, axis in zip(self._rulers, (self.x_axis, self.y_axis), strict=False):
-            ruler.describe(axis)
-            ruler.setGrid(255 if self.has_grid else False)
+            self._dress()
         self.redraw()
 
     def redraw(self) -> None:
@@ -148,6 +145,7 @@ class Canvas(Figure):
             if self._rulers:
                 self._rulers[1].fit_width()
             self.draw()
+            self.box.prepareForPaint()  # left until painting, this would ask for a second one
 
     def _build(self) -> None:
         self.box = _Box(enableMenu=False)
@@ -166,16 +164,24 @@ class Canvas(Figure):
             grid.addItem(self._rulers[1], 0, 0)
         self.view.setCentralItem(grid)
         self.box.sigRangeChangedManually.connect(self._moved_by_hand)
-        self.box.sigResized.connect(self._resized, Qt.ConnectionType.QueuedConnection)
+        self.box.sigResized.connect(self._resized)
         self.view.scene().sigMouseMoved.connect(self._hover)
         self.view.scene().sigMouseClicked.connect(self._press)
         self.body.addWidget(self.view, 1)
         self.populate()
+        self._dress()
         self.view.show()
-        self.restyle()
+        self.body.activate()
+        grid.layout.activate()
+
+    def _dress(self) -> None:
+        self.view.setBackground(colour("surface"))
+        for ruler, axis in zip(self._rulers, (self.x_axis, self.y_axis), strict=False):
+            ruler.describe(axis)
+            ruler.setGrid(255 if self.has_grid else False)
 
     def _resized(self) -> None:
-        self.redraw()
+        Canvas.redraw(self)
 
     def _moved_by_hand(self) -> None:
         self.zoomed_by_hand()

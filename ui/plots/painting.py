@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF, QTransform
 
 from core.arrays import BoolArray, RealArray
 
-_MOST_TURNS = 60
+_MOST_TURNS = 16
 _FAR = 1e5  # pixels; Qt draws slowly or wrongly beyond
 
 
@@ -61,7 +61,7 @@ def draw_trace(painter: QPainter, x: RealArray, y: RealArray, pen: QPen) -> None
     lines = [polygon(x[run], y[run]) for run in runs(usable & ~alone)]
     shifts = [QPointF()]
     rises = np.diff(y)
-    if np.count_nonzero(rises[1:] * rises[:-1] < 0) > _MOST_TURNS:
+    if len(y) > 200 and np.count_nonzero(rises[1:] * rises[:-1] < 0) > _MOST_TURNS:
         # A wide, smooth stroke of a jagged line is very slow. Hairlines side by side look the same.
         hairs = round(pen.widthF() * painter.device().devicePixelRatioF())
         turns = np.exp(2j * np.pi * (np.arange(hairs) / hairs + 1 / 8)) * pen.widthF() / 4
