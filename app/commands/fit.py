@@ -3,10 +3,14 @@
 import argparse
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from app.inputs import add_options_flag, expand_wildcards, protect_inputs
 from app.output import add_output_option, blaming, emit_table, notify, terminal_progress
 from core.errors import InputError
+
+if TYPE_CHECKING:
+    from core.case import Case
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -18,25 +22,40 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="DATA",
         help="Touchstone, CSV or CITI files; with several, a last column names each row's file",
     )
+    parser.add_argument("--fixture", metavar="NAME", help="use this saved fixture's dimensions")
+    parser.add_argument(
+        "--empty",
+        type=Path,
+        metavar="DATA",
+        help="correct a holder by this measurement of it empty",
+    )
+    parser.add_argument(
+        "--table",
+        choices=("permittivity", "budget", "model"),
+        default="permittivity",
+        help="print the uncertainty by cause, or the dispersion model, instead of the points",
+    )
     add_options_flag(parser)
     add_output_option(parser, ".csv")
 
 
 def run(options: argparse.Namespace) -> int:
-    from core.files.batch import fit_files, stack_results
-    from core.files.cases import load_case
+    from core.files.batch import case_remark, fit_files, stack_results
+    from core.files.tables import with_remarks
     from core.problems import make_fixture
 
     paths = expand_wildcards(options.data)
-    protect_inputs(options.output, [options.case, *paths])
+    protect_inputs(options.output, [options.case, *paths, *filter(None, [options.empty])])
     if options.output and options.output.suffix.lower() != ".csv":
         raise InputError(f"{options.output}: the result of a fit is a table; name a .csv file")
-    case = load_case(options.case)
+    batch = paths != options.data or len(paths) > 1
+    if batch and options.table != "permittivity":
+        raise InputError(f"--table {options.table} takes one data file; fit them one at a time")
+    case = _case(options)
     with blaming(options.case):
         fixture = make_fixture(case)
     with terminal_progress() as progress:
         fits = list(fit_files(fixture, paths, options.options, progress))
-    batch = paths != options.data or len(paths) > 1
     if not batch and fits[0].error:
         raise InputError(fits[0].error)
     for fit in fits:
@@ -45,7 +64,33 @@ def run(options: argparse.Namespace) -> int:
             print(f"wavebench: {fit.error}", file=sys.stderr)
     results = [(str(fit.path), fit.result) for fit in fits if fit.result]
     if results:
-        emit_table(stack_results(results) if batch else results[0][1].table(), options.output)
+        table = stack_results(results) if batch else results[0][1].table(options.table)
+        emit_table(with_remarks(table, [case_remark(fixture.case)]), options.output)
     if failed := len(fits) - len(results):
         raise InputError(f"{failed} of {len(fits)} files could not be fitted; see above")
     return 0
+
+
+def _case(options: argparse.Namespace) -> "Case":
+    """The case, in any saved fixture and corrected by any empty measurement."""
+    from core.files.cases import load_case
+    from core.files.sweeps import read_sweep
+    from core.holder.case import HolderCase
+    from core.materials.saved import load_fixture
+
+    case = load_case(options.case)
+    if options.fixture is not None:
+        saved = load_fixture(options.fixture)
+        with blaming(options.case):
+            case = saved.applied_to(case)
+    if options.empty is None:
+        return case
+    if not isinstance(case, HolderCase):
+        raise InputError(f"{options.case}: --empty corrects a holder, not a {case.kind}; omit it")
+    from core.holder.empty import corrected
+
+    empty = read_sweep(options.empty, options.options)
+    with blaming(options.empty):
+        correction = corrected(case, empty)
+    notify(f"{options.empty}: {notice}" for notice in (*empty.notices, correction.summary))
+    return correction.case

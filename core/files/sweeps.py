@@ -16,7 +16,7 @@ from core.files.formats.options import ASSUMED, Options, parse_options, resemble
 from core.files.formats.touchstone import ports_in_suffix, read_touchstone
 from core.files.formats.touchstone_writer import touchstone_text
 from core.files.kinds import require_kind
-from core.files.tables import write_table
+from core.files.tables import with_remarks, write_table
 from core.files.text import decode, read_bytes
 from core.sweep import Sweep
 
@@ -84,9 +84,7 @@ def write_sweep(sweep: Sweep, path: str | Path) -> Path:
             f"name a .s{sweep.ports}p or .csv file"
         )
     if suffix == ".csv":
-        table = sweep.table()
-        remarks = dict.fromkeys((*table.remarks, *correction_remarks(sweep)))
-        write_table(replace(table, remarks=tuple(remarks)), path)
+        write_table(with_remarks(sweep.table(), correction_remarks(sweep)), path)
         return path
     if named_ports is None and suffix != ".ts":
         path = path.with_name(f"{path.name}.s{sweep.ports}p")

@@ -43,6 +43,11 @@ def write_table(table: Table, path: Path) -> None:
     write_atomically(path, table_text(table).encode("utf-8"))
 
 
+def with_remarks(table: Table, remarks: Iterable[str]) -> Table:
+    """The table with those of these remarks that it lacks."""
+    return Table(table.columns, tuple(dict.fromkeys((*table.remarks, *remarks))))
+
+
 def one_line(text: str) -> str:
     """The text as it may stand in a comment: a line break would turn the rest into data."""
     return _UNPRINTABLE.sub(" ", text).strip()

@@ -15,7 +15,7 @@ class Comparison(TableView):
     """Differences are counted from the first kept measurement."""
 
     def __init__(self) -> None:
-        super().__init__(digits=5)
+        super().__init__(digits=4)
 
     def show_scene(self, scene: Scene, kept: Sequence[Layer]) -> None:
         layers = [*kept, Layer(PRESENT, 0, scene.present)]
@@ -32,7 +32,7 @@ class Comparison(TableView):
             "Δε′ (%)": np.round(change, 3),
             "tanδ": tan_delta,
             "Flag": [flag_names(int(result.flags[index])) for result, index in points],
-            "Time": [f"{sweep.time:%Y-%m-%d %H:%M:%S}" if sweep.time else "" for sweep in sweeps],
+            "Time": [f"{sweep.time:%d %b %H:%M}" if sweep.time else "" for sweep in sweeps],
             "Source": [SIMULATED if sweep.simulated else sweep.source for sweep in sweeps],
         }
         self.set_title("At the marker" if kept else "Press Keep to add measurements to compare")

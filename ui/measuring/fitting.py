@@ -11,6 +11,8 @@ import numpy as np
 
 from core.arrays import ComplexArray
 from core.case import sweep_of
+from core.files.batch import case_remark
+from core.files.tables import with_remarks
 from core.keys import value_at, with_value
 from core.materials.case import FixtureCase
 from core.materials.fixture import Fixture
@@ -18,6 +20,7 @@ from core.materials.result import FitResult
 from core.problems import make_case, make_fixture
 from core.progress import Progress, part
 from core.sweep import Sweep
+from core.table import Table
 
 MATERIAL_KEYS = ("sample.material", "sample.eps", "sample.tan_delta")
 VIRTUAL_KEYS = (*MATERIAL_KEYS, "sweep")
@@ -39,6 +42,10 @@ class Fitted:
     def index_at(self, hertz: float) -> int:
         """The point of the result nearest to a frequency."""
         return int(np.nan_to_num(np.abs(self.result.frequency_hz - hertz), nan=np.inf).argmin())
+
+    def table(self, name: str | None = None) -> Table:
+        """One of the result's tables, headed by the dimensions that it was fitted with."""
+        return with_remarks(self.result.table(name), [case_remark(self.case)])
 
 
 @lru_cache(maxsize=16)

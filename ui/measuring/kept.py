@@ -9,8 +9,9 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from core.errors import InputError
-from core.files.batch import stack_results
+from core.files.batch import case_remark, stack_results
 from core.files.project import Measurement
+from core.files.tables import with_remarks
 from core.materials.case import FixtureCase
 from core.progress import Progress
 from core.sweep import Sweep
@@ -18,6 +19,7 @@ from core.table import Table
 from ui.jobs import Job
 from ui.measuring.fitting import Fitted, Fitter
 from ui.measuring.scene import PRESENT, Layer
+from ui.theme import colours
 
 _MOST_TICKED_UNASKED = 7  # one for each colour besides the present result's
 _FITTED_AT_ONCE = 20
@@ -47,7 +49,8 @@ class KeptMeasurements(QObject):
         super().__init__(parent)
         self.entries: list[Kept] = []
         self._fitter = fitter
-        self._colours = count(1)
+        # Every series colour but the first, which is the present result's.
+        self._colours = (number for number in count(1) if number % len(colours().series))
         self.job = Job(self, "Fitting the kept measurements")
 
     def layers(self, ticked_only: bool = False) -> list[Layer]:
@@ -128,10 +131,11 @@ def table_maker(entries: Sequence[Kept]) -> Callable[[], Table]:
     notes += [
         f"{entry.name}: left out, since it has no fit" for entry in entries if not entry.fitted
     ]
+    cases = [(entry.name, entry.measurement.case) for entry in entries]
 
     def make() -> Table:
-        table = stack_results(results, "name")
-        return replace(table, remarks=(*table.remarks, *notes))
+        remarks = [f"{name}: {case_remark(case)}" for name, case in cases]
+        return with_remarks(stack_results(results, "name"), [*remarks, *notes])
 
     return make
 

@@ -37,6 +37,7 @@ class KeptList(QFrame):
         self.setProperty("look", "card")
         self._panel, self._kept = panel, panel.kept
         self._listed: list[Kept] = []
+        self._described: dict[int, object] = {}
         self.tree = QTreeWidget(columnCount=2)
         self.tree.setHeaderHidden(True)
         self.tree.setRootIsDecorated(False)
@@ -48,7 +49,10 @@ class KeptList(QFrame):
         self.tree.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.tree.header().setStretchLastSection(False)
         self.tree.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.tree.setColumnWidth(1, self.fontMetrics().horizontalAdvance("simulated") + 12)
+        self.tree.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+        self.tree.header().setMinimumSectionSize(0)
+        self.tree.header().setResizeContentsPrecision(0)  # by the rows on show
+        self.tree.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self._hint = label(
             "Press Keep, or drop several files, to compare them.", "muted", wrap=True
         )
@@ -68,7 +72,7 @@ class KeptList(QFrame):
             shortcut.setContext(Qt.ShortcutContext.WidgetShortcut)
         # A batch adds files faster than a long list is redrawn.
         self._soon = QTimer(self, singleShot=True, interval=0)
-        self._soon.timeout.connect(self.restyle)
+        self._soon.timeout.connect(self._follow)
         self._kept.changed.connect(self._soon.start)
         follow_theme(self)
         self.restyle()
@@ -79,19 +83,27 @@ class KeptList(QFrame):
         return [self._listed[index] for index in rows]
 
     def select(self, entry: Kept) -> None:
-        self.restyle()
+        self._follow()
         if item := self.tree.topLevelItem(self._listed.index(entry)):
             self.tree.setCurrentItem(item)
 
     def restyle(self) -> None:
+        self._described.clear()
+        self._follow()
+
+    def _follow(self) -> None:
         """Bring the rows up to date, in place, so that the selection stays."""
         entries = self._kept.entries
         with QSignalBlocker(self.tree):
             if entries[: len(self._listed)] != self._listed:
                 self.tree.clear()
+                self._described.clear()
             self._listed = list(entries)
             for index, entry in enumerate(entries):
-                _describe(self.tree.topLevelItem(index) or QTreeWidgetItem(self.tree), entry)
+                state = (entry.measurement, entry.fitted, entry.error)
+                if self._described.get(index) != state:
+                    self._described[index] = state
+                    _describe(self.tree.topLevelItem(index) or QTreeWidgetItem(self.tree), entry)
         self.tree.setVisible(bool(entries))
         self._more.setEnabled(bool(entries))
         self._hint.setVisible(not entries)
@@ -177,6 +189,8 @@ def _describe(item: QTreeWidgetItem, entry: Kept) -> None:
     origin = "simulated" if measurement.sweep.simulated else ""
     item.setText(1, origin if entry.fitted else "no fit" if entry.error else "…")
     item.setForeground(1, colour("error" if entry.error else "warning"))
-    lines = (entry.name, *measurement.sweep.provenance(), measurement.notes, sentence(entry.error))
+    warnings = entry.fitted.result.warnings if entry.fitted else (entry.error,)
+    lines = [entry.name, *measurement.sweep.provenance(), measurement.notes]
+    lines += map(sentence, (*measurement.sweep.notices, *warnings))
     for column in (0, 1):
         item.setToolTip(column, tooltip("\n".join(filter(None, lines))))

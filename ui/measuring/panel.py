@@ -1,6 +1,7 @@
 """The panel in which a fixture's sample is measured."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import ClassVar, TypeVar
 
@@ -24,18 +25,20 @@ from ui.measuring.kept_list import KeptList
 from ui.measuring.live_fit import LiveFit
 from ui.measuring.logger import Logger
 from ui.measuring.readout import Readout
-from ui.measuring.scene import Scene
+from ui.measuring.scene import Layer, Scene
 from ui.measuring.smith import FitChart
 from ui.measuring.spectra import PERMITTIVITY, Quantity, Spectra
 from ui.measuring.timeline import Timeline
 from ui.measuring.transport import Transport
-from ui.panels.base import Export, Panel, exports_of
+from ui.panels.base import Export, Panel
 from ui.panels.views import View
 
 SomeCase = TypeVar("SomeCase", bound=FixtureCase)
 
 _SIDE_CHARACTERS = 38
 _FAULTS_SHOWN = 20
+_MOST_OVERLAYS = 12
+_CALM_MS = 2000
 
 
 class MeasuringPanel(Panel[SomeCase]):
@@ -58,8 +61,10 @@ class MeasuringPanel(Panel[SomeCase]):
         self.marker_hz = self.usual_marker_hz
         self.views: dict[str, View] = {}
         self._spectra_count = 0
+        self._overlays: list[Layer] = []
         self._band = (0.0, 0.0)
         self._restored = False
+        self._calm = QTimer(self, singleShot=True, interval=_CALM_MS)
         self.fitter, self.logger = Fitter(), Logger(self)
         self.live = LiveFit(self, self.fitter, self.logger)
         self.kept = KeptMeasurements(self, self.fitter)
@@ -107,7 +112,7 @@ class MeasuringPanel(Panel[SomeCase]):
 
     def scene(self) -> Scene | None:
         shown, overlays = self.live.shown, self.kept.layers(ticked_only=True)
-        return Scene(shown, overlays, self.marker_hz) if shown else None
+        return Scene(shown, overlays[-_MOST_OVERLAYS:], self.marker_hz) if shown else None
 
     def set_marker(self, hertz: float) -> None:
         self.marker_hz = hertz
@@ -170,7 +175,10 @@ class MeasuringPanel(Panel[SomeCase]):
             self._fit_again(self.live.sweep, self.origin)
 
     def exports(self) -> Mapping[str, Export]:
-        offers = exports_of(self.live.shown.result) if self.live.shown else {}
+        offers: dict[str, Export] = {}
+        if shown := self.live.shown:
+            for name in shown.result.tables():
+                offers[f"Table of {name}"] = partial(shown.table, name)
         if sweep := self.live.on_screen:
             offers["S-parameters"] = sweep
         if self.kept.layers():
@@ -243,9 +251,7 @@ class MeasuringPanel(Panel[SomeCase]):
         self.intake.fitted.connect(lambda name, fit: self.kept.add(name, fit.case, fit.sweep, fit))
         self.intake.refused.connect(self._files_refused)
         self.kept.edited.connect(self.workspace.modified)
-        soon = QTimer(self, singleShot=True, interval=0)
-        soon.timeout.connect(self._show_scene)
-        self.kept.changed.connect(soon.start)
+        self.kept.changed.connect(self._kept_changed)
 
     def _record(self, sweep: Sweep) -> None:
         self.logger.add_sweep(sweep, without_virtual(self.feed.case))
@@ -263,20 +269,24 @@ class MeasuringPanel(Panel[SomeCase]):
 
     def _wait(self, reason: str) -> None:
         self.transport.follow()
+        self._calm.stop()
         if self.form.error is None:
             self.set_stale(reason, patient=True)
 
     def _fitted(self) -> None:
         assert self.live.shown is not None
         sweep, result = self.live.shown.sweep, self.live.shown.result
-        band = float(result.frequency_hz[0]), float(result.frequency_hz[-1])
+        band = np.nanmin(result.frequency_hz), np.nanmax(result.frequency_hz)
         if band != self._band and not band[0] <= self.marker_hz <= band[1]:
             self.marker_hz = float(np.nanmedian(result.frequency_hz))
         self._band = band
         if self.form.error is None:
             self.show_error(None)
             self.set_stale("")
-        self.notices.post("result", (*sweep.notices, *result.warnings))
+        # Warnings that come and go with the noise would make the plots above them jump.
+        if not self.feed.running or not self._calm.isActive():
+            self.notices.post("result", (*sweep.notices, *result.warnings))
+            self._calm.start()
         self.transport.follow()
         self._show_scene()
 
@@ -291,6 +301,11 @@ class MeasuringPanel(Panel[SomeCase]):
 
     def _run_ended(self) -> None:
         self.live.forget_pace()
+        self._calm.stop()
+        if self.live.current:
+            self._fitted()
+        elif not self.live.job.busy and self.veil.reason.endswith("…"):
+            self.set_stale("Out of date: press Start or Single")
         if self.live.sweep is not None and not self.live.sweep.simulated:
             self.workspace.modified.emit()
 
@@ -309,6 +324,18 @@ class MeasuringPanel(Panel[SomeCase]):
     def _files_refused(self, faults: list[str]) -> None:
         more = [f"… and {len(faults) - _FAULTS_SHOWN} more"] * (len(faults) > _FAULTS_SHOWN)
         self.notices.post("files", [*faults[:_FAULTS_SHOWN], *more], "error")
+
+    def _kept_changed(self) -> None:
+        overlays = self.kept.layers(ticked_only=True)
+        crowded = len(overlays) > _MOST_OVERLAYS
+        note = f"Only the last {_MOST_OVERLAYS} ticked measurements are drawn; Compare lists all"
+        self.notices.post("overlays", [note] if crowded else [], "note")
+        # Most files of a batch are not ticked, and must not cost a redraw of the plots each.
+        if overlays != self._overlays:
+            self._overlays = overlays
+            self._show_scene()
+        elif not self.intake.job.busy:
+            self.views["Compare"].refresh()
 
     def _show_scene(self) -> None:
         if scene := self.scene():

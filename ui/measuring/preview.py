@@ -1,5 +1,6 @@
 """Asks what the numbers mean in a file that does not say, and shows what each answer gives."""
 
+import re
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -64,7 +65,7 @@ class PreviewDialog(QDialog):
 
     def _begin(self, found: tuple[str, tuple[str, str]]) -> None:
         text, (unit, form) = found
-        self.text.setPlainText(text)
+        self.text.setPlainText(re.sub(r"[ \t]{2,}", "  ", text))
         self.unit.set_value(unit)
         self.form.set_value(form)
         self._read()

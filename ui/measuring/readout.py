@@ -48,13 +48,14 @@ class Readout(QFrame):
         result, index = scene.present.result, scene.index
         self._set_figures(figures)
         if not self.marker.hasFocus():
-            self.marker.set_value(float(f"{result.frequency_hz[index] / GHZ:.7g}"))
+            self.marker.set_value(float(f"{result.frequency_hz[index] / GHZ:.6g}"))
             set_look(self.marker, "")
         self.badge.setVisible(result.sweep.simulated)
         reasons = flag_reasons(result.flags[index])
-        self.remark.setText(
-            reasons or f"At {result.frequency_hz[index] / GHZ:.7g} GHz, ± one standard uncertainty"
-        )
+        remark = f"At {result.frequency_hz[index] / GHZ:.5g} GHz, ± one standard uncertainty."
+        if result.reading(index)[1].startswith("<"):
+            remark += f" tanδ is fitted as {result.tan_delta[index]:.2g}, too small to tell from 0."
+        self.remark.setText(reasons or remark)
         set_look(self.remark, "warning" if reasons else "muted")
 
     def _set_figures(self, figures: Mapping[str, str]) -> None:

@@ -7,8 +7,9 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from core.arrays import RealArray
+from core.arrays import BoolArray, IntArray, RealArray
 from core.constants import GHZ
+from core.materials.result import Flag
 from ui.controls import GAP
 from ui.measuring.scene import Layer, Scene, flag_reasons, mark_origin
 from ui.plots.canvas import Range
@@ -21,14 +22,27 @@ _FEW_POINTS = 30
 
 
 class Quantity(NamedTuple):
-    """`of` takes a result, and gives values and standard uncertainties, or None if it has none."""
+    """Something that a result holds at each frequency.
+
+    Attributes:
+        of: Takes a result; gives values and standard uncertainties, or None if it has none.
+        unharmed_by: The flags that are no reason to cross this quantity's points.
+    """
 
     axis: Axis
     of: Callable[[Any], tuple[RealArray, RealArray] | None]
+    unharmed_by: int = 0
+
+    def flagged(self, flags: IntArray) -> BoolArray:
+        return flags & ~self.unharmed_by != 0
 
 
 PERMITTIVITY = (
-    Quantity(Axis("ε′", least_span=0.02), lambda result: (result.eps, result.eps_u)),
+    Quantity(
+        Axis("ε′", least_span=0.02),
+        lambda result: (result.eps, result.eps_u),
+        Flag.NEGATIVE_LOSS.value,
+    ),
     Quantity(Axis("tanδ", least_span=0.001), lambda result: (result.tan_delta, result.tan_delta_u)),
 )
 
@@ -39,6 +53,10 @@ class SteadyPlot(Plot):
     def __init__(self, x: Axis, y: Axis) -> None:
         self._held: Range = (0.0, 0.0)
         super().__init__(x, y)
+
+    def redraw(self) -> None:
+        super().redraw()
+        self.traces.reverse()  # so that the first curve, the present one, is painted on top
 
     def whole_range(self) -> tuple[Range, Range]:
         across, (low, high) = super().whole_range()
@@ -72,14 +90,16 @@ class Spectra(QWidget):
         for quantity, plot in zip(self._quantities, self.plots, strict=True):
             found = [(layer, quantity.of(layer.fitted.result)) for layer in scene.layers]
             plot.set_marker(scene.present.result.frequency_hz[scene.index] / GHZ)
-            plot.set_curves([_curve(layer, *numbers) for layer, numbers in found if numbers])
+            plot.set_curves(
+                [_curve(layer, quantity, *numbers) for layer, numbers in found if numbers]
+            )
             mark_origin(plot, [layer for layer, numbers in found if numbers])
 
     def _announce(self, gigahertz: float) -> None:
         self.marker_moved.emit(gigahertz * GHZ)
 
 
-def _curve(layer: Layer, values: RealArray, spread: RealArray) -> Curve:
+def _curve(layer: Layer, quantity: Quantity, values: RealArray, spread: RealArray) -> Curve:
     """Only the present result has a band: several would hide each other."""
     result = layer.fitted.result
     with np.errstate(invalid="ignore"):
@@ -91,6 +111,6 @@ def _curve(layer: Layer, values: RealArray, spread: RealArray) -> Curve:
         layer.colour,
         "line" if len(values) > _FEW_POINTS else "line+points",
         band,
-        flagged=result.flags != 0,
+        flagged=quantity.flagged(result.flags),
         note=lambda index: flag_reasons(result.flags[index]),
     )

@@ -33,7 +33,7 @@ class Timeline(QWidget):
         super().__init__()
         self._history, self._logger = history, logger
         self._marker_hz = GHZ
-        self.plots = [SteadyPlot(Axis("Time", "s"), axis) for axis, _ in PERMITTIVITY]
+        self.plots = [SteadyPlot(Axis("Time", "s"), quantity.axis) for quantity in PERMITTIVITY]
         self.plots[0].link_x(self.plots[1])
         self.plots[0].empty_text = "Press Start to follow a sample as it cures, dries or warms."
         self.log_button = button("", self._toggle_log, tip="Write each sweep to a folder")
@@ -62,18 +62,18 @@ class Timeline(QWidget):
         longest = seconds.max(initial=0)
         unit = next((u for u, size in _UNITS_S.items() if longest > _LEAST_OF_A_UNIT * size), "s")
         with np.errstate(all="ignore"):
-            quantities = permittivity.real, -permittivity.imag / permittivity.real
+            series = permittivity.real, -permittivity.imag / permittivity.real
         first = self._history.first
-        for plot, values in zip(self.plots, quantities, strict=True):
+        for plot, quantity, values in zip(self.plots, PERMITTIVITY, series, strict=True):
             curve = Curve(
                 seconds / _UNITS_S[unit],
                 values,
                 style="line" if len(values) > _FEW_POINTS else "line+points",
-                flagged=flags != 0,
+                flagged=quantity.flagged(flags),
                 note=lambda index: flag_reasons(flags[index]),
             )
             plot.set_axes(x=Axis("Time", unit))
-            plot.set_title(f"At {format_quantity(hertz / GHZ, 'GHz', 7)}" if first else "")
+            plot.set_title(f"At {format_quantity(hertz / GHZ, 'GHz')}" if first else "")
             plot.set_curves([curve] if first else [])
             remarks = (*first.sweep.provenance(), f"frequency_hz: {hertz!r}") if first else ()
             plot.set_provenance(remarks, SIMULATED if first and first.sweep.simulated else "")

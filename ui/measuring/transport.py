@@ -80,7 +80,7 @@ class Transport(QObject):
         for widget in (self.sweep, self.calibrate):
             widget.setEnabled(feed.bench.connected or not feed.source.sweeps)
         words = []
-        if sweep is not None and not feed.source.virtual:
+        if sweep is not None and len(sweep.s) and not feed.source.virtual:
             start, stop = (spoken(float(sweep.frequency_hz[end]), "Hz") for end in (0, -1))
             time = f"{sweep.time:%Y-%m-%d %H:%M:%S}" if sweep.time else ""
             words = [self._panel.origin, f"{start} to {stop}", time]

@@ -1,7 +1,7 @@
 """The tab with the field inside the chamber, at the marker and for the fitted sample."""
 
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QObject
@@ -10,30 +10,17 @@ from core.chamber.case import ChamberCase
 from core.chamber.solver import field_map
 from core.constants import GHZ
 from core.errors import InputError
+from core.outline.fields import FieldMap as Solution
 from core.progress import Progress
 from core.units import format_quantity
 from ui.controls import Choice
 from ui.measuring.panel import MeasuringPanel
 from ui.measuring.scene import Layer, Scene, mark_origin
-from ui.panels.chamber.drawing import chamber_shapes
+from ui.panels.outline.field import COMPONENTS, mirrored_field
 from ui.plots.curves import Axis
-from ui.plots.field import Field, FieldMap
-from ui.plots.shapes import Line, Region
+from ui.plots.field import FieldMap
 
 _SAME_SAMPLE = 0.01  # a change of ε that no eye would see in the map
-
-
-class _Component(NamedTuple):
-    name: str
-    unit: str
-    attribute: str
-
-
-_COMPONENTS = {
-    "Axial E": _Component("Ez", "V/m", "e_z"),
-    "Radial E": _Component("Er", "V/m", "e_r"),
-    "Azimuthal H": _Component("Hφ", "A/m", "h_phi"),
-}
 
 
 class _Request(NamedTuple):
@@ -48,9 +35,9 @@ class ChamberField(QObject):
     def __init__(self, panel: MeasuringPanel[ChamberCase]) -> None:
         super().__init__(panel)
         self._asked: _Request | None = None
-        self._solved: tuple[_Request, Any] | None = None
+        self._solved: tuple[_Request, Solution] | None = None
         self.map = FieldMap(Axis("r", "mm"), Axis("z", "mm"))
-        self.component = Choice(_COMPONENTS)
+        self.component = Choice(COMPONENTS)
         self.component.setAccessibleName("Component of the field")
         self.component.chosen.connect(self._draw)
         self.map.header.insertWidget(2, self.component)
@@ -76,32 +63,17 @@ class ChamberField(QObject):
     def _forget(self) -> None:
         self._asked = None
 
-    def _show(self, solved: tuple[_Request, Any]) -> None:
+    def _show(self, solved: tuple[_Request, Solution]) -> None:
         self._solved = solved
         self._draw()
 
     def _draw(self) -> None:
         if self._solved is None:
             return
-        (case, hertz, _), fields = self._solved
-        name, unit, attribute = self.component.value
-        half = getattr(fields, attribute)
-        off_axis = fields.r_mm > 0
-        across = np.concatenate([-fields.r_mm[off_axis][::-1], fields.r_mm])
-        values = np.hstack([half[:, off_axis][:, ::-1], half])
-        self.map.set_title(f"{format_quantity(hertz / GHZ, 'GHz')}, 1 V in")
-        self.map.set_field(Field(across, fields.z_mm, values, name, unit, _walls(case, fields)))
+        request, fields = self._solved
+        self.map.set_title(f"{format_quantity(request.hertz / GHZ, 'GHz')}, 1 V in")
+        self.map.set_field(mirrored_field(fields, self.component.value))
 
 
-def _solve(request: _Request, progress: Progress) -> tuple[_Request, Any]:
+def _solve(request: _Request, progress: Progress) -> tuple[_Request, Solution]:
     return request, field_map(*request, progress)
-
-
-def _walls(case: ChamberCase, fields: Any) -> list[Line | Region]:
-    outlines = [
-        shape
-        for shape in chamber_shapes(case)
-        if isinstance(shape, Region) and shape.material in ("dielectric", "sample")
-    ]
-    walls = [Line(wall * (side, 1)) for wall in fields.walls_mm for side in (1, -1)]
-    return [*outlines, *walls]

@@ -1,0 +1,156 @@
+"""From an analyser to the read-out, through the real window, PyVISA and the driver."""
+
+import csv
+import errno
+import os
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import instruments
+from core import example_case, read_sweep
+from core.materials.result import FitResult
+from instruments.settings import SweepSettings
+from ui.bench.connect_dialog import ConnectDialog
+from ui.measuring import history
+from ui.measuring.feed import Source
+
+
+@pytest.fixture
+def live(panel, until):
+    """The panel, running on the simulated analyser with a short sweep."""
+    panel.form.set_values({"sweep.points": 101})
+    panel.transport.start.click()
+    until(lambda: panel.live.history.first)
+    return panel
+
+
+def test_it_opens_on_the_example_already_solved(panel):
+    assert panel.readout.figures["ε′"].startswith("3.500 ±")
+    assert panel.readout.badge.isVisible()
+    assert any("our example" in note for note in panel.notices.messages("note"))
+    assert not panel.window().isWindowModified()
+
+
+def test_one_click_gives_a_live_trace_and_the_sample_can_be_swapped(window, until, reads):
+    window.start_page.offers["simulate"].click()
+    until(lambda: window.deck.current and window.deck.current.live.sweeps_per_second)
+    panel = window.deck.current
+    reads(panel, 3.5)
+    assert len(panel.spectra.plots[0].curves[0].y) == 1601
+    assert "E5061A" in panel.live.shown.sweep.source
+    panel.transport.virtual.material.setCurrentText("FR-4")
+    reads(panel, 4.4)
+    assert float(panel.readout.figures["tanδ"].split()[0]) == pytest.approx(0.02, abs=0.002)
+    panel.transport.virtual.editors["eps"].setText("9,8")
+    panel.transport.virtual.editors["eps"].edited.emit(9.8)
+    reads(panel, 9.8)
+    assert (panel.case.sample.material, panel.case.sample.tan_delta) == (None, 0.02)
+    assert panel.feed.running
+
+
+def test_from_connect_to_a_correct_read_out(window, until, reads):
+    case = example_case("chamber").changed({"sample.eps": 6.15, "sweep.points": 201})
+    with instruments.simulate(case) as analyser:
+        window.start_page.offers["connect"].click()
+        until(lambda: window.findChild(ConnectDialog))
+        dialog = window.findChild(ConnectDialog)
+        dialog.address.setCurrentText(analyser.address)
+        dialog.connect_analyser()
+        panel = window.deck.current
+        reads(panel, 6.15)
+        assert panel.transport.source.value is Source.ANALYSER
+        assert not panel.transport.virtual.isVisible()
+        panel.feed.bench.disconnect_analyser()
+        assert panel.transport.start.text() == "Start"
+
+
+def test_the_virtual_sample_follows_the_form_without_a_wrong_result(live, type_into, until):
+    shown = []
+    live.live.fitted.connect(lambda: shown.append(np.median(live.live.shown.result.eps)))
+    type_into(live.form, "sample.height_mm", "2")
+    until(lambda: live.live.shown.case.sample.height_mm == 2)
+    assert shown == pytest.approx([3.5] * len(shown), rel=0.005)
+
+
+def test_single_gives_one_sweep_and_stop_gives_no_more(live, until, settle):
+    live.transport.start.click()
+    assert not live.feed.bench.live
+    swept = []
+    live.feed.swept.connect(swept.append)
+    live.transport.single.click()
+    until(lambda: not live.feed.listening)
+    settle()
+    assert swept == [live.live.shown.sweep]
+
+
+def test_a_slow_fit_drops_sweeps_but_the_log_has_them_all(live, until, settle, tmp_path, answers):
+    answers.files.append(tmp_path)
+    live.timeline.log_button.click()
+    until(lambda: live.logger.log)
+    gate, fitted, swept, fit = threading.Event(), [], [], live.fitter.fit
+
+    def slow_fit(case, sweep, progress):
+        gate.wait()
+        fitted.append(sweep)
+        return fit(case, sweep, progress)
+
+    live.fitter.fit = slow_fit
+    live.feed.swept.connect(swept.append)
+    try:
+        until(lambda: len(swept) >= 6)
+        live.feed.stop()
+    finally:
+        gate.set()
+    settle()
+    assert len(fitted) <= 2
+    assert live.live.shown.sweep is swept[-1]
+    logged = [read_sweep(path) for path in live.logger.log.folder.glob("*.s1p")]
+    assert {sweep.time for sweep in swept[1:]} <= {sweep.time for sweep in logged}
+    assert all(sweep.simulated for sweep in logged)
+    lines = (live.logger.log.folder / "readings.csv").read_text(encoding="utf-8").splitlines()
+    last = list(csv.DictReader(line for line in lines if line[0] != "#"))[-1]
+    assert (float(last["eps"]), last["origin"]) == (pytest.approx(3.5, rel=0.005), "SIMULATED")
+    live.tabs.setCurrentWidget(live.views["Over time"])
+    assert live.timeline.plots[0].curves[0].y[-1] == pytest.approx(float(last["eps"]))
+
+
+def test_a_full_disk_ends_the_log_but_not_the_run(live, until, tmp_path, monkeypatch):
+    def refuse(_):
+        raise OSError(errno.ENOSPC, "")
+
+    monkeypatch.setattr(os, "fsync", refuse)
+    live.logger.start(tmp_path)
+    until(lambda: any("disk is full" in text for text in live.notices.messages("error")))
+    before = live.live.shown
+    until(lambda: live.live.shown is not before)
+    assert live.logger.log is None
+
+
+def test_a_bad_value_keeps_the_last_result_and_the_run_goes_on(live, type_into, reads, until):
+    type_into(live.form, "sample.diameter_mm", "25")
+    before = live.live.shown
+    until(lambda: live.live.shown is not before)
+    assert "wider than the disk" in live.notices.messages("error")[0]
+    assert live.veil.reason
+    type_into(live.form, "sample.diameter_mm", "10")
+    live.feed.bench.simulation.simulator.faults.inject("drop")
+    live.feed.bench.configure(SweepSettings(points=51, averages=2))
+    until(lambda: len(live.live.shown.sweep.s) == 51)
+    reads(live, 3.5)
+    assert not live.notices.messages("error")
+
+
+def test_the_history_stays_small_and_even_and_ends_with_the_newest(sweep_of, monkeypatch):
+    monkeypatch.setattr(history, "_MOST_SWEEPS", 10)
+    run, ones = history.History(), np.ones(59)
+    details = {"residual": ones, "sensitivity": ones, "flags": np.zeros(59, int)}
+    result = FitResult(sweep=sweep_of(2), permittivity=ones, error_estimate=0, **details)
+    for count in range(1000):
+        run.add(replace(result, permittivity=count * ones))
+        values = run.at(1e9)[2].real
+        assert (values[0], values[-1]) == (0, count)
+        assert len(values) <= 13
+        assert len(set(np.diff(values[:-1]))) <= 1
