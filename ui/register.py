@@ -17,9 +17,9 @@ class Entry(NamedTuple):
 
 PANELS: dict[str, Entry] = {
     "chamber": Entry("ChamberPanel", "Coaxial chamber", "Measure"),
-    # "holder": Entry("HolderPanel", "Sample holder", "Measure"),
+    "holder": Entry("HolderPanel", "Sample holder", "Measure"),
     "strip": Entry("StripPanel", "Strip scattering"),
-    # "bend": Entry("BendPanel", "Waveguide bend"),
+    "bend": Entry("BendPanel", "Waveguide bend"),
     "slab": Entry("SlabPanel", "Dielectric resonator"),
     "microstrip": Entry("MicrostripPanel", "Microstrip"),
     "outline": Entry("OutlinePanel", "Body of revolution", occasional=True),

@@ -107,8 +107,8 @@ class HolderUncertainty(Uncertainty):
     length_mm: Spread = influence("Sample length", "sample.length_mm", typical=0.01)
     gap_mm: Spread = influence("Air gap", "sample.gap_mm", typical=0.005)
     outer_gap_mm: Spread = influence("Outer air gap", "sample.outer_gap_mm")
-    before_mm: Spread = influence("Line before", "holder.before_mm", typical=0.02)
-    after_mm: Spread = influence("Line after", "holder.after_mm", typical=0.02)
+    before_mm: Spread = influence("Line before", "holder.before_mm", 0.02, placing=True)
+    after_mm: Spread = influence("Line after", "holder.after_mm", 0.02, placing=True)
     length_correction_mm: Spread = influence(
         "Holder length", "holder.length_correction_mm", adjust=True
     )

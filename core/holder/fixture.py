@@ -23,11 +23,12 @@ from core.holder.guesses import guesses
 from core.holder.line import Line
 from core.holder.nrw import NrwFixture
 from core.holder.result import HolderFit
+from core.materials.budget import Budget
 from core.materials.fixture import Fixture
 from core.materials.inversion import invert
 from core.materials.result import FitResult, Flag
 from core.materials.roots import length
-from core.materials.uncertainty import assess
+from core.materials.uncertainty import TYPICAL_NOISE, assess
 from core.progress import Progress, silent
 from core.sweep import Sweep
 
@@ -127,6 +128,13 @@ class HolderFixture(Fixture):
         if self.method == "one-port" and self.case.fit.position:
             return self._refit_elsewhere(result, progress)
         return self._finish(result, self._locate(result))
+
+    def forecast(self, frequency: RealArray, eps: ComplexArray) -> Budget:
+        if self.method != "nrw":
+            return super().forecast(frequency, eps)
+        budget = self.fit(Sweep(frequency, self.scattering(frequency, eps))).budget
+        assert budget is not None
+        return replace(budget, noise=TYPICAL_NOISE) if budget.assumed else budget
 
     def modelled(self, result: FitResult) -> ComplexArray:
         line, mu = self.line, None

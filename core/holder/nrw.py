@@ -98,7 +98,7 @@ class NrwFixture(Fixture):
         flags |= product.flags & _KEPT_FLAGS.value
         eps, mu = spread_out(values.T, points, count).T
         budget, permeability = (
-            budget_of(self.case, product.frequency_hz, value, lever)
+            budget_of(self.case, product.sweep, value, lever)
             for value, lever in zip((eps, mu), levers, strict=True)
         )
         stale = flag_warnings(product.flags)

@@ -1,7 +1,6 @@
 """The tables that every case with a sample shares."""
 
 from collections.abc import Iterable, Mapping
-from functools import reduce
 from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 
 import numpy as np
@@ -20,10 +19,12 @@ from core.case import (
 )
 from core.errors import InputError
 from core.guide import Guide
+from core.keys import value_at, with_value
 from core.materials.presets import presets
 from core.validation import suggest, validate
 
-Spread = Annotated[Number, Field(ge=0, le=1e12)]
+LARGEST_SPREAD = 1e12
+Spread = Annotated[Number, Field(ge=0, le=LARGEST_SPREAD)]
 ModelName = Literal["constant", "debye", "cole-cole", "wideband-debye"]
 
 TYPICAL_CALIBRATION = 0.002
@@ -97,6 +98,7 @@ class Influence(NamedTuple):
         path: Its dotted key in the case, such as `sample.height_mm`.
         spread: Its standard uncertainty, in the key's unit.
         adjust: Whether a calibration of the fixture fits it unless told otherwise.
+        of_fixture: Whether it stays the same from one sample to the next.
     """
 
     key: str
@@ -104,15 +106,22 @@ class Influence(NamedTuple):
     path: str
     spread: float
     adjust: bool
+    of_fixture: bool
 
 
-def influence(title: str, path: str, typical: float = 0.0, adjust: bool = False) -> Any:
-    """A field of `[uncertainty]` for the number at `path`; `typical` stands in without a table."""
+def influence(
+    title: str, path: str, typical: float = 0.0, adjust: bool = False, placing: bool = False
+) -> Any:
+    """A field of `[uncertainty]` for the number at `path`; `typical` stands in without a table.
+
+    `placing` marks a number outside `[sample]` that changes with the sample all the same.
+    """
+    own = not (placing or path.startswith("sample."))
     return Field(
         0.0,
         title=title,
         description=f"Standard uncertainty of {path}.",
-        json_schema_extra={"path": path, "typical": typical, "adjust": adjust},
+        json_schema_extra={"path": path, "typical": typical, "adjust": adjust, "of_fixture": own},
     )
 
 
@@ -140,7 +149,14 @@ class Uncertainty(Section):
         """Every dimension that the table knows, with its uncertainty, which may be zero."""
         fields = type(self).model_fields
         return [
-            Influence(key, fields[key].title or key, it["path"], getattr(self, key), it["adjust"])
+            Influence(
+                key,
+                fields[key].title or key,
+                it["path"],
+                getattr(self, key),
+                it["adjust"],
+                it["of_fixture"],
+            )
             for key, it in self._marks().items()
         ]
 
@@ -172,15 +188,13 @@ class FixtureCase(Case):
 
     def number(self, path: str) -> float | None:
         """The number at a dotted key, or None if the case has none there."""
-        tables = self._spelt_out([path])
-        return reduce(lambda table, key: table and table.get(key), path.split("."), tables)
+        return value_at(self._spelt_out([path]), path)
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
-        """The case with other values at these dotted keys, validated afresh."""
+        """The case with other values at these dotted keys, validated afresh. None removes one."""
         tables = self._spelt_out(changes)
         for path, value in changes.items():
-            *sections, key = path.split(".")
-            reduce(lambda table, name: table.setdefault(name, {}), sections, tables)[key] = value
+            tables = with_value(tables, path, value)
         return validate(type(self), tables)
 
     def _spelt_out(self, paths: Iterable[str]) -> Any:

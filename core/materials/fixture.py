@@ -9,6 +9,7 @@ import numpy as np
 
 from core.arrays import ComplexArray, RealArray
 from core.errors import InputError
+from core.materials.budget import Budget
 from core.materials.case import FixtureCase
 from core.materials.result import FitResult
 from core.progress import Progress, silent
@@ -130,6 +131,12 @@ class Fixture(ABC):
         from core.materials.uncertainty import assess
 
         return assess(self, invert(self, sweep, progress))
+
+    def forecast(self, frequency: RealArray, eps: ComplexArray) -> Budget:
+        """The uncertainty that a measurement of this sample would have."""
+        from core.materials.uncertainty import forecast
+
+        return forecast(self, frequency, eps)
 
     def modelled(self, result: FitResult) -> ComplexArray:
         """The S-parameters of the fitted sample, NaN where the fit found none."""

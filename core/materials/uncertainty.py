@@ -27,7 +27,7 @@ Fit = TypeVar("Fit", bound=FitResult)
 TYPICAL_NOISE = 1e-3  # For a sweep too short to show its own.
 
 _FEWEST_FOR_NOISE = 9
-_MEDIAN_CURVATURE = math.sqrt(6 * 2 * math.log(2))  # Of |second difference| of complex unit noise.
+MEDIAN_CURVATURE = math.sqrt(6 * 2 * math.log(2))  # Of |second difference| of complex unit noise.
 
 
 class Leverage(NamedTuple):
@@ -51,9 +51,19 @@ def assess(fixture: Fixture, result: Fit) -> Fit:
     error = levers.model_error / levers.magnification
     return replace(
         result,
-        budget=budget_of(fixture.case, result.frequency_hz, result.permittivity, levers),
+        budget=budget_of(fixture.case, result.sweep, result.permittivity, levers),
         error_estimate=float(np.fmax.reduce(error, initial=result.error_estimate)),
     )
+
+
+def forecast(fixture: Fixture, frequency: RealArray, eps: ComplexArray) -> Budget:
+    """The budget that a measurement of this sample would have."""
+    sweep = Sweep(frequency, fixture.scattering(frequency, eps))
+    with np.errstate(all="ignore"):
+        fixture.observe(sweep)  # Refuses a band that the fixture cannot measure in.
+    # The fixture may be a draft, whose own error the real model will not have.
+    levers = leverage(fixture, sweep, eps)._replace(model_error=fixture.model_error(frequency, eps))
+    return budget_of(fixture.case, sweep, eps, levers, TYPICAL_NOISE)
 
 
 def leverage(fixture: Fixture, sweep: Sweep, eps: ComplexArray) -> Leverage:
@@ -81,14 +91,15 @@ def uncertain(case: FixtureCase) -> list[Influence]:
 
 def budget_of(
     case: FixtureCase,
-    frequency: RealArray,
+    sweep: Sweep,
     eps: ComplexArray,
     levers: Leverage,
     noise: float | None = None,
 ) -> Budget:
     """The budget of `eps`, given the leverage at those of its points that are not NaN.
 
-    `noise` replaces the estimate from the data in a case without an `[uncertainty]` table.
+    `noise` replaces the estimate from the data in a case without an `[uncertainty]` table. Such
+    a case takes a simulated analyser to have no calibration residual.
     """
     spreads = case.spreads
     whole = partial(spread_out, points=np.flatnonzero(np.isfinite(eps)), count=len(eps))
@@ -96,7 +107,8 @@ def budget_of(
     # The phase of these errors over frequency is unknown. Taking them to push all points the same
     # way in ε is the one choice with which they cannot average away over a band.
     either_part = np.array([[1], [1j]])
-    common = {CALIBRATION: either_part * spreads.calibration * magnification}
+    ideal = case.uncertainty is None and sweep.simulated and sweep.corrected is not False
+    common = {CALIBRATION: either_part * (0.0 if ideal else spreads.calibration) * magnification}
     nothing = np.zeros((0, len(eps)), complex)
     for it in spreads.influences():
         if it in levers.slopes:
@@ -109,7 +121,7 @@ def budget_of(
     if case.uncertainty is not None:
         noise = spreads.s_parameter
     elif noise is None:
-        noise = _scatter(frequency, eps, magnification)
+        noise = _scatter(sweep.frequency_hz, eps, magnification)
     return Budget(eps, magnification, noise, common, assumed=case.uncertainty is None)
 
 
@@ -120,4 +132,4 @@ def _scatter(frequency: RealArray, eps: ComplexArray, magnification: RealArray) 
         return TYPICAL_NOISE
     points = points[np.argsort(frequency[points], kind="stable")]
     curvature = np.abs(np.diff(eps[points], 2))
-    return middle(curvature / magnification[points[1:-1]]) / _MEDIAN_CURVATURE
+    return middle(curvature / magnification[points[1:-1]]) / MEDIAN_CURVATURE

@@ -1,0 +1,1 @@
+"""The sample holder's panel."""

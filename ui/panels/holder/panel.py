@@ -1,0 +1,127 @@
+"""The sample holder's panel."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from core.arrays import RealArray
+from core.constants import GHZ
+from core.holder.case import HolderCase
+from core.holder.result import HolderFit
+from core.materials.result import Flag
+from core.materials.rounding import loss_text, with_uncertainty
+from ui.forms.rules import Either, FormRules, Tables
+from ui.measuring.fitting import VIRTUAL_KEYS
+from ui.measuring.panel import MeasuringPanel
+from ui.measuring.scene import Scene
+from ui.measuring.spectra import Quantity
+from ui.panels.holder.drawing import holder_shapes
+from ui.panels.holder.empty import EmptyHolder
+from ui.plots.curves import Axis
+from ui.plots.shapes import Shape
+
+_PERMEABILITY = "Permeability"
+_USUAL_BAND = (1.25, 1.89)  # Of a guide, in cut-off frequencies.
+_NOTED_SHIFT_MM = 0.2
+
+
+def _hidden(tables: Tables) -> Iterator[str]:
+    if tables.get("coax") is None:
+        yield from ("sample.outer_gap_mm", "uncertainty.outer_gap_mm")
+        yield from ("uncertainty.inner_radius_mm", "uncertainty.outer_radius_mm")
+    else:
+        yield from ("uncertainty.a_mm", "uncertainty.b_mm")
+    if tables.get("holder", {}).get("termination") != "through":
+        yield "fit.method"
+    elif tables.get("fit", {}).get("method") != "one-port":
+        yield "fit.position"
+
+
+def _mu(result: HolderFit) -> tuple[RealArray, RealArray] | None:
+    fitted = result.permeability
+    return fitted and (fitted.permittivity.real, fitted.eps_u)
+
+
+def _magnetic_loss(result: HolderFit) -> tuple[RealArray, RealArray] | None:
+    fitted = result.permeability
+    return fitted and (-fitted.permittivity.imag / fitted.permittivity.real, fitted.tan_delta_u)
+
+
+class HolderPanel(MeasuringPanel[HolderCase]):
+    kind = "holder"
+    usual_marker_hz = 10 * GHZ
+    rules = FormRules(
+        hidden=_hidden,
+        elsewhere=VIRTUAL_KEYS,
+        either=(Either("", ("coax",), ("guide",)),),
+        starting={
+            "coax.inner_radius_mm": 1.52,
+            "coax.outer_radius_mm": 3.5,
+            "guide.standard": "WR-90",
+        },
+        captions={
+            "fit.method": "Automatic",
+            "two-port": "Two-port",
+            "forward": "Forward only (S21)",
+            "nrw": "ε and μ (NRW)",
+            "one-port": "One-port (S11)",
+            "holder": "PTFE in WR-90",
+            "holder-air-line": "FR-4 in a 7 mm air line",
+            "holder-magnetic": "Magnetic absorber: ε and μ",
+            "holder-shorted": "Shorted WR-90, one port",
+        },
+        order=("sample", "holder", "guide", "coax", "fit"),
+    )
+
+    def build(self) -> None:
+        super().build()
+        self.permeability = self.add_spectra(
+            _PERMEABILITY,
+            (
+                Quantity(Axis("μ′", least_span=0.02), _mu, Flag.NEGATIVE_LOSS.value),
+                Quantity(Axis("Magnetic tanδ", least_span=0.001), _magnetic_loss),
+            ),
+        )
+        self.empty = EmptyHolder(self)
+        self.bar.insertWidget(self.bar.indexOf(self.export_button), self.empty.button)
+        self.live.fitted.connect(self._note_position)
+
+    def draw(self, case: HolderCase) -> Sequence[Shape]:
+        return holder_shapes(case)
+
+    def ports_needed(self) -> int:
+        return 1 if self.case.method == "one-port" else 2
+
+    def figures(self, scene: Scene) -> Mapping[str, str]:
+        figures, result = dict(super().figures(scene)), scene.present.result
+        assert isinstance(result, HolderFit)
+        if (mu := _mu(result)) and (loss := _magnetic_loss(result)):
+            figures["μ′"] = with_uncertainty(*(column[scene.index] for column in mu))
+            figures["Magnetic tanδ"] = loss_text(*(column[scene.index] for column in loss))
+        return figures
+
+    def virtual_case(self) -> HolderCase:
+        """A guide whose single-mode band the case's sweep misses gets its usual band."""
+        case = super().virtual_case()
+        if case.guide is None or case.sweep is None:
+            return case
+        cutoff, frequency = case.guide.cutoff_hz, case.sweep.hertz
+        if cutoff < frequency.min() < 2 * cutoff:
+            return case
+        start, stop = (min(float(f"{share * cutoff / GHZ:.3g}"), 1e4) for share in _USUAL_BAND)
+        points = max(len(frequency), 2) if stop > start else 1
+        return case.changed({"sweep": {"start_ghz": start, "stop_ghz": stop, "points": points}})
+
+    def case_changed(self, case: HolderCase) -> None:
+        self.offer_view(_PERMEABILITY, case.method == "nrw")
+        self.notices.post("empty", [])
+        super().case_changed(case)
+
+    def _note_position(self) -> None:
+        notes = []
+        if (shown := self.live.shown) and isinstance(shown.result, HolderFit):
+            found, entered = shown.result.before_mm, shown.case.number("holder.before_mm") or 0.0
+            if found is not None and abs(found - entered) > _NOTED_SHIFT_MM:
+                notes.append(
+                    f"The sample sits {found:.2f} mm from port 1, not {entered:g} mm. "
+                    "The result allows for that."
+                )
+        self.notices.post("position", notes, "note")
