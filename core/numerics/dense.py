@@ -7,16 +7,19 @@ which also frees the interpreter while they run.
 
 import ctypes
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import cache
 
 import numpy as np
 from numba.extending import get_cython_function_address
 
 from core.arrays import ComplexArray
+from core.numerics.blas import single_threaded_blas
 from core.numerics.parallel import blocks
 from core.progress import Progress, silent
 
 _PANEL = 256
+_WORTH_THREADS = 600
 _PRODUCTS_BETWEEN_REPORTS = 1_500_000_000  # a few tenths of a second
 _ONE, _MINUS_ONE = np.array([1 + 0j]), np.array([-1 + 0j])
 
@@ -51,13 +54,9 @@ class DenseLU:
         self._transposed = not matrix.flags.f_contiguous
         self._factors = matrix.T if self._transposed else matrix
         self._pivots = np.empty(size, np.intc)
-        for panel in blocks(size, _PANEL):
-            left, height = (size - panel.start) ** 3, size - panel.stop
-            progress(1 - left / size**3, text)
-            self._factor_panel(panel)
-            for part in blocks(height, max(_PRODUCTS_BETWEEN_REPORTS // (size * _PANEL), _PANEL)):
-                self._update(panel, slice(panel.stop + part.start, panel.stop + part.stop))
-                progress(1 - (left - (left - height**3) * part.stop / height) / size**3, text)
+        self._threads = single_threaded_blas if size < _WORTH_THREADS else nullcontext
+        with self._threads():
+            self._factor(progress, text)
 
     def solve(self, sides: ComplexArray) -> ComplexArray:
         """The solution for a right-hand side of shape (size,) or (size, columns)."""
@@ -66,8 +65,20 @@ class DenseLU:
             raise ValueError(f"{len(sides)} rows do not fit a matrix of order {size}")
         solution = np.array(sides, complex, order="F")
         form, columns = b"T" if self._transposed else b"N", solution.size // size
-        _call("zgetrs", form, size, columns, self._factors, size, self._pivots, solution, size, 0)
+        factors = (self._factors, size, self._pivots)
+        with self._threads():
+            _call("zgetrs", form, size, columns, *factors, solution, size, 0)
         return solution
+
+    def _factor(self, progress: Progress, text: str) -> None:
+        size = len(self._pivots)
+        for panel in blocks(size, _PANEL):
+            left, height = (size - panel.start) ** 3, size - panel.stop
+            progress(1 - left / size**3, text)
+            self._factor_panel(panel)
+            for part in blocks(height, max(_PRODUCTS_BETWEEN_REPORTS // (size * _PANEL), _PANEL)):
+                self._update(panel, slice(panel.stop + part.start, panel.stop + part.stop))
+                progress(1 - (left - (left - height**3) * part.stop / height) / size**3, text)
 
     def _factor_panel(self, panel: slice) -> None:
         size, width = len(self._pivots), panel.stop - panel.start

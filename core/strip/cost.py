@@ -20,7 +20,8 @@ def cost(case: StripCase) -> tuple[float, float]:
         entries = matrix_entries(curve, int(unknowns))
         seconds = 4e-8 * kernels * entries + _LU * entries**2 / unknowns
     else:
-        for_joints = 4 * (len(curve.corners) + len(curve.knots)) + 12 * min(len(curve.corners), 50)
+        corners, knots = len(curve.corners), min(len(curve.knots), 500)  # dense knots share panels
+        for_joints = 4 * (corners + knots) + 12 * min(corners, 50)
         unknowns = (6.5 * curve.length + for_joints) * np.sqrt(np.log10(case.tolerance) / -6)
         entries = unknowns**2
         seconds = kernels * (6e-4 * unknowns + 1e-7 * entries) + 2 * _LU * unknowns**3

@@ -28,6 +28,11 @@ def require_room(entries: float) -> None:
     require_memory(memory_for(entries), "make the strip narrower, or close other programs")
 
 
+def worst_ratio(errors: RealArray, sizes: RealArray) -> float:
+    """The worst relative error among waves. One that barely meets the strip is mostly rounding."""
+    return float(np.max(errors / np.maximum(sizes, 1e-3 * sizes.max())))
+
+
 def coupling(curve: Curve) -> float:
     """The η of the combined-field equation, which sets ∂u/∂n + jηu to zero just inside.
 

@@ -47,7 +47,7 @@ class StripResult(Result):
         whole_pattern: F, referred to the strip's centre, at evenly spaced angles that determine it.
         backscatter_db: The echo width towards the source.
         scattering_width: Scattered power over incident power density: the mean echo width.
-        energy_balance: |mean |F|² + Re F(θ + 180°)| over that mean: zero by the optical theorem.
+        energy_balance: |mean |F|² + Re F| / |F| for the forward F: zero by the optical theorem.
     """
 
     case: StripCase

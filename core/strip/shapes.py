@@ -80,7 +80,7 @@ def _loop(harmonics: dict[int, complex], corners: tuple[float, ...] = ()) -> Cur
 
     def derivative(order: int, t: RealArray) -> ComplexArray:
         rates = 1j * np.pi * np.array(list(harmonics))
-        return np.exp(t[..., None] * rates) @ (rates**order * list(harmonics.values()))
+        return np.sum(np.exp(t[..., None] * rates) * rates**order * list(harmonics.values()), -1)
 
     return Curve(partial(derivative, 0), partial(derivative, 1), True, True, np.array(corners))
 

@@ -84,14 +84,14 @@ def _illuminate(case: StripCase, model: Model, progress: Progress) -> StripResul
     error = max(model.error, _ratio(imbalance, peak * (1 + 2 * np.sqrt(scattered))))
     return StripResult(
         error_estimate=error,
-        warnings=_warnings(case, model.curve, error, peak),
+        warnings=_warnings(case, model, error),
         case=case,
         model=model,
         sheet=sheet,
         whole_pattern=pattern,
         backscatter_db=float(echo_width_db(backward)),
         scattering_width=2 / np.pi * scattered,
-        energy_balance=_ratio(imbalance, scattered),
+        energy_balance=_ratio(imbalance, abs(forward)),
     )
 
 
@@ -99,7 +99,7 @@ def _ratio(share: float, whole: float) -> float:
     return float(share / whole) if whole else 0.0
 
 
-def _warnings(case: StripCase, curve: Curve, error: float, peak: float) -> tuple[str, ...]:
+def _warnings(case: StripCase, model: Model, error: float) -> tuple[str, ...]:
     warnings = []
     if case.solver.method == "fast" and error > case.tolerance:
         warnings.append(
@@ -111,11 +111,12 @@ def _warnings(case: StripCase, curve: Curve, error: float, peak: float) -> tuple
             f"the published method is off by {error:.0%} of the peak here; "
             "give it more unknowns, or use the fast method"
         )
-    if case.solver.method == "published" and curve.closed:
+    if case.solver.method == "published" and model.curve.closed:
         warnings.append(
             "on a closed curve the published method's current is wrong near interior resonances; "
             "the fast method's is not"
         )
-    if peak == 0:
-        warnings.append("a TE wave along a flat strip is not scattered; the echo width is −400 dB")
+    slope = model.nodes.plane_waves(np.array([case.wave.incidence_deg]))[1]
+    if model.polarization == "TE" and np.abs(slope).max() < 1e-12:
+        warnings.append("a TE wave along a flat strip is not scattered; what is shown is rounding")
     return tuple(warnings)

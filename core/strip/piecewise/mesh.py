@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.spatial import KDTree
 
+from core.progress import Progress
 from core.strip.curve import Curve
 from core.strip.piecewise.panel import Panel, significant_terms
 
@@ -18,7 +19,7 @@ _SHORTEST = 1e-9  # in t
 _GROWTH = 4.0  # a panel's length over its distance from a finer feature
 
 
-def first_mesh(curve: Curve, tolerance: float) -> Mesh:
+def first_mesh(curve: Curve, tolerance: float, progress: Progress) -> Mesh:
     """A mesh that should nearly meet the tolerance."""
     slack = 0.01 * tolerance * min(curve.length, 1.0)
 
@@ -26,8 +27,8 @@ def first_mesh(curve: Curve, tolerance: float) -> Mesh:
         bent = significant_terms(panel.direction_series, 1e-2) > 6
         return bent or panel.misfit > max(slack, 1e-14 * panel.length) or panel.bandwidth > _WIDEST
 
-    panels = _split_while(_between_corners(curve, tolerance), too_wide_or_bent)
-    return [(panel, _order(panel, tolerance)) for panel in _balanced(panels)]
+    panels = _split_while(_between_corners(curve, tolerance), too_wide_or_bent, progress)
+    return [(panel, _order(panel, tolerance)) for panel in _balanced(panels, progress)]
 
 
 def refined(mesh: Mesh) -> Mesh:
@@ -88,9 +89,12 @@ def _halves(panel: Panel) -> list[Panel]:
     return panel.split(float(inside[np.argmin(np.abs(inside - middle))]) if len(inside) else middle)
 
 
-def _split_while(panels: list[Panel], too_coarse: Callable[[Panel], bool]) -> list[Panel]:
+def _split_while(
+    panels: list[Panel], too_coarse: Callable[[Panel], bool], progress: Progress
+) -> list[Panel]:
     done, waiting = [], panels[::-1]
     while waiting:
+        progress(0.0, "Cutting the curve into panels")
         panel = waiting.pop()
         if abs(panel.end - panel.anchor) > _SHORTEST and too_coarse(panel):
             waiting += _halves(panel)[::-1]
@@ -99,7 +103,7 @@ def _split_while(panels: list[Panel], too_coarse: Callable[[Panel], bool]) -> li
     return done
 
 
-def _balanced(panels: list[Panel]) -> list[Panel]:
+def _balanced(panels: list[Panel], progress: Progress) -> list[Panel]:
     """Split each panel that is long beside its distance from a corner or a short panel."""
     # A corner is a feature of no size, except to its own panels.
     places = np.array([p.origin if p.grading > 1 else p.nodes(1).position[0] for p in panels])
@@ -117,4 +121,4 @@ def _balanced(panels: list[Panel]) -> list[Panel]:
         distances = np.abs(places[near, None] - points).min(axis=1)
         return panel.length > _GROWTH * np.min(distances + sizes[near])
 
-    return _split_while(panels, too_long)
+    return _split_while(panels, too_long, progress)

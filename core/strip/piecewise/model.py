@@ -5,13 +5,14 @@ from threading import Lock
 import numpy as np
 
 from core.arrays import ComplexArray, RealArray
+from core.numerics.blas import single_threaded_blas
 from core.numerics.dense import DenseLU
 from core.numerics.memory import free_bytes
 from core.numerics.parallel import map_in_threads
 from core.progress import Progress, part
 from core.strip.case import Polarization
 from core.strip.curve import Curve
-from core.strip.model import Model, memory_for, require_room
+from core.strip.model import Model, memory_for, require_room, worst_ratio
 from core.strip.piecewise.equations import TEEquations, TMEquations, mesh_nodes
 from core.strip.piecewise.mesh import Mesh, first_mesh, refined
 from core.strip.sheet import Nodes, all_round
@@ -37,7 +38,8 @@ class PiecewiseModel(Model):
 
         filled = 1 / (1 + self.unknowns / 4000)  # the filling's share of the time
         text = f"Filling the matrix of {self.unknowns} unknowns"
-        map_in_threads(fill, range(len(mesh)), part(progress, 0, filled), text)
+        with single_threaded_blas():
+            map_in_threads(fill, range(len(mesh)), part(progress, 0, filled), text)
         self._factors = DenseLU(matrix, part(progress, filled, 1), "Factorising the matrix")
 
     def solve(self, incidences: RealArray) -> ComplexArray:
@@ -47,6 +49,7 @@ class PiecewiseModel(Model):
         nodes = self.nodes if fineness == 1 else mesh_nodes(self._equations.mesh, fineness)
         return nodes, self._equations.jumps(coefficients, nodes, fineness)
 
+    @single_threaded_blas()
     def patterns(self, incidences: RealArray) -> ComplexArray:
         """F all round, and forwards, where it peaks: shape (directions, incidences)."""
         directions = np.concatenate([_DIRECTIONS, incidences, incidences + 180])
@@ -54,12 +57,8 @@ class PiecewiseModel(Model):
         return nodes.radiators(self.polarization, directions).T @ jumps
 
 
-def size_of(mesh: Mesh) -> int:
+def _size(mesh: Mesh) -> int:
     return sum(order for _, order in mesh)
-
-
-def planned_unknowns(curve: Curve, tolerance: float) -> int:
-    return size_of(refined(first_mesh(curve, tolerance)))
 
 
 def build(
@@ -70,9 +69,9 @@ def build(
     progress: Progress,
 ) -> Model:
     """The first model that differs from the one before by less than the tolerance, or the last."""
-    coarse = first_mesh(curve, tolerance)
+    coarse = first_mesh(curve, tolerance, progress)
     mesh = refined(coarse)
-    require_room(size_of(mesh) ** 2)
+    require_room(_size(mesh) ** 2)
     start, stop = 0.0, 0.3
     model = PiecewiseModel(coarse, polarization, tolerance, part(progress, start, stop))
     before, changes = model.patterns(incidences), [np.inf]
@@ -81,11 +80,10 @@ def build(
         start, stop = stop, (1 + stop) / 2
         model = PiecewiseModel(mesh, polarization, tolerance, part(progress, start, stop))
         after = model.patterns(incidences)
-        peaks = np.maximum(np.abs(after).max(axis=0), np.finfo(float).tiny)
-        changes.append(float(np.max(np.abs(after - before) / peaks)))
+        changes.append(worst_ratio(np.abs(after - before).max(axis=0), np.abs(after).max(axis=0)))
         model.error = max(2 * changes[-1], 1e-14)  # a bound if each step gains a third
         before, mesh = after, refined(mesh)
         stalled = changes[-2] / 1.5 < changes[-1] < 1e-9
-        if model.error <= tolerance or stalled or memory_for(size_of(mesh) ** 2) > free_bytes():
+        if model.error <= tolerance or stalled or memory_for(_size(mesh) ** 2) > free_bytes():
             break
     return model

@@ -4,12 +4,13 @@ import numpy as np
 from scipy import fft
 
 from core.arrays import ComplexArray, RealArray
+from core.numerics.blas import single_threaded_blas
 from core.numerics.dense import DenseLU
 from core.numerics.parallel import blocks, map_in_threads
 from core.progress import Progress, part
 from core.strip.case import Polarization
 from core.strip.curve import WAVENUMBER, Curve
-from core.strip.model import Model, require_room
+from core.strip.model import Model, require_room, worst_ratio
 from core.strip.sheet import SAMPLES_IN_CACHE, Nodes
 from core.strip.spectral.equations import Equations, angle_step, midpoints
 
@@ -65,6 +66,7 @@ class SpectralModel(Model):
             values *= angle_step(self.curve, count) / np.abs(nodes.step)[:, None]
         return nodes, values
 
+    @single_threaded_blas()
     def truncation_error(self, incidences: RealArray) -> float:
         """The worst, over these waves, of the series' last terms and of the equation's residual.
 
@@ -80,20 +82,23 @@ class SpectralModel(Model):
 
 
 def _share(small: ComplexArray, whole: ComplexArray) -> float:
-    """The greatest ratio of the columns' norms. A wave that meets no strip has no error."""
-    norms = np.linalg.norm(whole, axis=0)
-    return float(np.max(np.linalg.norm(small, axis=0)[norms > 0] / norms[norms > 0]))
+    return worst_ratio(np.linalg.norm(small, axis=0), np.linalg.norm(whole, axis=0))
 
 
 def matrix_entries(curve: Curve, unknowns: int) -> float:
     return unknowns**2 / (2 if curve.mirrored else 1)
 
 
-def _bandwidth(curve: Curve) -> float:
-    """The number of terms below which a wave along the curve is not resolved at all."""
-    if not curve.closed:
-        return curve.chebyshev_bandwidth()
-    return 2 / np.pi * WAVENUMBER * float(np.abs(curve.velocity(np.linspace(-1, 1, 2001))).max())
+def _wave_terms(curve: Curve) -> tuple[float, float]:
+    """The terms below which a wave along the curve is not resolved, and their scale of decay.
+
+    Beyond the greatest rate of its phase, its spectrum falls like Airy's function, as Jₙ(K) does.
+    """
+    step, sides = angle_step(curve, 2048), 2 if curve.closed else 1
+    rate = WAVENUMBER * np.abs(midpoints(curve, 2048).step) / step
+    top = int(np.argmax(rate[1:-1])) + 1
+    bend = abs(rate[top - 1] - 2 * rate[top] + rate[top + 1]) / step**2
+    return sides * float(rate[top]), sides * float(rate[top] + bend) ** (1 / 3)
 
 
 def _shape_terms(curve: Curve, tolerance: float) -> int:
@@ -108,10 +113,12 @@ def _rounded(unknowns: float) -> int:
 
 
 def planned_unknowns(curve: Curve, tolerance: float) -> int:
-    """Beyond the bandwidth K the terms fall like Jₙ(K), that is like Airy's function."""
-    sides, bandwidth = 2 if curve.closed else 1, _bandwidth(curve)
-    margin = sides * (1.1 * np.log(10 / tolerance)) ** (2 / 3) * (bandwidth / sides) ** (1 / 3)
-    return _rounded(1.015 * bandwidth + margin + _shape_terms(curve, tolerance) + 2 * _TAIL)
+    bandwidth, decay = _wave_terms(curve)
+    margin = decay * (1.1 * np.log(10 / tolerance)) ** (2 / 3)
+    # Even a gentle shape slows that decay, by up to a half.
+    return _rounded(
+        bandwidth + margin + max(_shape_terms(curve, tolerance), margin / 2) + 2 * _TAIL
+    )
 
 
 def build(
@@ -122,7 +129,7 @@ def build(
     progress: Progress,
 ) -> Model:
     """The first model that meets the tolerance, or the last that rounding lets improve."""
-    bandwidth, unknowns = _bandwidth(curve), planned_unknowns(curve, tolerance)
+    bandwidth, unknowns = _wave_terms(curve)[0], planned_unknowns(curve, tolerance)
     rounding = 5e-16 * (bandwidth + 10)  # of the phases
     # A thin cylinder in TE radiates the small difference between the currents on its two sides.
     gain = 1 / min(curve.length, 1) if curve.closed and polarization == "TE" else 1
