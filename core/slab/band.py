@@ -15,6 +15,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from core.arrays import ComplexArray, IntArray, RealArray
+from core.progress import Progress, silent
 from core.slab.block import block_system
 from core.slab.case import SlabCase
 from core.slab.face import Face, make_face
@@ -55,13 +56,15 @@ class Band:
         empty[:, n] = np.sqrt(2 * n + 1) * np.cos(angle)
         return replace(face, empty=empty)
 
-    def log_determinant(self, angle: RealArray | ComplexArray, order: int) -> ComplexArray:
+    def log_determinant(
+        self, angle: RealArray | ComplexArray, order: int, progress: Progress = silent
+    ) -> ComplexArray:
         """For the even and the odd field, shape (points, 2)."""
 
         def evaluate(points: IntArray, order: int) -> ComplexArray:
             return log_determinant(self.face(angle[points], order), order)
 
-        return in_batches(evaluate, np.full(len(angle), order))
+        return in_batches(evaluate, np.full(len(angle), order), progress)
 
 
 def log_determinant(face: Face, order: int) -> ComplexArray:

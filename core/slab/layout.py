@@ -58,6 +58,7 @@ def empty_constants(k: RealArray | ComplexArray, count: int) -> ComplexArray:
     """
     mode, k = np.arange(1, count + 1), k[:, None]
     square = (mode - k) * (mode + k) + 0j
+    square[square == 0] = 1e-24  # Exactly at its cut-off, an uncoupled mode has any amplitude.
     is_open = mode < k.real
     root = np.sqrt(np.where(is_open, -square, square))
     return np.where(is_open, 1j * root, root)

@@ -78,7 +78,7 @@ def _joined(known: ComplexArray, found: ComplexArray, seam: float, half: float) 
 
 
 def polish(
-    band: Band, parity: int, angle: ComplexArray, order: int, moving: BoolArray
+    band: Band, parity: int, angle: ComplexArray, order: int, moving: BoolArray, progress: Progress
 ) -> tuple[ComplexArray, RealArray]:
     """The zeros at this order near `angle`, and the last step of each, which bounds its error.
 
@@ -91,7 +91,9 @@ def polish(
         if not len(active):
             break
         here = angle[active]
-        logs = band.log_determinant(np.concatenate([here, here + probe]), order)[:, parity]
+        logs = band.log_determinant(np.concatenate([here, here + probe]), order, progress)[
+            :, parity
+        ]
         newton = np.nan_to_num(probe / np.expm1(logs[len(here) :] - logs[: len(here)]))
         apart = here[:, None] - angle
         pull = np.divide(1, apart, out=np.zeros_like(apart), where=apart != 0).sum(axis=1)

@@ -22,7 +22,7 @@ GREATEST_Q = 1e12  # Above this, the pole's distance from the real axis is lost 
 MOST_RESONANCES = 300
 
 _HIGHEST_ORDER = 256
-_MARGIN = 2e-3
+_RESONANCES_IN_A_PIECE = 12
 
 
 @dataclass(frozen=True)
@@ -82,9 +82,8 @@ def find_resonances(
         band = Band.of(case, open_modes)
         ends = np.clip([open_modes, open_modes + 1], low, high)
         step = part(progress, *((ends - low) / (high - low)))
-        pieces = 1 + int(density * (ends[1] ** 2 - ends[0] ** 2) / 12)
         with np.errstate(all="ignore"):  # A determinant that is not finite counts as unresolved.
-            some, complete = _in_band(case, band, ends, pieces, step)
+            some, complete = _in_band(case, band, ends, density, step)
         found += some
         if not complete:
             warnings.append(
@@ -96,14 +95,17 @@ def find_resonances(
 
 
 def _in_band(
-    case: SlabCase, band: Band, ends: RealArray, pieces: int, progress: Progress
+    case: SlabCase, band: Band, ends: RealArray, density: float, progress: Progress
 ) -> tuple[list[Resonance], bool]:
+    """The resonances between these two k, or just outside, and whether the search was complete."""
     top = ends[1:]
-    order = int(
-        first_order(band.layout, top, case.slab.permittivity(top * case.guide.cutoff_hz))[0]
-    )
+    eps = case.slab.permittivity(top * case.guide.cutoff_hz)
+    order = int(first_order(band.layout, top, eps)[0])
     # A low order shifts the zeros, and a broad one does not lie over its own frequency in θ.
-    wider = np.clip(ends * [1 - _MARGIN, 1 + _MARGIN], band.open_modes, band.open_modes + 1)
+    margin = np.clip(2 / (density * ends[1] ** 2), 1e-4, 2e-3)
+    low, high = ends * [1 - margin, 1 + margin]
+    wider = np.clip([low, high], band.open_modes, band.open_modes + 1)
+    pieces = 1 + int(density * (wider[1] ** 2 - wider[0] ** 2) / _RESONANCES_IN_A_PIECE)
     start, stop = band.angle(wider).real
     beyond = min((stop - start) / pieces / 4, 0.15)
     start, stop = max(start - beyond, 0.0), min(stop + beyond, pi / 2)
@@ -112,14 +114,18 @@ def _in_band(
     for parity, angle in enumerate(zeros):
         step = part(progress, 0.3 + 0.35 * parity, 0.65 + 0.35 * parity)
         k = band.wavenumber(angle)
-        near = (k.real > ends[0] * (1 - _MARGIN)) & (k.real < ends[1] * (1 + _MARGIN))
-        angle = angle[near & (_quality(k) > 0.9 * LEAST_Q)]
+        angle = angle[(k.real > low) & (k.real < high) & (_quality(k) > 0.9 * LEAST_Q)]
         # A zero of the polynomial that the determinant does not confirm is an artefact.
-        exact, last = polish(band, parity, angle, order, np.ones(len(angle), bool))
+        exact, last = polish(band, parity, angle, order, np.ones(len(angle), bool), _at(step, 0))
         confirmed = (last < 1e-6) & (np.abs(exact - angle) < 1e-4 + 0.2 * np.abs(angle.imag))
         if confirmed.any():
             found += _refined(case, band, parity, exact[confirmed], order, step)
     return found, complete
+
+
+def _at(progress: Progress, fraction: float) -> Progress:
+    """The callback for work of unknown length, which can be cancelled all the same."""
+    return lambda *_: progress(fraction, "Refining resonances")
 
 
 def _refined(
@@ -163,10 +169,10 @@ def _converge(
     moving = np.ones(len(angle), bool)
     error, orders = np.zeros(len(angle)), np.full(len(angle), order)
     while moving.any():
-        progress(0.7 * min(order / _HIGHEST_ORDER, 1.0), "Refining resonances")
+        step = _at(progress, 0.7 * min(order / _HIGHEST_ORDER, 1.0))
         order *= 2
         before = band.wavenumber(angle)
-        angle, last = polish(band, parity, angle, order, moving)
+        angle, last = polish(band, parity, angle, order, moving, step)
         change = np.abs(band.wavenumber(angle) / before - 1)
         # Both orders have their leading error cancelled here, so they differ less.
         estimate = change / max(halving_gain(band.layout, order) / 3, 1) + ROUNDING_ERROR
@@ -189,13 +195,16 @@ def _radiation_q(
 
     eps = band.permittivity(band.wavenumber(angle))
     steps = 1 + int(50 * np.max(-eps.imag / eps.real))
-    everyone = np.ones(len(angle), bool)
-    stride = 100 * (polish(with_loss(1 - 0.01 / steps), parity, angle, order, everyone)[0] - angle)
+
+    def moved(start: ComplexArray, share: float, order: int) -> ComplexArray:
+        everyone, step = np.ones(len(start), bool), _at(progress, 1 - 0.3 * share)
+        return polish(with_loss(share), parity, start, order, everyone, step)[0]
+
+    stride = 100 * (moved(angle, 1 - 0.01 / steps, order) - angle)
     for share in np.linspace(1, 0, steps + 1)[1:].tolist():
-        progress(1 - 0.3 * share, "Refining resonances")
-        after = polish(with_loss(share), parity, angle + stride, order, everyone)[0]
+        after = moved(angle + stride, share, order)
         angle, stride = after, after - angle
-    return _quality(band.wavenumber(polish(with_loss(0.0), parity, angle, 2 * order, everyone)[0]))
+    return _quality(band.wavenumber(moved(angle, 0.0, 2 * order)))
 
 
 def resonant_face(case: SlabCase, resonance: Resonance) -> Face:
@@ -214,6 +223,7 @@ def free_amplitudes(face: Face, parity: int) -> ComplexArray:
 def _dominant_mode(face: Face, parity: int) -> int:
     amplitude = free_amplitudes(face, parity)
     length = face.modes.layout.length
-    z = np.linspace(0, length / 2, 101)[:, None]
+    # Uneven steps, which cannot all fall on the nodes of a standing wave.
+    z = length / 2 * np.linspace(0, 1, 101)[:, None] ** 1.2
     profile = standing_waves(face.loaded[0], length, z)[parity]
     return int(np.argmax((np.abs(profile * amplitude) ** 2).sum(axis=0))) + 1

@@ -14,7 +14,7 @@ from core.slab.case import SlabCase
 from core.slab.junction import Ports, converged_junction, published_junction
 from core.slab.layout import Layout, require_modest_size, unit_mm
 from core.slab.modes import compile_kernels, loaded_modes
-from core.slab.orders import MAX_ORDER, Converged, halving_gain, in_batches
+from core.slab.orders import MAX_ORDER, Converged, first_order, halving_gain, in_batches
 from core.slab.resonances import MOST_RESONANCES, Resonance, find_resonances
 from core.slab.result import BlockResult, JunctionResult
 from core.slab.sweeping import swept_block
@@ -42,7 +42,12 @@ def solve_seconds(case: SlabCase) -> float:
     resonances = layout.resonance_density(eps[0].real) * (k.max() ** 2 - k.min() ** 2)
     resonances *= resonances <= MOST_RESONANCES
     solutions = min(len(k), 100 + 20 * resonances) if layout.length else len(k)
-    return float((solutions + 15 * resonances) * order**2 * (2e-7 + 1e-9 * order))
+    polishing = max(order, 2 * first_order(layout, k, eps).max())
+    return float(solutions * _seconds_at(order) + 15 * resonances * _seconds_at(polishing))
+
+
+def _seconds_at(order: float) -> float:
+    return order**2 * (2e-7 + 1e-9 * order)
 
 
 def _sweep_and_material(case: SlabCase) -> tuple[RealArray, ComplexArray]:
@@ -131,8 +136,7 @@ def _count_ports(case: SlabCase, frequency: RealArray, eps: ComplexArray) -> Por
     if not counts.all():
         raise InputError(
             f"{frequency[ends[counts.argmin()]] / GHZ:.6g} GHz is below the cut-off of the loaded "
-            f"guide, so no wave arrives; the empty guide's is {case.guide.cutoff_hz / GHZ:.4g} "
-            "GHz: start the sweep higher",
+            "guide, where no mode has β > α; start the sweep higher",
             _start_key(case),
         )
     ports = Ports(int(counts.max()), int(np.ceil(k[1])) - 1)

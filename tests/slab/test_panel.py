@@ -1,0 +1,97 @@
+import numpy as np
+import pytest
+
+import core
+from ui.plots.shapes import Handle
+
+
+@pytest.fixture
+def panel(open_panel):
+    return open_panel("slab")
+
+
+@pytest.fixture
+def look_at(panel, settle):
+    def look_at(title):
+        settle()
+        panel.show_view(title)
+        settle()
+        assert not panel.views[title].veil.reason
+
+    return look_at
+
+
+def test_a_narrow_resonance_is_drawn_zoomed_in_on_and_mapped(panel, look_at):
+    panel.form.set_case(panel.presets["slab-narrow-resonances"])
+    look_at("S-parameters")
+    resonance, plot = panel.block.resonances[0], panel.block.plot
+    panel.block.table.grid.selectRow(0)
+    low, high = plot.box.viewRange()[0]
+    assert low < resonance.frequency_hz / 1e9 < high < low + 0.003
+    assert np.count_nonzero((plot.curves[0].x > low) & (plot.curves[0].x < high)) > 25
+    panel.block.part.setCurrentIndex(1)
+    assert (plot.y_axis.name, plot.box.viewRange()[0]) == ("Phase", [low, high])
+    look_at("Field")
+    assert np.abs(panel.field.map.field.values[:, 0]).max() < 0.03
+    panel.marker.move(10.0)
+    look_at("Field")
+    assert np.abs(panel.field.map.field.values[:, 0]).max() > 0.2
+
+
+def test_the_junction_has_its_own_tabs(panel, look_at):
+    panel.structure.setCurrentIndex(1)
+    assert panel.case.slab.length_mm is None
+    panel.form.set_case(panel.presets["slab-junction"])
+    look_at("R and T")
+    assert panel.readings.figures["R11"] == "0.57762 ∠12.91°"
+    panel.junction.source.setCurrentIndex(2)
+    names = [curve.name for curve in panel.junction.plot.curves]
+    assert names == ["R to mode 1", "T to mode 1", "T to mode 2"]
+    look_at("Modes")
+    assert [curve.style for curve in panel.modes.plot.curves] == ["line", "line", "dashed"]
+    look_at("Convergence")
+    assert panel.convergence.table.table().columns["R11"][0] == "0.572812 ∠4.536°"
+    values = {metric.name: metric.value(panel.solved[1]) for metric in panel.metrics}
+    assert values["|R22| at mid-band"] == pytest.approx(0.96823, abs=1e-5)
+    assert np.isnan(values["First trapped resonance"])
+    panel.structure.setCurrentIndex(0)
+    assert panel.case.slab.length_mm == 10
+
+
+def test_a_dropped_file_is_fitted_kept_and_adopted(panel, look_at, complaints, tmp_path):
+    truth = panel.case.changed({"slab.eps": 6.5, "slab.tan_delta": 0.02, "sweep.points": 3})
+    core.write_sweep(core.solve(truth).sweep, path := tmp_path / "block.s2p")
+    panel.form.set_case(truth.changed({"slab.eps": None, "slab.tan_delta": None, "sweep": None}))
+    panel.open_data([path])
+    look_at("Fit ε")
+    assert panel.fit.readings.figures["Median ε′"].startswith("6.50")
+    assert "Fitted permittivity" in panel.exports()
+    fitted = panel.fit.fitted
+    panel.fit.use.click()
+    look_at("Fit ε")
+    assert (panel.case.slab.eps, panel.case.slab.tan_delta) == pytest.approx((6.5, 0.02), abs=1e-4)
+    assert panel.is_current
+    assert panel.fit.fitted is fitted
+
+    panel.open_data([tmp_path / "missing.s2p"])
+    look_at("Fit ε")
+    assert "missing.s2p" in complaints()[0]
+    assert panel.state().sweeps["data"] is fitted.data
+
+
+def test_one_port_data_are_refused_in_the_tab(panel, settle, tmp_path):
+    core.write_sweep(core.Sweep([9e9, 10e9], [0.5, 0.4]), path := tmp_path / "one.s1p")
+    panel.open_data([path])
+    settle()
+    assert "two-port" in panel.views["Fit ε"].veil.reason
+
+
+@pytest.mark.parametrize("place", [(-50, -50), (50, 50), (3.3, 9.1)])
+def test_no_drag_takes_the_slab_out_of_the_guide(place):
+    from ui.panels.slab.drawing import dimensioned
+
+    case = core.example_case("slab")
+    handles = [shape for shape in dimensioned(case) if isinstance(shape, Handle)]
+    assert len(handles) == 3
+    for handle in handles:
+        assert case.changed(handle.moved(*place)) != case
