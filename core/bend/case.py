@@ -191,7 +191,7 @@ class BendCase(Case):
                 f"make it at least {widest / 2 / MM:.12g} mm",
                 "bend.radius_mm",
             )
-        longest = widest * (2 / math.sin(shape.angle) - LEAST_NECK / math.sin(shape.angle / 2))
+        longest = shape.closing_mitre - LEAST_NECK * widest / math.sin(shape.angle / 2)
         if shape.mitre and shape.mitre > longest:
             raise InputError(
                 f"the mitre closes the guide; keep it below {longest / MM:.4g} mm", "bend.mitre_mm"

@@ -80,6 +80,16 @@ class Shape:
         """The least distance of the inner wall from the origin."""
         return self._wall_radius(max(self.widths), -0.5)
 
+    @property
+    def tip(self) -> complex:
+        """Where the outer walls of a square corner meet."""
+        return complex(self.widths[0] * (np.tan(self.angle / 2) - 1j))
+
+    @property
+    def closing_mitre(self) -> float:
+        """The mitre that would reach a corner's inner vertex."""
+        return float(2 * self.widths[0] / np.sin(self.angle))
+
     def width(self, along: RealArray) -> tuple[RealArray, RealArray]:
         """The width at fractions of the arc, and its derivative by the fraction."""
         return _blend(*self.widths, along)
@@ -87,6 +97,11 @@ class Shape:
     def place(self, along: float, offset: float) -> complex:
         """The point at a fraction of the turn, `offset` outward from the centre line."""
         return complex(-1j * (self.radius + offset) * np.exp(1j * self.angle * along))
+
+    def position(self, point: complex) -> tuple[float, float]:
+        """The inverse of `place`, with the fraction kept between 0 and 1."""
+        from_middle = np.angle(1j * point * np.exp(-0.5j * self.angle)) / self.angle
+        return float(np.clip(0.5 + from_middle, 0, 1)), abs(point) - self.radius
 
     def mirror(self, points: ComplexArray) -> ComplexArray:
         """The reflection that swaps the two ports."""
@@ -124,7 +139,7 @@ class Shape:
         of the mitre and of `discs`, each a centre and a radius."""
         overhangs = [size - float(self.fold(np.array(centre))[0].real) for centre, size in discs]
         if self.mitre:
-            overhangs.append(self.mitre - self.widths[0] * np.tan(self.angle / 2))
+            overhangs.append(self.mitre - self.tip.real)
         return float(max([0.0, *overhangs])) + max(self.widths) / 2
 
     def port(self, port: int, beyond: float = 0.0) -> tuple[complex, complex]:
@@ -163,12 +178,11 @@ class Shape:
 
     def _vertices(self, across: float) -> list[complex]:
         """Where the line at a fraction of a corner's width turns."""
-        width = self.widths[0]
-        tip = across * width * (np.tan(self.angle / 2) - 1j)
-        if not self.mitre or self.mitre < _LEAST_MITRE * width or across == 0:
+        tip = across * self.tip
+        if not self.mitre or self.mitre < _LEAST_MITRE * self.widths[0] or across == 0:
             return [tip]
         first = tip - across * self.mitre
-        return [first, complex(self.mirror(first))]
+        return [first, complex(self.mirror(np.array(first)))]
 
 
 def _blend(first: float, last: float, t: RealArray) -> tuple[RealArray, RealArray]:

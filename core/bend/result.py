@@ -22,18 +22,31 @@ def standing_wave_ratio(reflection: ComplexArray) -> RealArray:
     return (1 + np.abs(reflection)) / np.maximum(1 - np.abs(reflection), _FAINTEST)
 
 
+def measured_delay(frequency: RealArray, s21: ComplexArray) -> RealArray:
+    """The group delay in s at each point of a sweep, from the phase at its neighbours."""
+    delay = np.full(len(frequency), np.nan)
+    usable = np.flatnonzero(np.isfinite(s21))
+    distinct, first = np.unique(frequency[usable], return_index=True)
+    if len(distinct) > 1:
+        phase = np.unwrap(np.angle(s21[usable[first]]))
+        delay[usable[first]] = -np.gradient(phase, distinct) / (2 * np.pi)
+    return delay
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BendResult(NetworkResult):
     """`sweep` is the two-port of the TE10 modes. The figures are for a wave into port 1.
 
     Attributes:
         modes: The port, 1 or 2, and the name of each mode.
+        cutoff_hz: Of each mode.
         propagating: Shape (frequencies, modes).
         s: Shape (frequencies, modes, modes). A mode below cut-off has −1 on the diagonal alone.
         group_delay: Of S21, in s; zero where nothing passes.
     """
 
     modes: tuple[tuple[int, str], ...]
+    cutoff_hz: RealArray
     propagating: BoolArray
     s: ComplexArray
     group_delay: RealArray
@@ -61,10 +74,10 @@ class BendResult(NetworkResult):
         """The share of the incident power that heats the walls and posts."""
         return 1 - np.sum(np.abs(self.s[:, :, 0]) ** 2, axis=1)
 
-    def worst(self, figure: RealArray, highest: bool) -> float:
-        """The highest or lowest of a figure over the frequencies that pass, if any do."""
-        values = figure[self.passing] if self.passing.any() else figure
-        return float(values.max() if highest else values.min())
+    def extremes(self, figure: RealArray) -> tuple[float, float]:
+        """The least and the most of a figure over the frequencies that pass; NaN if none does."""
+        values = figure[self.passing]
+        return (float(values.min()), float(values.max())) if len(values) else (np.nan, np.nan)
 
     def tables(self) -> Mapping[str, Callable[[], Table]]:
         return {"s": self.sweep.table, "figures": self._figures, "modes": self._modes}

@@ -16,12 +16,24 @@ from core.numerics.rational import Approximant
 from core.progress import Progress, part, silent
 from core.sweep import Sweep
 
-METHOD_NAMES = {"bem": "boundary elements", "modes": "coupled modes"}
-
+_METHODS = {"bem": "boundary elements", "modes": "coupled modes"}
 _HIGHEST_ORDER = 16
 _MOST_ENTRIES = 1e7  # of S over all frequencies and modes
 _DELAY_STEP = 1e-7  # of the frequency
 _ROUNDING = 1e-12
+
+
+def first_order(case: BendCase) -> int:
+    """The order that usually meets the case's tolerance."""
+    return max(math.ceil(0.9 - math.log10(case.bend.tolerance)), 4)
+
+
+def by_other_method(case: BendCase) -> BendCase:
+    """The same case, for the method that it does not name."""
+    if case.post or case.bend.shape == "corner":
+        raise InputError("coupled modes solve arcs without posts, so there is nothing to compare")
+    other = "modes" if case.bend.method == "bem" else "bem"
+    return case.model_copy(update={"bend": case.bend.model_copy(update={"method": other})})
 
 
 def build_model(case: BendCase, ports: Ports, order: int, progress: Progress) -> Model:
@@ -53,12 +65,13 @@ def solve(case: BendCase, progress: Progress = silent) -> BendResult:
     if live.any():
         s[live], delay[live], error = _Refinement(case, ports, progress).run(frequency[live])
     first = np.flatnonzero(ports.rank == 0)
-    source = f"Wavebench, {case.bend.plane}-plane bend by {METHOD_NAMES[case.bend.method]}"
+    source = f"Wavebench, {case.bend.plane}-plane bend by {_METHODS[case.bend.method]}"
     return BendResult(
         sweep=Sweep(frequency, s[:, first[:, None], first], source=source),
         error_estimate=error,
         warnings=notices(case, ports, error),
         modes=tuple(zip((ports.port + 1).tolist(), ports.names, strict=True)),
+        cutoff_hz=ports.cutoff_hz,
         propagating=propagating,
         s=s,
         group_delay=delay,
@@ -84,7 +97,7 @@ class _Refinement:
         self._case, self._ports, self._progress = case, ports, progress
         self._tolerance = case.bend.tolerance
         self._report(0.0, "Preparing the solver, which is compiled on its first use")
-        order = max(math.ceil(0.9 - math.log10(self._tolerance)), 4)
+        order = first_order(case)
         self._finer, self._level = self._build(order + 2), self._build(order)
         self._rising = True
 

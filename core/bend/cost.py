@@ -1,0 +1,30 @@
+"""A rough estimate of what solving a bend takes, from its size in wavelengths."""
+
+import math
+
+from core.bend.case import BendCase
+from core.bend.ports import Ports
+from core.bend.solver import first_order
+
+_SECONDS_PER_ENTRY = 7e-8
+_SECONDS_PER_FLOP = 4e-11
+
+
+def solve_cost(case: BendCase) -> tuple[float, float]:
+    """Seconds and bytes."""
+    frequency, shape = case.sweep.hertz, case.shape
+    ports, order = Ports(case, frequency.max()), first_order(case)
+    along = ports.wavenumber * (shape.length + 2 * case.lead)
+    across = ports.wavenumber * max(shape.widths)
+    band = 1 - frequency.min() / frequency.max()
+    solves = min(2 * len(frequency), 14 + 1.2 * band * (along + 2 * across)) + 8
+    pieces = 1.0
+    if case.bend.method == "bem":
+        unknowns = order * (0.63 * (along + across) + 20) + 15 * len(case.post)
+    else:
+        unknowns = 3 * order + 0.7 * across
+        if shape.tapered:
+            unknowns, pieces = unknowns * order, math.ceil(along / 4) + 4
+    each = _SECONDS_PER_ENTRY * unknowns**2 + _SECONDS_PER_FLOP * 8 / 3 * unknowns**3
+    output = len(frequency) * len(ports.port) ** 2
+    return solves * pieces * each + 1e-6 * output, 30 * unknowns**2 + 16 * output
