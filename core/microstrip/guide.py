@@ -56,7 +56,7 @@ def wavenumbers(
     `near` holds bounds that probably enclose the answers; they only save time.
     """
     top = np.full(len(beta), guide.top)
-    lowest = np.clip(beta / np.sqrt(SLOWEST * guide.section.eps), 1e-9 * guide.top, guide.top)
+    lowest = np.clip(beta / np.sqrt(SLOWEST * guide.section.eps), 1e-12 * guide.top, guide.top)
     low, high = (lowest, top) if near is None else np.clip(near, lowest, top)
     k = _crossing(lambda at, k: guide.side(curve[at], k, (beta[at] / k) ** 2), low, high)
     outside = ((k == low) & (low > lowest)) | ((k == high) & (high < top))

@@ -80,18 +80,19 @@ def _kinds(alpha: float, order: int) -> list[str]:
     return ["LSM"] * bool(alpha) + ["LSE"] * bool(order)
 
 
-def first_cutoff_bound(section: CrossSection) -> float:
-    """A wavenumber by which some mode other than the quasi-TEM one propagates.
+def band_with_box_mode(section: CrossSection, k: float) -> float:
+    """`k`, raised if need be until some mode other than the quasi-TEM one propagates.
 
     At cut-off the lowest mode of the loaded box is TE, with Neumann walls, and adding a Neumann
     wall (the strip) can only lower it. A full strip leaves the sub-guides' own lowest modes.
     """
-    if section.strip == 1:
-        return min(np.pi / (max(height, 1) * np.sqrt(eps)) for height, eps in section.layers)
     empty = np.pi / max(section.substrate + section.cover, 1)
     cutoffs = [empty]
-    for parity in PARITIES:
-        guide = LoadedGuide(section, parity, empty)
-        curves = np.arange(len(guide.names))
-        cutoffs.extend(wavenumbers(guide, curves, np.zeros(len(curves))))
-    return min(cutoffs)
+    if section.strip == 1:
+        cutoffs = [np.pi / (max(height, 1) * np.sqrt(eps)) for height, eps in section.layers]
+    elif k < empty:
+        for parity in PARITIES:
+            guide = LoadedGuide(section, parity, empty)
+            curves = np.arange(len(guide.names))
+            cutoffs.extend(wavenumbers(guide, curves, np.zeros(len(curves))))
+    return max(k, 1.001 * min(cutoffs))

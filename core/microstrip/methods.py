@@ -66,7 +66,7 @@ def estimated_seconds(section: CrossSection, k: float, frequencies: int) -> floa
     """A rough time for a solve up to `k`: the number of matrices, times the cost of one."""
     root = np.sqrt(section.eps)
     modes = 1 + _modes_by_area(section, k) + k * root * section.strip / np.pi
-    matrices = modes * (7 * frequencies + 400 + 40 * root)
+    matrices = modes * (7 * frequencies + 400 + 40 * root + 15 * modes)  # the last for crossings
     if not section.is_line:
         return matrices * 3e-6
     return matrices * (15e-6 + 5e-7 * basis_size(section, k) ** 2)

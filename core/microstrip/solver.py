@@ -9,7 +9,7 @@ from core.constants import GHZ
 from core.errors import InputError
 from core.microstrip.case import MicrostripCase
 from core.microstrip.galerkin import StripGuide
-from core.microstrip.limits import first_cutoff_bound
+from core.microstrip.limits import band_with_box_mode
 from core.microstrip.line import line_of, substrate_for, width_for
 from core.microstrip.methods import (
     CONVERGED,
@@ -26,7 +26,7 @@ from core.progress import Progress, part, silent
 
 MAX_ROWS = 1_000_000
 
-_STATIC = 1e-7  # below this fraction of the first cut-off, dispersion is lost in rounding
+_STATIC = 1e-8  # below this fraction of the band, dispersion is lost in rounding
 _GOOD_ENOUGH = 1e-5
 _SMALL_LOSS = 0.1
 
@@ -35,12 +35,11 @@ def solve(case: MicrostripCase, progress: Progress = silent) -> MicrostripResult
     """Every propagating mode at each frequency, the line's parameters and the design's answers."""
     section, frequency = CrossSection.of(case.microstrip), case.sweep.hertz
     check_size(section, frequency.max() / section.hertz, _band_key(case))
-    first_cutoff = first_cutoff_bound(section)
-    k = np.maximum(frequency / section.hertz, _STATIC * first_cutoff)
+    band = band_with_box_mode(section, frequency.max() / section.hertz)
+    k = np.maximum(frequency / section.hertz, _STATIC * band)
     _check_rows(case, section, k)
-    answers = _answers(case, section, _STATIC * first_cutoff, part(progress, 0, 0.1))
+    answers = _answers(case, section, _STATIC * band, part(progress, 0, 0.1))
 
-    band = max(k.max(), 1.001 * first_cutoff)
     modes, curves, even = find_modes(section, CONVERGED, k, band, part(progress, 0.1, 0.8))
     box_mode_hz = min(curve.onset_hz for curve in curves if curve.name != QUASI_TEM)
     line = None

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import BoolArray, IntArray, RealArray
+from core.microstrip.expansion import basis_size
 from core.microstrip.guide import SLOWEST, Guide, permittivities, wavenumbers
 from core.numerics.parallel import blocks, map_in_threads
 from core.progress import Progress, part, silent
@@ -25,7 +26,6 @@ _STEP = 2 * (HEADROOM - 1)
 _BEND = 0.2  # the relative change of slope between neighbouring cells that asks for more samples
 _TURN_RESOLUTION = 1e-10  # relative, in k
 _BEND_RESOLUTION = 1e-6
-_BLOCK = 1000
 
 
 class Points(NamedTuple):
@@ -60,7 +60,7 @@ class Trace:
             lambda rows: permittivities(
                 self.guide, curve[rows], at[rows], below[rows], above[rows]
             ),
-            blocks(len(cell), _BLOCK),
+            _blocks(self.guide, len(cell)),
             progress,
             f"Solving the {self.guide.parity} modes",
         )
@@ -115,8 +115,13 @@ def sample_wavenumbers(
         return wavenumbers(guide, curve[rows], beta[rows], near and (near[0][rows], near[1][rows]))
 
     text = f"Following the {guide.parity} modes"
-    solved = map_in_threads(solve, blocks(len(beta), _BLOCK), progress, text)
+    solved = map_in_threads(solve, _blocks(guide, len(beta)), progress, text)
     return np.concatenate([np.empty(0), *solved])
+
+
+def _blocks(guide: Guide, count: int) -> list[slice]:
+    """Blocks of points that take under a second each, so that cancelling is prompt."""
+    return blocks(count, min(1000, int(5e4 / basis_size(guide.section, guide.top) ** 2) + 1))
 
 
 def _unresolved(curve: IntArray, beta: RealArray, k: RealArray, band: float) -> BoolArray:

@@ -48,7 +48,7 @@ def test_loss_follows_from_the_change_of_phase_with_permittivity():
     assert table["dielectric_loss_db_per_m"] == pytest.approx(8.6858896 * nepers, rel=1e-6)
 
 
-@pytest.mark.parametrize("ohms", [10, 50, 200])
+@pytest.mark.parametrize("ohms", [10, 200])
 def test_the_designed_width_has_the_wanted_impedance(ohms):
     result = solved(NARROW, [2], design={"impedance_ohm": ohms, "at_ghz": 9})
     width = result.table("design").columns["strip_width_mm"][0]

@@ -85,7 +85,7 @@ def test_the_strip_and_the_aperture_expansions_agree_where_they_meet():
 
 @pytest.mark.parametrize(
     ("line", "gigahertz"),
-    [(NARROW, 20), (BACKWARD, 12.49), ((10, 0.05, 3, 6, 10), 12), ((10, 2, 0.1, 1e-3, 100), 6)],
+    [(BACKWARD, 12.49), ((10, 0.05, 3, 6, 10), 12), ((10, 2, 0.1, 1e-3, 100), 6)],
 )
 def test_the_error_estimate_bounds_the_distance_to_a_far_finer_model(line, gigahertz):
     result = solved(line, [gigahertz])

@@ -52,6 +52,7 @@ def test_the_strip_is_dragged_to_both_limits(panel, settle):
 
 def test_a_designed_width_is_used_and_a_crowded_band_refused(panel, settle, type_into):
     assert panel.use_width.isHidden()
+    panel.form.set_values({"sweep.stop_ghz": 3.0})
     type_into(panel.form, "design.impedance_ohm", "75")
     settle()
     panel.use_width.click()
