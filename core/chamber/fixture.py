@@ -19,6 +19,7 @@ from core.materials.case import FixtureCase
 from core.materials.fixture import Fixture
 from core.materials.inversion import LOW_SENSITIVITY, in_band, usable_points
 from core.materials.result import FitResult, Flag
+from core.numerics.blas import single_threaded_blas
 from core.numerics.parallel import blocks
 from core.outline.model import admittance, free_wavenumber, reflection
 from core.progress import Progress, part, silent
@@ -47,6 +48,8 @@ class ChamberFixture(Fixture):
         self._building = RLock()
         self._slopes: dict[tuple[LiveModel, tuple[str, ...]], ReactionSlopes] = {}
         self._looked_further = False
+        # The slopes and the modelled trace are asked for at the ε that the fit has just tried.
+        self._last: tuple[object, ComplexArray] = None, np.empty((0, 0), dtype=complex)
 
     def draft(self, case: FixtureCase) -> Fixture:
         return ChamberFixture(cast(ChamberCase, case), draft=True)
@@ -74,6 +77,7 @@ class ChamberFixture(Fixture):
         self._covering(frequency, needed, silent)
         return self.response(frequency, eps)[0][:, :, None]
 
+    @single_threaded_blas()
     def response(
         self, frequency: RealArray, eps: ComplexArray
     ) -> tuple[ComplexArray, ComplexArray]:
@@ -86,6 +90,7 @@ class ChamberFixture(Fixture):
             slope[points, 0] = _gain(frequency[points], reaction) * change
         return s11, slope
 
+    @single_threaded_blas()
     def slopes(self, frequency: RealArray, eps: ComplexArray, paths: Sequence[str]) -> ComplexArray:
         model = self._covering(frequency, 0.0, silent)
         slopes = np.full((len(eps), 1, len(paths)), np.nan, dtype=complex)
@@ -108,6 +113,7 @@ class ChamberFixture(Fixture):
         reach = self._covering(frequency, 0.0, silent).coverage.reach
         return np.where(_sample_wavenumber(frequency[:, None], roots) <= reach, roots, np.nan)
 
+    @single_threaded_blas()
     def fit_points(self, sweep: Sweep, progress: Progress) -> FitResult:
         """Fit, after making sure that the model reaches the sample's permittivity."""
         sweep = in_band(sweep, self.case.fit)
@@ -118,7 +124,7 @@ class ChamberFixture(Fixture):
             needed = free_wavenumber(frequency[-1]) * math.sqrt(
                 self._least_eps(frequency, observed)
             )
-        model = self._covering(frequency, 1.05 * needed, part(progress, 0, 0.9))
+        model = self._covering(frequency, 1.05 * float(needed), part(progress, 0, 0.9))
         result = super().fit_points(sweep, part(progress, 0.9, 1))
         if self._looked_further or _unevenness(result) < 1.3:
             return result
@@ -159,7 +165,11 @@ class ChamberFixture(Fixture):
         )
         for block in blocks(len(within), _BLOCK):
             points = within[block]
-            unknowns = model.matrices.solve(weights(self.case, frequency[points]), eps[points])
+            key = model, frequency[points].tobytes(), eps[points].tobytes()
+            last_key, unknowns = self._last
+            if key != last_key:
+                unknowns = model.matrices.solve(weights(self.case, frequency[points]), eps[points])
+                self._last = key, unknowns
             yield points, unknowns, model.matrices.reaction(unknowns)
 
     def _covering(self, frequency: RealArray, reach: float, progress: Progress) -> LiveModel:

@@ -17,6 +17,7 @@ from core.chamber.geometry import (
     insulator_permittivity,
 )
 from core.constants import MM
+from core.numerics.blas import single_threaded_blas
 from core.numerics.parallel import map_in_threads
 from core.outline.mesh import Medium
 from core.outline.model import FullModel, free_wavenumber, reflection, wall_factor
@@ -68,6 +69,7 @@ def longest_reach(case: ChamberCase) -> float:
     return min((math.sqrt(b * b + 4 * a * MAX_RESONANCES) - b) / (2 * a), _MAX_PHASE / diagonal)
 
 
+@single_threaded_blas()
 def build(case: ChamberCase, coverage: Coverage, draft: bool, progress: Progress) -> LiveModel:
     """A draft is good to about 1e-4 and is not checked."""
     k, eps = float(free_wavenumber(coverage.top_hz)), case.chamber.insulator_eps

@@ -78,7 +78,7 @@ class Basis:
         slopes: list[tuple[int, int, float]] = []
         tops, unknown = [], len(hats)
         for first, ends, degree in zip(
-            np.flatnonzero(self.order == 0), mesh.ends, mesh.degree, strict=True
+            np.flatnonzero(self.order == 0).tolist(), mesh.ends, mesh.degree, strict=True
         ):
             for node, sign in zip(ends.tolist(), (-1.0, 1.0), strict=True):
                 if node in hat_of:

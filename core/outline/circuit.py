@@ -7,6 +7,7 @@ import numpy as np
 
 from core.arrays import ComplexArray, RealArray
 from core.errors import InputError
+from core.numerics.blas import single_threaded_blas
 from core.numerics.rational import Approximant
 from core.outline.geometry import Outline
 from core.outline.mesh import Medium
@@ -57,7 +58,7 @@ class Circuit:
                 s11, error = self._reflection(frequency, finer, tolerance, progress)
             except InputError:
                 pass  # The finer mesh is over the size limit; the warning below says what we have.
-        warnings = ()
+        warnings: tuple[str, ...] = ()
         if error > 100 * tolerance:
             warnings = (
                 f"S11 is good only to {error:.0e}, near a sharp resonance or a very thin layer",
@@ -67,6 +68,7 @@ class Circuit:
             sweep=sweep, error_estimate=error, warnings=warnings + self._doubts(frequency)
         )
 
+    @single_threaded_blas()
     def _reflection(
         self, frequency: RealArray, mesh_tolerance: float, tolerance: float, progress: Progress
     ) -> tuple[ComplexArray, float]:

@@ -7,6 +7,7 @@ from numba import njit
 
 from core.arrays import ComplexArray, IntArray, RealArray
 from core.constants import MM, VACUUM_IMPEDANCE
+from core.numerics.blas import single_threaded_blas
 from core.numerics.parallel import blocks, map_in_threads
 from core.outline.circuit import Circuit
 from core.outline.geometry import Outline
@@ -67,6 +68,7 @@ def map_field(circuit: Circuit, frequency: float, progress: Progress = silent) -
     return FieldMap(r / MM, z / MM, e_r, e_z, h_phi, walls / MM)
 
 
+@single_threaded_blas()
 def fields_at(
     circuit: Circuit, frequency: float, points: RealArray, progress: Progress = silent
 ) -> ComplexArray:

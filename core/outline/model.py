@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
 from core.arrays import ComplexArray, RealArray
 from core.constants import SPEED_OF_LIGHT, VACUUM_IMPEDANCE, VACUUM_PERMEABILITY
@@ -161,10 +161,6 @@ class FullModel:
 def _stationary(matrix: ComplexArray) -> tuple[complex, ComplexArray]:
     """Minus the stationary value of xᵀ A x with the last x held at 1, and that x."""
     scale = 1 / np.sqrt(abs(matrix.diagonal()[:-1]))
-    factors = linalg.lu_factor(
-        scale[:, None] * matrix[:-1, :-1] * scale, overwrite_a=True, check_finite=False
-    )
-    unknowns = np.append(
-        scale * linalg.lu_solve(factors, -scale * matrix[:-1, -1], check_finite=False), 1.0
-    )
+    scaled = np.linalg.solve(scale[:, None] * matrix[:-1, :-1] * scale, -scale * matrix[:-1, -1])
+    unknowns = np.append(scale * scaled, 1.0)
     return complex(-matrix[-1] @ unknowns), unknowns

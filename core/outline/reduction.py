@@ -18,7 +18,6 @@ from operator import call
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
 
 from core.arrays import IntArray, RealArray
 from core.numerics.parallel import map_in_threads
@@ -93,9 +92,9 @@ def reduce_model(
     stiffness = {medium: _positive(pair[0], scale) for medium, pair in integrals.items()}
     mass = _positive(np.sum([pair[1] for pair in integrals.values()], axis=0), scale)
 
-    values, vectors = linalg.eigh(sum(stiffness.values()) + domain.wavenumber**2 * mass)
+    values, vectors = np.linalg.eigh(sum(stiffness.values()) + domain.wavenumber**2 * mass)
     basis = vectors[:, values > tolerance] / np.sqrt(values[values > tolerance])
-    varied, rotation = linalg.eigh(basis.T @ stiffness[domain.varied] @ basis)
+    varied, rotation = np.linalg.eigh(basis.T @ stiffness[domain.varied] @ basis)
     basis = basis @ rotation
     currents = snapshots * scale @ basis
     fluxes = {medium: it.fluxes(snapshots) * scale @ basis for medium, it in samples.items()}
@@ -175,7 +174,7 @@ def _snapshots(
 
 def _positive(gram: RealArray, scale: RealArray) -> RealArray:
     """Scaled, and without the negative eigenvalues of rounding, which would make gain."""
-    values, vectors = linalg.eigh(np.outer(scale, scale) * (gram + gram.T) / 2)
+    values, vectors = np.linalg.eigh(np.outer(scale, scale) * (gram + gram.T) / 2)
     return vectors * values.clip(0) @ vectors.T
 
 

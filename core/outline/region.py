@@ -12,7 +12,7 @@ magnetic current, and C = ½ + K the magnetic field of electric current.
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
 from core.arrays import ComplexArray, RealArray
 from core.errors import InputError
@@ -81,7 +81,7 @@ class Region:
         corners = basis.mesh.nodes[basis.mesh.ends[self.members].ravel()]
         diameter = float(np.hypot(2 * corners[:, 0].max(), np.ptp(corners[:, 1])))
         self.rings = ring_rules(diameter, max(wavenumber, 0.1 / diameter), digits)
-        self._integrals = np.empty(0)
+        self._integrals: RealArray = np.empty(0)
 
     @property
     def bytes_needed(self) -> int:
@@ -110,7 +110,7 @@ class Region:
         plain, cosine, curl = self._kernels(wave_series(self.rings, wavenumber))
         induction = self._induction(plain, cosine)
         coupling = self._half + self._coupling(curl)
-        flux = linalg.solve(self._magnetic(cosine), coupling, assume_a="gen", check_finite=False)
+        flux: ComplexArray = np.linalg.solve(self._magnetic(cosine), coupling)
         response = _project(plain, self._slopes) - wavenumber**2 * induction + coupling.T @ flux
 
         plain, cosine, curl = self._kernels(wave_series_slope(self.rings, wavenumber))

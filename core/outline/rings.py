@@ -63,7 +63,7 @@ def _ring_rule(closeness: float, phase: float, digits: float) -> tuple[RealArray
     if closeness > knee:
         return _gauss(0, np.pi / 2, digits * (0.7 + 0.55 / math.sqrt(closeness)) + 0.36 * phase)
     stretch = math.asinh(knee / closeness)
-    inner, inner_weights = _gauss(0, stretch, 2 + digits * (0.3 + 0.42 * math.sqrt(stretch)))
+    inner, inner_weights = _gauss(0, stretch, 2 + digits * (0.1 + 0.66 * math.sqrt(stretch)))
     outer, outer_weights = _gauss(
         knee, np.pi / 2, digits * (0.3 + 0.4 / math.sqrt(knee)) + 0.36 * phase
     )
