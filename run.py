@@ -1,0 +1,73 @@
+#!/usr/bin/env python3
+"""Installs Wavebench into `.venv` if need be, and runs it.
+
+    python run.py [ARGUMENTS]        the window, or any `wavebench` command
+    python run.py test [ARGUMENTS]   the tests; arguments go to pytest
+
+It needs nothing but the standard library.
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+OLDEST_PYTHON = (3, 11)
+
+
+def install(extra: str) -> None:
+    """Install, unless this checkout with these requirements is installed already."""
+    stamp = ENVIRONMENT / f"installed-{extra or 'application'}"
+    wanted = hashlib.sha256(bytes(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    if PYTHON.exists() and stamp.exists() and stamp.read_text(encoding="ascii") == wanted:
+        return
+    print(f"Installing into {ENVIRONMENT}; this takes a few minutes, once.", file=sys.stderr)
+    if not PYTHON.exists() or not pip("--version"):
+        create_environment()
+    target = f"{ROOT}[{extra}]" if extra else str(ROOT)
+    if not pip("install", "--quiet", "--editable", target):
+        sys.exit("The installation failed; see above. It needs a connection to PyPI or a mirror.")
+    stamp.write_text(wanted, encoding="ascii")
+
+
+def create_environment() -> None:
+    try:
+        venv.create(ENVIRONMENT, with_pip=True, clear=True, symlinks=os.name != "nt")
+    except (OSError, subprocess.CalledProcessError, SystemExit) as error:
+        sys.exit(
+            f"Cannot make {ENVIRONMENT}: {error}\n"
+            "The folder must be writable. On Debian and Ubuntu, install python3-venv."
+        )
+
+
+def pip(*arguments: str) -> bool:
+    """Whether pip succeeds. It talks on standard error, since a command's result follows."""
+    return subprocess.call([PYTHON, "-m", "pip", *arguments], stdout=sys.stderr) == 0
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < OLDEST_PYTHON:
+        sys.exit("Wavebench needs Python {}.{} or later.".format(*OLDEST_PYTHON))
+    if arguments[:1] == ["test"]:
+        install("test")
+        os.chdir(ROOT)
+        command = ["-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", *arguments[1:]]
+    else:
+        install("")
+        # -P, so that a folder named `app` or `core` where the user stands is not imported.
+        command = ["-P", "-m", "app", *arguments]
+    if os.name != "nt":
+        os.execv(PYTHON, [str(PYTHON), *command])
+    return subprocess.call([PYTHON, *command])
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)
