@@ -26,6 +26,7 @@ from core.units import format_quantity
 from ui.theme import icon
 
 GAP = 8
+_SMALLEST_SHARE = 0.5
 
 
 def set_look(widget: QWidget, look: str) -> None:
@@ -155,6 +156,21 @@ class ElidedLabel(QLabel):
             painter.drawText(area, self.alignment(), text)
 
 
+class _FittedLabel(ElidedLabel):
+    """Shrinks its type before it cuts anything: a number must be read whole."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        area, font = self.contentsRect(), self.font()
+        share = area.width() / (self.fontMetrics().horizontalAdvance(self.text()) + 1)
+        if not _SMALLEST_SHARE < share < 1:
+            super().paintEvent(event)
+            return
+        font.setPointSizeF(math.floor(font.pointSizeF() * share * 0.97))
+        with QPainter(self) as painter:
+            painter.setFont(font)
+            painter.drawText(area, self.alignment(), self.text())
+
+
 class Choice(QComboBox):
     """A drop-down list of values by their captions. `chosen` fires for the user's choices only."""
 
@@ -269,12 +285,12 @@ class Readings(QFrame):
     def set_figures(self, figures: Mapping[str, str]) -> None:
         self.figures = dict(figures)
         while len(self._tiles) < len(figures):
-            caption, value = ElidedLabel("muted"), ElidedLabel(self._look)
+            caption, value = ElidedLabel("muted"), _FittedLabel(self._look)
             tile = column(caption, value)
             if layout := tile.layout():
                 layout.setSpacing(0)
             self._tiles.append((tile, caption, value))
-            self._layout.addWidget(tile)
+            self._layout.addWidget(tile, 1)
         for index, (tile, _, _) in enumerate(self._tiles):
             tile.setVisible(index < len(figures))
         for (_, caption, value), (name, text) in zip(self._tiles, figures.items(), strict=False):

@@ -110,7 +110,7 @@ def test_repeated_sections(form, type_into):
         form.row("post").controls[0].click()
     type_into(form, "post.2.along_mm", "25")
     form.row("post.0").controls[0].click()
-    assert [post.along_mm for post in form.case.post] == [10, 25]
+    assert [post.along_mm for post in form.case.post] == [11, 25]
     assert form.row("post.1.along_mm").editor.text() == "25" and form.row("post.2") is None
     form.undo_stack.undo()
     assert len(form.case.post) == 3

@@ -11,9 +11,11 @@ from PySide6.QtTest import QTest
 from core.table import Table
 from ui.plots.circular import PolarPlot, SmithChart
 from ui.plots.curves import FREQUENCY, Axis, Curve, Mark, curves_table, keep_peaks
+from ui.plots.drawing import Drawing
 from ui.plots.field import Field, FieldMap
 from ui.plots.plot import Plot
 from ui.plots.rulers import log_ticks
+from ui.plots.shapes import Line, Text, rectangle
 from ui.plots.table import TableView
 from ui.theme import DARK, LIGHT, apply_theme, colour
 
@@ -176,3 +178,18 @@ def test_table_view(shown):
         "–",
         "<i>",
     ]
+
+
+def test_a_drawing_is_to_scale_with_its_words_in_place(shown):
+    drawing = shown(Drawing())
+    outline = Line([(0, 0), (40, 0), (40, 10), (0, 10)])
+    drawing.set_shapes([outline, Text((30, 5), "HHHH"), rectangle((5, 15), (2, 8), "sample")])
+    to_pixels, image = drawing.to_pixels(), drawing.picture()
+    assert to_pixels.m11() == -to_pixels.m22()
+
+    def shades_near(*place):
+        centre = (to_pixels.map(QPointF(*place)) * 2).toPoint()
+        return {image.pixelColor(centre.x() + step, centre.y()).name() for step in range(-20, 21)}
+
+    assert shades_near(10, 5) == {LIGHT.sample} and shades_near(20, 5) == {LIGHT.surface}
+    assert len(shades_near(30, 5)) > 1

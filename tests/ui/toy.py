@@ -132,7 +132,11 @@ class ToyPanel(SolverPanel):
     rules = FormRules(
         hidden=hidden,
         either=(Either("", ("guide",), ("coax",)),),
-        starting={"block.taper_deg": 5.0, "coax.radius_mm": 3.5, "post.*.along_mm": 10.0},
+        starting={
+            "block.taper_deg": 5.0,
+            "coax.radius_mm": 3.5,
+            "post.*.along_mm": lambda case: 10.0 + len(case.post),
+        },
         sliders={"block.length_mm": (10, 50)},
     )
     metrics: ClassVar = (Metric("Mismatch", "", lambda result: result.mismatch, "lowest"),)

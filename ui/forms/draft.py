@@ -27,6 +27,7 @@ class Draft:
     """The tables of a form, with those of hidden fields.
 
     Attributes:
+        case: The last valid case, for starting values that depend on it.
         examples: Other cases' tables, which lend a value where one is needed and none is known.
         earlier: The last value of each key that an edit has cleared.
     """
@@ -35,6 +36,7 @@ class Draft:
     rules: FormRules
     tables: Tables
     examples: Sequence[Tables] = ()
+    case: Any = None
     earlier: Tables = field(default_factory=dict)
 
     @cached_property
@@ -102,8 +104,9 @@ class Draft:
         assert model is not None
         defaults = {item.key: item.default for item in fields_of(model) if not item.model}
         starting = {name: self._starting(f"{key}.{name}") for name in defaults}
-        table = self.earlier.get(key) or self._starting(key) or self._borrowed(key) or {}
-        layers = (defaults, table, {} if key in self.earlier else starting)
+        if key in self.earlier and not key[-1].isdigit():
+            return self.earlier[key]
+        layers = (defaults, self._starting(key) or self._borrowed(key) or {}, starting)
         return {k: value for layer in layers for k, value in layer.items() if value is not None}
 
     def _set(self, key: str, value: Any) -> Self:
@@ -119,7 +122,8 @@ class Draft:
         return self._set(key, value) if blank and value is not None else self
 
     def _starting(self, key: str) -> Any:
-        return self.rules.starting.get(pattern_of(key))
+        value = self.rules.starting.get(pattern_of(key))
+        return value(self.case) if callable(value) else value
 
     def _borrowed(self, key: str) -> Any:
         first = pattern_of(key).replace("*", "0")

@@ -51,7 +51,7 @@ class CaseForm(QScrollArea):
         self.undo_stack = QUndoStack(self)
         self.undo_stack.setUndoLimit(200)
         lent = [_tables(example) for example in examples]
-        self.draft = Draft(type(case), rules or FormRules(), _tables(case), lent)
+        self.draft = Draft(type(case), rules or FormRules(), _tables(case), lent, case)
         self._rows: dict[tuple[str, bool], Row] = {}  # by key, and whether under the fold
         self._focused = ""
         self._unfolded = False
@@ -151,12 +151,12 @@ class CaseForm(QScrollArea):
 
     def show_draft(self, draft: Draft) -> None:
         """Show a draft and announce it. Edits come here by way of the undo stack."""
-        self.draft = draft
         before = (self.case, self.error)
         try:
             self.case, self.error = draft.validated(), None
         except InputError as error:
             self.error = error.with_traceback(None)
+        self.draft = replace(draft, case=self.case)
         self._refresh()
         if self.error is not None:
             self.mark(self.error)

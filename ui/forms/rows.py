@@ -71,7 +71,8 @@ class ValueRow(Row):
         value = value_at(draft.tables, key)
         self.editor.set_value(value)
         if isinstance(self.editor, LineEditor):
-            self.editor.setPlaceholderText(text_of(draft.implied.get(key, self.item.default)))
+            blank = text_of(draft.implied.get(key, self.item.default))
+            self.editor.setPlaceholderText(draft.rules.captions.get(key, blank))
         if self.slider is not None:
             limits = draft.rules.sliders[pattern_of(key)]
             low, high = limits(case) if callable(limits) else limits

@@ -39,10 +39,11 @@ class FormRules:
         elsewhere: Keys or sections that stay in the case but get no row, since the panel edits
             them in its own way.
         either: Alternative keys. Those of guides, materials and sweeps are known already.
-        starting: The value that a blank field gets when it comes into use.
+        starting: The value that a blank field gets when it comes into use, or the table of a
+            new entry (`post.*`). It may be a function of the last valid case.
         sliders: The range of each key that has a slider, or a function of the case that gives it.
         captions: Words for the values of choices, such as `{"bem": "Boundary elements"}`.
-            Under a key, the word for leaving that choice blank.
+            Under a key, the words for leaving it blank.
         order: Sections or keys that go first, in this order. `sweep` otherwise goes last.
     """
 

@@ -78,7 +78,7 @@ class SolverPanel(Panel[SomeCase], Generic[SomeCase, SomeResult]):
         return Cost(0)
 
     def solve(self, case: SomeCase, progress: Progress) -> SomeResult:
-        """Runs in a worker thread. Override to reuse work between cases."""
+        """Override to reuse work between cases. A sweep's worker may call it at the same time."""
         result: Any = solve(case, progress)
         return result
 

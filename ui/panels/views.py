@@ -75,4 +75,4 @@ class View(QWidget):
 
     def _cancelled(self) -> None:
         self._outdated = True
-        self._set_own("Cancelled: press Solve to try again")
+        self._set_own("Cancelled: come back to this tab to try again")

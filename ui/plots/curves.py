@@ -114,7 +114,6 @@ def pen_for(shade: int | str, style: Style = "line", width: float = 1.6) -> QPen
     pen = QPen(colour(shade, 0.5 if faint else 1.0), 1.0 if faint else width)
     again = isinstance(shade, int) and shade // len(colours().series) % 2 and style == "line"
     pen.setStyle(Qt.PenStyle.DashDotLine if again else _DASHES.get(style, Qt.PenStyle.SolidLine))
-    pen.setCosmetic(True)
     return pen
 
 

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPolygonF, QTransform
+from PySide6.QtGui import QPainter, QTransform
 
 from core.keys import is_within
 from core.units import format_number
 from ui.plots import painting
 from ui.plots.curves import Style, pen_for
-from ui.plots.shapes import Dimension, Handle, Line, Region, Shape, Text, points_of
+from ui.plots.shapes import Dimension, Handle, Line, Point, Region, Shape, Text, points_of
 from ui.theme import colour
 
 _LINES: dict[str, tuple[str, Style, float]] = {
@@ -48,26 +48,27 @@ class Draughtsman:
             if isinstance(shape, Dimension) and (shape.always or self._is_lit(shape.key)):
                 self._dimension(shape)
             elif isinstance(shape, Text):
-                self._labels.append((self._points(shape).first(), shape.text, False))
+                self._labels.append((self._pixel(shape.at), shape.text, False))
         self._write_labels()
         for shape in shapes:
             if isinstance(shape, Handle):
                 self._painter.setPen(pen_for("accent"))
                 self._painter.setBrush(colour("accent" if self._is_lit(shape.key) else "surface"))
-                self._painter.drawEllipse(self._points(shape).first(), 4, 4)
+                self._painter.drawEllipse(self._pixel(shape.at), 4, 4)
 
     def _is_lit(self, key: str) -> bool:
         return bool(key) and is_within(self._lit, key)
 
-    def _points(self, shape: Shape) -> QPolygonF:
-        return painting.polygon(*painting.pixels(self._to_pixels, *points_of(shape).T))
+    def _pixel(self, point: Point) -> QPointF:
+        return self._to_pixels.map(QPointF(*point))
 
     def _region(self, region: Region) -> None:
         filled = not self._over_field or region.material == "metal"
         self._painter.setBrush(colour(region.material) if filled else Qt.BrushStyle.NoBrush)
         lit = self._is_lit(region.key)
         self._painter.setPen(pen_for("accent", width=2) if lit else pen_for("muted", width=1))
-        self._painter.drawPolygon(self._points(region))
+        corners = painting.pixels(self._to_pixels, *points_of(region).T)
+        self._painter.drawPolygon(painting.polygon(*corners))
 
     def _line(self, line: Line) -> None:
         shade, style, width = _LINES[line.role]
@@ -80,8 +81,7 @@ class Draughtsman:
             draw_arrow_head(self._painter, QLineF(x[-2], y[-2], x[-1], y[-1]))
 
     def _dimension(self, dimension: Dimension) -> None:
-        ends = self._points(dimension)
-        measured = QLineF(ends.first(), ends.last())
+        measured = QLineF(self._pixel(dimension.start), self._pixel(dimension.end))
         if measured.length() < 1e-9:
             return
         normal = measured.normalVector().unitVector()
