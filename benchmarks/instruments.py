@@ -1,6 +1,7 @@
 """The simulated analyser through the driver, beside a bare PyVISA script that checks nothing."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -37,8 +38,9 @@ def _sweep_seconds(simulator: Simulator) -> float:
 
 
 def _bare_seconds(simulator: Simulator) -> float:
-    ends = {"read_termination": "\n", "write_termination": "\n"}
-    with resource_manager("python").open_resource(simulator.address, **ends) as vna:
+    vna: Any = resource_manager("python").open_resource(simulator.address)
+    with vna:
+        vna.read_termination = vna.write_termination = "\n"
         vna.write(":INIT1:CONT OFF;:TRIG:SOUR BUS;:FORM:DATA REAL;:FORM:BORD SWAP")
 
         def sweep() -> None:

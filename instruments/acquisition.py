@@ -6,14 +6,13 @@ import threading
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import Enum
 
 from core.errors import Cancelled, InputError
 from core.sweep import Sweep
 from instruments.analyser import Analyser
-from instruments.errors import Disturbed, LinkError
+from instruments.errors import Disturbed, InstrumentError, LinkError
 from instruments.link import DEFAULT_TIMEOUT, Link
 from instruments.settings import Identity, SweepSettings
 from instruments.traffic import TrafficLog
@@ -88,7 +87,7 @@ class Acquisition:
         self._live = self._single = self._closing = self._outdated = False
         self._newest: Sweep | None = None
         self._pause = 0.0
-        self._troubles: set[str] = set()
+        self._troubles: deque[str] = deque(maxlen=20)
         self._worker = threading.Thread(
             target=self._work,
             args=(lambda: Link(address, backend, timeout, traffic), dialect, after),
@@ -231,12 +230,17 @@ class Acquisition:
         self._listener.status(self.status)
 
     def _rest(self, analyser: Analyser) -> None:
-        with suppress(InputError):  # it has been noticed, and the next request tries again
+        """Release the analyser, as soon as it can be reached, and wait for a request."""
+        reached = True
+        try:
             analyser.release()
-        self._troubles.clear()
-        self._report(State.IDLE, analyser)
+        except InputError as error:  # its attempts have been noticed
+            reached = not isinstance(error, LinkError)
+        if reached:
+            self._troubles.clear()
+        self._report(State.IDLE if reached else State.RECOVERING, analyser)
         with self._changed:
-            self._changed.wait_for(self._wanted)
+            self._changed.wait_for(self._wanted, None if reached else _LONGEST_PAUSE)
 
     def _sweep(self, analyser: Analyser) -> None:
         if not self._troubles:
@@ -247,8 +251,9 @@ class Acquisition:
             self._handle(error, analyser)
             return
         if self._troubles:
+            cause = self._troubles[0].partition("; ")[0]
             self._troubles.clear()
-            self._listener.notice("sweeping again; nothing from the faulty sweep was used")
+            self._listener.notice(f"sweeping again, after discarding a sweep because {cause}")
         self._pause = 0.0
         self._report(State.SWEEPING, analyser)
         with self._changed:
@@ -282,16 +287,16 @@ class Acquisition:
         else:
             self._fail(error)
 
-    def _retrying(self, text: str) -> None:
+    def _retrying(self, fault: InstrumentError) -> None:
         """Tell of a fault, but only once in a spell of trouble."""
         if self._settings:
             return  # the sweep was void anyway
         if self.status.state is State.SWEEPING:
             self.status = replace(self.status, state=State.RECOVERING)
             self._listener.status(self.status)
-        if text not in self._troubles:
-            self._troubles.add(text)
-            self._listener.notice(text)
+        if str(fault) not in self._troubles:
+            self._troubles.append(str(fault))
+            self._listener.notice(f"{fault}; trying again")
 
     def _report(self, state: State, analyser: Analyser) -> None:
         status = replace(self.status, state=state, settings=analyser.settings)

@@ -65,7 +65,7 @@ class Analyser:
         link: Link,
         dialect: str | None = None,
         notify: Callable[[str], None] = _log.warning,
-        retrying: Callable[[str], None] | None = None,
+        retrying: Callable[[InstrumentError], None] | None = None,
     ) -> None:
         if dialect is not None and dialect not in DIALECTS:
             raise InstrumentError(
@@ -73,7 +73,7 @@ class Analyser:
             )
         self._link = link
         self._notify = notify
-        self._retrying = retrying or notify
+        self._retrying = retrying or (lambda fault: notify(f"{fault}; trying again"))
         self._ours = SweepSettings()  # averages and ports, which are not the analyser's to keep
         self._taken = self._closed = False
         self.settings = SweepSettings()
@@ -131,7 +131,10 @@ class Analyser:
 
     def sweep(self) -> Sweep:
         """One new sweep: the mean of `averages` sweeps, all made after this call."""
-        return self._persist(self._average)
+        for _ in range(_ATTEMPTS):
+            if sweep := self._average():
+                return sweep
+        raise Disturbed("the settings kept changing during the average; leave the front panel be")
 
     def release(self) -> None:
         """Let the analyser sweep by itself until the next `sweep`. The settings stay."""
@@ -199,9 +202,11 @@ class Analyser:
             except BaseException as error:
                 self._taken = False
                 self._link.in_step &= not isinstance(error, LinkError)
-                if not (attempts and isinstance(error, LinkError | Disturbed | Refused)):
+                if not isinstance(error, LinkError | Disturbed | Refused):
                     raise
-                self._retrying(f"{error}; trying again")
+                if not attempts:
+                    raise _with_cure(error) from error
+                self._retrying(error)
 
     def _reconnect(self) -> None:
         self._taken = False
@@ -217,20 +222,26 @@ class Analyser:
         self._driver.release()
         self.settings = self._driver.read_settings().overlaid(self._ours)
 
-    def _average(self) -> Sweep:
+    def _read(self) -> tuple[Reading, ComplexArray]:
         if not self._taken:
             self._refresh()
             self._driver.take(self.settings)
             self._taken = True
-        ports, averages = self.settings.ports or 1, self.settings.averages or 1
-        first = self._driver.acquire()
-        s = _matrix(first, ports)
+        reading = self._driver.acquire()
+        return reading, _matrix(reading, self.settings.ports or 1)
+
+    def _average(self) -> Sweep | None:
+        """A fault costs only the sweep that it strikes. None: the settings changed midway."""
+        first, s = self._persist(self._read)
+        settings = self.settings
+        ports, averages = settings.ports or 1, settings.averages or 1
         for _ in range(averages - 1):
             self._link.check_cancelled()
-            reading = self._driver.acquire()
-            if reading.corrected != first.corrected:
-                raise Disturbed("the analyser's correction was switched during the average")
-            s += _matrix(reading, ports)
+            reading, more = self._persist(self._read)
+            alike = (self.settings, reading.corrected) == (settings, first.corrected)
+            if not (alike and np.array_equal(reading.frequency_hz, first.frequency_hz)):
+                return None
+            s += more
         return Sweep(
             first.frequency_hz,
             s / averages,
@@ -240,6 +251,15 @@ class Analyser:
             corrected=first.corrected,
             notices=_notices(first, ports, int(np.isnan(s).any(axis=(1, 2)).sum())),
         )
+
+
+def _with_cure(error: InstrumentError) -> InstrumentError:
+    if "; " in str(error):
+        return error
+    cure = (
+        "the cable and the analyser" if isinstance(error, LinkError) else "the analyser's display"
+    )
+    return type(error)(f"{error}; check {cure}")
 
 
 def _identify(link: Link, dialect: str | None, again: bool = False) -> Identity:

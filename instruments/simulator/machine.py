@@ -5,6 +5,7 @@ import threading
 import time
 from collections import deque
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -39,7 +40,7 @@ class Machine:
         self.standard: Device | None = None
         self.noise = noise
         self.time_scale = 1.0
-        self.random = np.random.default_rng(seed)
+        self._seed = seed
         self.closed = False
         self.errors: deque[tuple[int, str]] = deque()
         self.event_status = 0
@@ -51,6 +52,10 @@ class Machine:
         self.preset_corrected = True
         self._device_lock = threading.Lock()
         self.preset()
+
+    @cached_property
+    def random(self) -> "np.random.Generator":
+        return np.random.default_rng(self._seed)
 
     def preset(self) -> None:
         """Back to the state at power-on, but for the data format."""

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from instruments.simulator.channel import Channel
@@ -80,8 +80,13 @@ class Table:
     """Commands by header, written as in a manual: `[SENSe<c>]:AVERage[:STATe]`."""
 
     def __init__(self, commands: Mapping[str, Command]) -> None:
-        self._patterns = [(_compile(header), command) for header, command in commands.items()]
+        self._commands = commands
         self.find = lru_cache(maxsize=1024)(self._find)
+
+    @cached_property
+    def _patterns(self) -> list[tuple[re.Pattern[str], Command]]:
+        # On first use, so that the thread which starts a simulator does not wait for it.
+        return [(_compile(header), command) for header, command in self._commands.items()]
 
     def _find(self, header: str) -> tuple[Command, dict[str, int]] | None:
         for pattern, command in self._patterns:

@@ -103,6 +103,16 @@ def test_a_hand_on_the_panel_at_any_moment(serve, attach, notices, dialect, hand
         assert panel_state(simulator)["trigger"][:2] == (simulator.machine.hardware.free_trigger, 1)
 
 
+def test_an_average_outlasts_faults_but_never_mixes_settings(serve, attach):
+    simulator = serve()
+    analyser = attach(simulator)
+    analyser.configure(averages=8)
+    for fault in (None, None, "drop", None, None, "drop", None, None, "drop", None, None, "panel"):
+        simulator.faults._queued.append(fault)
+    sweep = analyser.sweep()
+    assert sweep.frequency_hz[-1] < 2e9 and error_of(sweep) < 1e-15
+
+
 def test_a_lost_trigger_does_not_pass_the_old_sweep_off_as_new(serve, attach, notices):
     device = Numbered()
     simulator = serve(device=device)
@@ -128,7 +138,23 @@ def test_live_mode_outlasts_a_power_cut(serve, acquire):
         simulator.machine.preset()
     witness.more_sweeps(2)
     assert error_of(witness.sweeps[-1]) == 0
-    assert len(set(witness.notices)) == len(witness.notices)
+    assert len(set(witness.notices)) == len(witness.notices)  # nothing is said twice
+
+
+def test_stopping_during_an_outage_frees_the_panel_once_it_ends(serve, acquire):
+    witness, simulator = Witness(), serve()
+    before, real = panel_state(simulator), simulator.machine.hardware
+    acquisition = acquire(simulator, witness)
+    acquisition.start()
+    witness.more_sweeps(1)
+    simulator.machine.hardware = replace(real, identity="Booting,,,")
+    simulator.drop_clients()
+    acquisition.single()
+    witness.until(lambda: witness.failures)
+    assert acquisition.status.state is State.RECOVERING
+    simulator.machine.hardware = real
+    witness.until_state(State.IDLE)
+    assert panel_state(simulator) == before
 
 
 def test_a_slow_consumer_gets_only_the_newest(serve, acquire):
