@@ -136,7 +136,7 @@ def card() -> QFrame:
 
 
 class ElidedLabel(QLabel):
-    """One line that is cut short instead of widening the window."""
+    """One line that is cut short instead of widening the window. A reading shrinks first."""
 
     def __init__(self, look: str = "") -> None:
         super().__init__(textFormat=Qt.TextFormat.PlainText)
@@ -150,25 +150,15 @@ class ElidedLabel(QLabel):
         return QSize(0, super().minimumSizeHint().height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        area = self.contentsRect()
-        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, area.width())
-        with QPainter(self) as painter:
-            painter.drawText(area, self.alignment(), text)
-
-
-class _FittedLabel(ElidedLabel):
-    """Shrinks its type before it cuts anything: a number must be read whole."""
-
-    def paintEvent(self, event: QPaintEvent) -> None:
         area, font = self.contentsRect(), self.font()
         share = area.width() / (self.fontMetrics().horizontalAdvance(self.text()) + 1)
-        if not _SMALLEST_SHARE < share < 1:
-            super().paintEvent(event)
-            return
-        font.setPointSizeF(math.floor(font.pointSizeF() * share * 0.97))
+        if share < 1 and self.property("look") in ("reading", "large"):
+            font.setPointSize(int(font.pointSizeF() * max(0.97 * share, _SMALLEST_SHARE)))
         with QPainter(self) as painter:
             painter.setFont(font)
-            painter.drawText(area, self.alignment(), self.text())
+            ending = Qt.TextElideMode.ElideRight
+            text = painter.fontMetrics().elidedText(self.text(), ending, area.width())
+            painter.drawText(area, self.alignment(), text)
 
 
 class Choice(QComboBox):
@@ -285,7 +275,7 @@ class Readings(QFrame):
     def set_figures(self, figures: Mapping[str, str]) -> None:
         self.figures = dict(figures)
         while len(self._tiles) < len(figures):
-            caption, value = ElidedLabel("muted"), _FittedLabel(self._look)
+            caption, value = ElidedLabel("muted"), ElidedLabel(self._look)
             tile = column(caption, value)
             if layout := tile.layout():
                 layout.setSpacing(0)

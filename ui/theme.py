@@ -1,5 +1,7 @@
 """The light and dark themes."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from functools import cache
 from importlib.resources import files
@@ -98,6 +100,16 @@ _followers: WeakSet[Themed] = WeakSet()
 def colours() -> Colours:
     """The colours of the theme in use. Ask when painting; do not keep them."""
     return _in_use[0] if _in_use else LIGHT
+
+
+@contextmanager
+def on_paper() -> Iterator[None]:
+    """Whatever is made and painted within takes the light colours. The window does not change."""
+    _in_use.insert(0, LIGHT)
+    try:
+        yield
+    finally:
+        del _in_use[0]
 
 
 def colour(which: int | str, alpha: float = 1.0) -> QColor:

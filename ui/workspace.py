@@ -42,6 +42,7 @@ class Workspace(QObject):
         window: The parent for dialogs.
         status: The status bar; see `StatusBar.set_field` and `StatusBar.say`.
         project: The project as it was opened.
+        notes: The project's notes, as they are now.
         modified: Emit it when something that the project holds has changed.
         help_wanted: Emit it with the name of a page of the manual to open that page.
     """
@@ -53,6 +54,7 @@ class Workspace(QObject):
         super().__init__(window)
         self.window = window
         self.project = Project()
+        self.notes = ""
         self.status = StatusBar()
         window.setStatusBar(self.status)
         self.menus = {title.replace("&", ""): window.menuBar().addMenu(title) for title in MENUS}

@@ -33,7 +33,6 @@ class Keeper(QObject):
         super().__init__(workspace)
         self._workspace, self._deck = workspace, deck
         self.path: Path | None = None
-        self.notes = ""
         self.recovery = Recovery()
         self._edits = self._saved_edits = 0
         self._recovered: Abandoned | None = None
@@ -54,7 +53,9 @@ class Keeper(QObject):
         """The work as it stands."""
         opened = self._workspace.project
         settings = {**opened.settings, "panel": self._deck.kind}
-        project = replace(opened, panels=self._deck.states(), notes=self.notes, settings=settings)
+        project = replace(
+            opened, panels=self._deck.states(), notes=self._workspace.notes, settings=settings
+        )
         for service in self._workspace.services.values():
             project = service.store(project)
         return project
@@ -64,7 +65,7 @@ class Keeper(QObject):
         shown = project.settings.get("panel", self._deck.kind)
         self._saving.cancel()
         self._deck.clear()
-        self._workspace.project, self.path, self.notes = project, path, project.notes
+        self._workspace.project, self.path, self._workspace.notes = project, path, project.notes
         for service in self._workspace.services.values():
             service.restore(project)
         self._deck.turn_to(shown if isinstance(shown, str) and shown in PANELS else START)

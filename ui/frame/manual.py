@@ -33,14 +33,15 @@ from ui.theme import colour, follow_theme
 
 FOLDER = Path(resources.__file__).resolve().parents[1] / "docs"
 _FIRST_PAGES = ("first-measurement", "window", "measuring")
+_LAST_PAGES = ("validation", "benchmarks", "architecture")
 _PICTURE_WIDTH = 680
 
 
 def pages() -> dict[str, str]:
     """The text of each page by its name, in the order for reading."""
-    order = [*_FIRST_PAGES, *PANELS]
-    names = sorted(path.stem for path in FOLDER.glob("*.md"))
-    names.sort(key=lambda name: order.index(name) if name in order else len(order))
+    present = sorted(path.stem for path in FOLDER.glob("*.md"))
+    middle = [name for name in present if name not in _LAST_PAGES]
+    names = [name for name in (*_FIRST_PAGES, *PANELS, *middle, *_LAST_PAGES) if name in present]
     return {name: (FOLDER / f"{name}.md").read_text(encoding="utf-8") for name in names}
 
 

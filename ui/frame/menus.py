@@ -130,13 +130,13 @@ class Menus:
         self._window.setWindowState(self._window.windowState() ^ Qt.WindowState.WindowFullScreen)
 
     def _edit_notes(self) -> None:
-        keeper = self._window.keeper
+        workspace = self._window.workspace
         dialog = QDialog(self._window)
         dialog.setWindowTitle("Project notes")
         text = QPlainTextEdit(
             tabChangesFocus=True, placeholderText="Samples, operator, conditions…"
         )
-        text.setPlainText(keeper.notes)
+        text.setPlainText(workspace.notes)
         standard = QDialogButtonBox.StandardButton
         buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
         buttons.accepted.connect(dialog.accept)
@@ -145,9 +145,9 @@ class Menus:
         layout.addWidget(text)
         layout.addWidget(buttons)
         dialog.resize(520, 320)
-        if dialogs.run_dialog(dialog) and text.toPlainText() != keeper.notes:
-            keeper.notes = text.toPlainText()
-            self._window.workspace.modified.emit()
+        if dialogs.run_dialog(dialog) and text.toPlainText() != workspace.notes:
+            workspace.notes = text.toPlainText()
+            workspace.modified.emit()
         dialog.deleteLater()
 
     def _about(self) -> None:
