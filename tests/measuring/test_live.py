@@ -75,18 +75,17 @@ def test_the_virtual_sample_follows_the_form_without_a_wrong_result(live, type_i
     assert shown == pytest.approx([3.5] * len(shown), rel=0.005)
 
 
-def test_single_gives_one_sweep_and_stop_gives_no_more(live, until, settle):
+def test_single_gives_one_sweep_and_stop_gives_no_more(live, until):
     live.transport.start.click()
     assert not live.feed.bench.live
     swept = []
     live.feed.swept.connect(swept.append)
     live.transport.single.click()
-    until(lambda: not live.feed.listening)
-    settle()
+    until(lambda: not live.feed.listening and not live.live.busy)
     assert swept == [live.live.shown.sweep]
 
 
-def test_a_slow_fit_drops_sweeps_but_the_log_has_them_all(live, until, settle, tmp_path, answers):
+def test_a_slow_fit_drops_sweeps_but_the_log_has_them_all(live, until, tmp_path, answers):
     answers.files.append(tmp_path)
     live.timeline.log_button.click()
     until(lambda: live.logger.log)
@@ -104,7 +103,7 @@ def test_a_slow_fit_drops_sweeps_but_the_log_has_them_all(live, until, settle, t
         live.feed.stop()
     finally:
         gate.set()
-    settle()
+    until(lambda: not live.live.busy)
     assert len(fitted) <= 2
     assert live.live.shown.sweep is swept[-1]
     logged = [read_sweep(path) for path in live.logger.log.folder.glob("*.s1p")]

@@ -4,7 +4,7 @@ import time
 from collections import deque
 from functools import partial
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from core.errors import InputError
 from core.materials.case import FixtureCase
@@ -16,6 +16,7 @@ from ui.measuring.history import History
 from ui.measuring.logger import Logger
 
 _SWEEPS_TIMED = 20
+_PAINT_PAUSE_MS = 4
 
 
 class LiveFit(QObject):
@@ -42,6 +43,18 @@ class LiveFit(QObject):
         self._fitter, self._logger = fitter, logger
         self._asked: FixtureCase | None = None
         self._arrivals: deque[float] = deque(maxlen=_SWEEPS_TIMED)
+        # A fit and a repaint at the same time fight for the interpreter, and take twice as long as
+        # one after the other. So the next sweep waits until the last has been painted.
+        self._waiting: tuple[FixtureCase, Work[Fitted]] | None = None
+        self._painting = QTimer(self, singleShot=True, interval=_PAINT_PAUSE_MS)
+        self._painting.setTimerType(Qt.TimerType.PreciseTimer)
+        self._painting.timeout.connect(self._start_waiting)
+        self.job.busy_changed.connect(self._job_changed)
+        self.job.cancelled.connect(self.outdate)
+
+    @property
+    def busy(self) -> bool:
+        return self.job.busy or self._waiting is not None
 
     @property
     def on_screen(self) -> Sweep | None:
@@ -59,7 +72,7 @@ class LiveFit(QObject):
 
     def outdate(self) -> None:
         """Deliver nothing that has been asked for so far."""
-        self.current, self._asked = False, None
+        self.current, self._asked, self._waiting = False, None, None
 
     def fit_stored(self, case: FixtureCase, sweep: Sweep) -> None:
         self.outdate()
@@ -80,13 +93,24 @@ class LiveFit(QObject):
             self._logger.add_reading(fitted, marker_hz)
             return fitted
 
-        self.sweep = sweep
-        self._start(case, work, swept=True)
+        self.sweep, self._waiting = sweep, (case, work)
+        self._start_waiting()
+
+    def _job_changed(self, busy: bool) -> None:
+        if not busy:
+            self._painting.start()
+
+    def _start_waiting(self) -> None:
+        if self._waiting is not None:
+            case, work = self._waiting
+            free = not self.job.busy and not self._painting.isActive()
+            if free or self._asked != without_virtual(case):
+                self._waiting = None
+                self._start(case, work, swept=True)
 
     def _start(self, case: FixtureCase, work: Work[Fitted], swept: bool) -> None:
-        interrupt = self._asked != without_virtual(case)
         self._asked = without_virtual(case)
-        self.job.start(work, partial(self._done, swept), self._fail, interrupt=interrupt)
+        self.job.start(work, partial(self._done, swept), self._fail)
 
     def _done(self, swept: bool, fitted: Fitted) -> None:
         if fitted.case != self._asked:

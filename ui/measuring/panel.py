@@ -32,6 +32,7 @@ from ui.measuring.timeline import Timeline
 from ui.measuring.transport import Transport
 from ui.panels.base import Export, Panel
 from ui.panels.views import View
+from ui.report.button import Reporter
 
 SomeCase = TypeVar("SomeCase", bound=FixtureCase)
 
@@ -55,6 +56,7 @@ class MeasuringPanel(Panel[SomeCase]):
     rules = FormRules(elsewhere=VIRTUAL_KEYS)
     accepts_data = True
     usual_marker_hz: ClassVar[float] = GHZ
+    quantities: ClassVar[Sequence[Quantity]] = PERMITTIVITY  # all that a report may plot
 
     def build(self) -> None:
         self.origin = ""
@@ -71,6 +73,7 @@ class MeasuringPanel(Panel[SomeCase]):
         self.intake = Intake(self, self.fitter, lambda: self.case)
         self.feed = Feed(self, self.workspace, self.case, self.ports_needed, self._record)
         self.transport = Transport(self)
+        self.reporter = Reporter(self)
         self._lay_out_results()
         self._wire()
 
@@ -232,6 +235,7 @@ class MeasuringPanel(Panel[SomeCase]):
         halves.setSizes([9 * width, 4 * width])
         side.setMinimumWidth(width * 3 // 4)
         self.bar.insertWidget(0, self.transport.main)
+        self.bar.addWidget(self.reporter.button)
         self.right.insertWidget(1, self.transport.details)
         self.results.addWidget(self.readout)
         self.results.addWidget(halves, 1)
@@ -304,7 +308,7 @@ class MeasuringPanel(Panel[SomeCase]):
         self._calm.stop()
         if self.live.current:
             self._fitted()
-        elif not self.live.job.busy and self.veil.reason.endswith("…"):
+        elif not self.live.busy and self.veil.reason.endswith("…"):
             self.set_stale("Out of date: press Start or Single")
         if self.live.sweep is not None and not self.live.sweep.simulated:
             self.workspace.modified.emit()

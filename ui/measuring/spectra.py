@@ -91,7 +91,7 @@ class Spectra(QWidget):
             found = [(layer, quantity.of(layer.fitted.result)) for layer in scene.layers]
             plot.set_marker(scene.present.result.frequency_hz[scene.index] / GHZ)
             plot.set_curves(
-                [_curve(layer, quantity, *numbers) for layer, numbers in found if numbers]
+                [curve_of(layer, quantity, *numbers) for layer, numbers in found if numbers]
             )
             mark_origin(plot, [layer for layer, numbers in found if numbers])
 
@@ -99,7 +99,7 @@ class Spectra(QWidget):
         self.marker_moved.emit(gigahertz * GHZ)
 
 
-def _curve(layer: Layer, quantity: Quantity, values: RealArray, spread: RealArray) -> Curve:
+def curve_of(layer: Layer, quantity: Quantity, values: RealArray, spread: RealArray) -> Curve:
     """Only the present result has a band: several would hide each other."""
     result = layer.fitted.result
     with np.errstate(invalid="ignore"):

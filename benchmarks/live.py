@@ -1,0 +1,137 @@
+"""The whole live path in the real window: simulated analyser, VISA, fit, plots and read-out."""
+
+import os
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psutil
+
+from benchmarks.harness import Figure
+from core import write_sweep
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtWidgets import QApplication
+
+from ui.frame.window import MainWindow
+from ui.interpreter import InterpreterGuard
+from ui.jobs import running_jobs
+
+_RUN_S = 3.0
+_BETWEEN_CLICKS_S = 0.2
+_PATIENCE_S = 60.0
+
+
+class _Stalls:
+    """Measures the longest time for which the event loop does not turn."""
+
+    def __init__(self) -> None:
+        self._longest, self._last = 0.0, time.perf_counter()
+        self._timer = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+        self._timer.start()
+
+    def take(self) -> float:
+        """In ms, since the last call."""
+        longest, self._longest = self._longest, 0.0
+        return 1e3 * longest
+
+    def _tick(self) -> None:
+        now = time.perf_counter()
+        self._longest, self._last = max(self._longest, now - self._last), now
+
+
+def figures() -> Iterator[Figure]:
+    application = QApplication.instance() or QApplication([])
+    guard, window = InterpreterGuard(), MainWindow()
+    window.setWindowState(Qt.WindowState.WindowNoState)
+    window.resize(1366, 768)
+    window.show()
+    try:
+        window.deck.turn_to("chamber")
+        _wait(lambda: not running_jobs())
+        yield from _measure(window.deck.panels["chamber"])
+    finally:
+        window.shut_down()
+        window.keeper.recovery.discard()
+        window.close()
+        application.processEvents()
+        guard.release()
+
+
+def _measure(panel: Any) -> Iterator[Figure]:
+    stalls, example, start = _Stalls(), panel.live.shown, time.perf_counter()
+    panel.start_simulated()
+    _wait(lambda: panel.live.shown is not example)
+    yield Figure("From Start to the first live result", time.perf_counter() - start, "s")
+    yield Figure("Sweeps of 1601 points shown", _pace(panel), "a second", at_least=10)
+    yield Figure("Longest stall of the event loop meanwhile", stalls.take(), "ms", at_most=100)
+
+    for _ in range(5):
+        panel.keep()
+        _pause(_BETWEEN_CLICKS_S)
+    yield Figure("With five kept measurements overlaid", _pace(panel), "a second")
+    yield Figure("Longest stall meanwhile", stalls.take(), "ms", at_most=100)
+    panel.kept.remove(panel.kept.entries)
+    _pause(_BETWEEN_CLICKS_S)
+
+    start = time.perf_counter()
+    panel.form.set_values({"sample.diameter_mm": 13.7})
+    _wait(lambda: panel.live.current)
+    yield Figure("From a new sample size to its first result", time.perf_counter() - start, "s")
+    yield Figure("Longest stall meanwhile", stalls.take(), "ms", at_most=100)
+    error = abs(np.nanmedian(panel.live.shown.result.eps) / panel.case.sample.eps - 1)
+    yield Figure("Relative error of the median ε′", error, at_most=1e-3)
+
+    usual = panel.live.shown.sweep
+    panel.form.set_values({"sweep.points": 16_001})
+    _wait(lambda: len(panel.live.shown.sweep.s) == 16_001)
+    yield Figure("Sweeps of 16,001 points shown", _pace(panel), "a second")
+    yield Figure("Longest stall meanwhile", stalls.take(), "ms", at_most=100)
+    panel.feed.stop()
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [write_sweep(usual, Path(folder, f"{number}.s1p")) for number in range(100)]
+        _wait(lambda: not running_jobs())
+        stalls.take()
+        start = time.perf_counter()
+        panel.open_data(paths)
+        _wait(lambda: not running_jobs())
+    yield Figure("A batch of 100 files of 1601 points", time.perf_counter() - start, "s")
+    yield Figure("Longest stall meanwhile", stalls.take(), "ms", at_most=100)
+    yield Figure("Memory of the process at the end", psutil.Process().memory_info().rss / 1e6, "MB")
+
+
+def _pace(panel: Any) -> float:
+    """Results a second that are painted, not merely fitted."""
+    painted = set()
+    plot = panel.spectra.plots[0]
+    paint = plot.paint_marker
+
+    def counted(*arguments: Any) -> None:
+        painted.add(panel.live.shown.sweep.time)
+        paint(*arguments)
+
+    plot.paint_marker = counted
+    start = time.perf_counter()
+    _pause(_RUN_S)
+    del plot.paint_marker
+    return len(painted) / (time.perf_counter() - start)
+
+
+def _pause(seconds: float) -> None:
+    end = time.perf_counter() + seconds
+    _wait(lambda: time.perf_counter() > end)
+
+
+def _wait(done: Callable[[], object]) -> None:
+    loop, poll, deadline = QEventLoop(), QTimer(interval=10), time.perf_counter() + _PATIENCE_S
+    poll.timeout.connect(lambda: loop.quit() if done() or time.perf_counter() > deadline else None)
+    poll.start()
+    loop.exec()
+    if not done():
+        raise TimeoutError("the window did not get there")
