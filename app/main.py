@@ -7,11 +7,18 @@ import sys
 from collections.abc import Sequence
 
 from app import logs
-from app.commands import fit, measure, show, simulate, solve
+from app.commands import fit, measure, report, show, simulate, solve
 from core import __version__
 from core.errors import InputError
 
-COMMANDS = {"solve": solve, "fit": fit, "show": show, "measure": measure, "simulate": simulate}
+COMMANDS = {
+    "solve": solve,
+    "fit": fit,
+    "report": report,
+    "show": show,
+    "measure": measure,
+    "simulate": simulate,
+}
 
 BAD_INPUT = 2
 INTERRUPTED = 130

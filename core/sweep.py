@@ -26,6 +26,7 @@ class Sweep:
         simulated: Whether a simulated analyser made it. The mark follows it into every file.
         corrected: Whether a calibration has been applied, if known.
         notices: What the user should know about how it was read.
+        calibration: A description of the correction that Wavebench itself applied, if any.
     """
 
     frequency_hz: RealArray
@@ -36,6 +37,7 @@ class Sweep:
     simulated: bool = False
     corrected: bool | None = None
     notices: tuple[str, ...] = ()
+    calibration: str = ""
 
     def __post_init__(self) -> None:
         frequency = np.asarray(self.frequency_hz, dtype=float)
@@ -90,4 +92,6 @@ class Sweep:
             lines.append(f"source: {self.source}")
         if self.time:
             lines.append(f"time: {self.time.isoformat()}")
+        if self.calibration:
+            lines.append(f"calibration: {self.calibration}")
         return tuple(lines)

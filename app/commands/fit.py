@@ -3,14 +3,11 @@
 import argparse
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from app.fixtures import add_fixture_flags, fixture_case
 from app.inputs import add_options_flag, expand_wildcards, protect_inputs
 from app.output import add_output_option, blaming, emit_table, notify, terminal_progress
 from core.errors import InputError
-
-if TYPE_CHECKING:
-    from core.case import Case
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,13 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="DATA",
         help="Touchstone, CSV or CITI files; with several, a last column names each row's file",
     )
-    parser.add_argument("--fixture", metavar="NAME", help="use this saved fixture's dimensions")
-    parser.add_argument(
-        "--empty",
-        type=Path,
-        metavar="DATA",
-        help="correct a holder by this measurement of it empty",
-    )
+    add_fixture_flags(parser)
     parser.add_argument(
         "--table",
         choices=("permittivity", "budget", "model"),
@@ -51,7 +42,7 @@ def run(options: argparse.Namespace) -> int:
     batch = paths != options.data or len(paths) > 1
     if batch and options.table != "permittivity":
         raise InputError(f"--table {options.table} takes one data file; fit them one at a time")
-    case = _case(options)
+    case = fixture_case(options)
     with blaming(options.case):
         fixture = make_fixture(case)
     with terminal_progress() as progress:
@@ -69,28 +60,3 @@ def run(options: argparse.Namespace) -> int:
     if failed := len(fits) - len(results):
         raise InputError(f"{failed} of {len(fits)} files could not be fitted; see above")
     return 0
-
-
-def _case(options: argparse.Namespace) -> "Case":
-    """The case, in any saved fixture and corrected by any empty measurement."""
-    from core.files.cases import load_case
-    from core.files.sweeps import read_sweep
-    from core.holder.case import HolderCase
-    from core.materials.saved import load_fixture
-
-    case = load_case(options.case)
-    if options.fixture is not None:
-        saved = load_fixture(options.fixture)
-        with blaming(options.case):
-            case = saved.applied_to(case)
-    if options.empty is None:
-        return case
-    if not isinstance(case, HolderCase):
-        raise InputError(f"{options.case}: --empty corrects a holder, not a {case.kind}; omit it")
-    from core.holder.empty import corrected
-
-    empty = read_sweep(options.empty, options.options)
-    with blaming(options.empty):
-        correction = corrected(case, empty)
-    notify(f"{options.empty}: {notice}" for notice in (*empty.notices, correction.summary))
-    return correction.case

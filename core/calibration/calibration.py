@@ -26,7 +26,7 @@ class Calibration:
             answered = (UNCORRECTED_NOTICE, UNKNOWN_CORRECTION_NOTICE)
             notices = tuple(notice for notice in sweep.notices if notice not in answered)
             sweep = self.terms.remove_from(replace(sweep, notices=notices))
-        return self.extension.remove_from(sweep)
+        return replace(self.extension.remove_from(sweep), calibration=self.summary())
 
     def summary(self) -> str:
         """A few words for a status bar or a report."""

@@ -158,6 +158,7 @@ def _sweep(fields: dict[str, Any]) -> Sweep:
         simulated=expect(fields["simulated"], bool),
         corrected=None if fields["corrected"] is None else expect(fields["corrected"], bool),
         notices=tuple(expect(notice, str) for notice in fields["notices"]),
+        calibration=expect(fields.get("calibration", ""), str),
     )
     if len(ohms) not in (1, sweep.ports) or not all(0 < ohm < math.inf for ohm in ohms):
         raise ValueError("a sweep has no valid reference impedance")

@@ -30,6 +30,8 @@ def map_in_threads(
 ) -> list[Outcome]:
     """`task(item)` for each item, in order. `progress` is called in the caller's thread only."""
     progress(0.0, text)
+    if len(items) == 1:
+        return [task(items[0])]
     outcomes = []
     pool = ThreadPoolExecutor(WORKERS, thread_name_prefix="wavebench-block")
     try:

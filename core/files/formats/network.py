@@ -139,6 +139,7 @@ def with_provenance(sweep: Sweep, remarks: Sequence[str]) -> Sweep:
         time=time,
         simulated=any(remark.startswith(mark) for remark in remarks),
         corrected=next(states, None),
+        calibration=remark_value(remarks, "calibration"),
     )
 
 

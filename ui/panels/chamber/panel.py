@@ -24,7 +24,8 @@ class ChamberPanel(MeasuringPanel[ChamberCase]):
         super().build()
         self.field = ChamberField(self)
 
-    def draw(self, case: ChamberCase) -> Sequence[Shape]:
+    @staticmethod
+    def draw(case: ChamberCase) -> Sequence[Shape]:
         return [*chamber_shapes(case), *dimensions(case)]
 
     def case_changed(self, case: ChamberCase) -> None:

@@ -12,7 +12,7 @@ from ui.forms.rules import Either, FormRules, Tables
 from ui.measuring.fitting import VIRTUAL_KEYS
 from ui.measuring.panel import MeasuringPanel
 from ui.measuring.scene import Scene
-from ui.measuring.spectra import Quantity
+from ui.measuring.spectra import PERMITTIVITY, Quantity
 from ui.panels.holder.drawing import holder_shapes
 from ui.panels.holder.empty import EmptyHolder
 from ui.plots.curves import Axis
@@ -37,17 +37,25 @@ def _hidden(tables: Tables) -> Iterator[str]:
 
 def _mu(result: HolderFit) -> tuple[RealArray, RealArray] | None:
     fitted = result.permeability
-    return fitted and (fitted.permittivity.real, fitted.eps_u)
+    return (fitted.permittivity.real, fitted.eps_u) if fitted else None
 
 
 def _magnetic_loss(result: HolderFit) -> tuple[RealArray, RealArray] | None:
-    fitted = result.permeability
-    return fitted and (-fitted.permittivity.imag / fitted.permittivity.real, fitted.tan_delta_u)
+    if (fitted := result.permeability) is None:
+        return None
+    return -fitted.permittivity.imag / fitted.permittivity.real, fitted.tan_delta_u
+
+
+_MAGNETIC = (
+    Quantity(Axis("μ′", least_span=0.02), _mu, Flag.NEGATIVE_LOSS.value),
+    Quantity(Axis("Magnetic tanδ", least_span=0.001), _magnetic_loss),
+)
 
 
 class HolderPanel(MeasuringPanel[HolderCase]):
     kind = "holder"
     usual_marker_hz = 10 * GHZ
+    quantities = (*PERMITTIVITY, *_MAGNETIC)
     rules = FormRules(
         hidden=_hidden,
         elsewhere=VIRTUAL_KEYS,
@@ -58,7 +66,9 @@ class HolderPanel(MeasuringPanel[HolderCase]):
             "guide.standard": "WR-90",
         },
         captions={
-            "fit.method": "Automatic",
+            "fit.model": "None",
+            "cole-cole": "Cole-Cole",
+            "wideband-debye": "Wideband Debye",
             "two-port": "Two-port",
             "forward": "Forward only (S21)",
             "nrw": "ε and μ (NRW)",
@@ -68,23 +78,18 @@ class HolderPanel(MeasuringPanel[HolderCase]):
             "holder-magnetic": "Magnetic absorber: ε and μ",
             "holder-shorted": "Shorted WR-90, one port",
         },
-        order=("sample", "holder", "guide", "coax", "fit"),
+        order=("sample", "holder", "guide", "coax", "fit", "fit.method", "fit.position"),
     )
 
     def build(self) -> None:
         super().build()
-        self.permeability = self.add_spectra(
-            _PERMEABILITY,
-            (
-                Quantity(Axis("μ′", least_span=0.02), _mu, Flag.NEGATIVE_LOSS.value),
-                Quantity(Axis("Magnetic tanδ", least_span=0.001), _magnetic_loss),
-            ),
-        )
+        self.permeability = self.add_spectra(_PERMEABILITY, _MAGNETIC)
         self.empty = EmptyHolder(self)
         self.bar.insertWidget(self.bar.indexOf(self.export_button), self.empty.button)
         self.live.fitted.connect(self._note_position)
 
-    def draw(self, case: HolderCase) -> Sequence[Shape]:
+    @staticmethod
+    def draw(case: HolderCase) -> Sequence[Shape]:
         return holder_shapes(case)
 
     def ports_needed(self) -> int:

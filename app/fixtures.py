@@ -1,0 +1,46 @@
+"""The flags with which the commands that fit correct a case's fixture."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from app.output import blaming, notify
+from core.errors import InputError
+
+if TYPE_CHECKING:
+    from core.case import Case
+
+
+def add_fixture_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--fixture", metavar="NAME", help="use this saved fixture's dimensions")
+    parser.add_argument(
+        "--empty",
+        type=Path,
+        metavar="DATA",
+        help="correct a holder by this measurement of it empty",
+    )
+
+
+def fixture_case(options: argparse.Namespace) -> "Case":
+    """The case, in any saved fixture and corrected by any empty measurement."""
+    from core.files.cases import load_case
+    from core.files.sweeps import read_sweep
+    from core.holder.case import HolderCase
+    from core.materials.saved import load_fixture
+
+    case = load_case(options.case)
+    if options.fixture is not None:
+        saved = load_fixture(options.fixture)
+        with blaming(options.case):
+            case = saved.applied_to(case)
+    if options.empty is None:
+        return case
+    if not isinstance(case, HolderCase):
+        raise InputError(f"{options.case}: --empty corrects a holder, not a {case.kind}; omit it")
+    from core.holder.empty import corrected
+
+    empty = read_sweep(options.empty, options.options)
+    with blaming(options.empty):
+        correction = corrected(case, empty)
+    notify(f"{options.empty}: {notice}" for notice in (*empty.notices, correction.summary))
+    return correction.case

@@ -1,0 +1,99 @@
+"""The PDF report, from the command line and from the window."""
+
+from dataclasses import replace
+from datetime import UTC, datetime
+
+import pytest
+from pypdf import PdfReader
+
+from core import __version__, example_case, read_sweep, save_case, solve, write_sweep
+from core.calibration.calibration import Calibration
+from core.calibration.extension import PortExtension
+
+
+def pages(path):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
+
+
+def files_of(name, folder, **provenance):
+    case = example_case(name).changed({"sweep.points": 101})
+    save_case(case, folder / "case.toml")
+    sweep = replace(solve(case).sweep, **provenance)
+    return folder / "case.toml", write_sweep(sweep, folder / "lot 7")
+
+
+def test_it_says_what_a_signature_vouches_for(gui, wavebench, tmp_path):
+    case, data = files_of(
+        "holder",
+        tmp_path,
+        source="Maker,Model 5,123",
+        time=datetime(2026, 3, 4, 5, 6, tzinfo=UTC),
+        calibration="Short-open-load",
+        simulated=True,
+    )
+    name, notes = "<b>Lot</b> & 7", "<img src=x>\n" + "A long note. " * 900
+    status, _, _ = wavebench(
+        "report", case, data, "--name", name, "--notes", notes, "--at", "9e9 Hz"
+    )
+    assert status == 0
+    text = pages(data.with_suffix(".pdf"))
+    assert len(text) > 2
+    assert all("SIMULATED" in page and f"Wavebench {__version__}" in page for page in text)
+    for words in (name, "Result at 8.998 GHz", "ε′ 2.10", "Frequency (GHz)"):
+        assert words in text[0]
+    for words in (
+        "Sample length 20 mm",
+        "WR-90",
+        "Port 2",
+        "Maker,Model 5,123",
+        "2026-03-04 05:06",
+    ):
+        assert words in text[1]
+    for words in ("Short-open-load", "Largest in ε′", "TYPICAL", "<img src=x>", "Signature"):
+        assert words in " ".join(text[1:])
+
+
+def test_a_magnetic_sample_has_its_permeability(gui, wavebench, tmp_path):
+    case, data = files_of("holder-magnetic", tmp_path)
+    assert wavebench("report", case, data, "-o", tmp_path / "out.pdf")[0] == 0
+    first, second = pages(tmp_path / "out.pdf")
+    assert "Magnetic tanδ" in first and "method = nrw" in second and "SIMULATED" not in first
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["-o", "out.csv"], "name a .pdf"),
+        (["--at", "1"], "outside the data"),
+        (["--at", "x"], "'x'"),
+    ],
+)
+def test_a_bad_request_is_refused(flags, words, wavebench, tmp_path):
+    status, _, message = wavebench("report", *files_of("holder", tmp_path), *flags)
+    assert status == 2 and words in message
+    assert not list(tmp_path.glob("*.pdf"))
+
+
+def test_the_button_reports_the_result_on_screen(open_panel, answers, qtbot, tmp_path):
+    panel = open_panel("chamber")
+    panel.workspace.notes = "Dried overnight"
+    answers.files.append(target := tmp_path / "Laminate A.pdf")
+    panel.reporter.button.click()
+    qtbot.waitUntil(target.exists, timeout=60_000)
+    first, second = pages(target)
+    assert "Laminate A" in first and panel.readout.figures["ε′"] in first
+    assert "Dried overnight" in second and "Spacer height 3 mm" in second
+
+
+def test_a_stale_result_is_not_reported(open_panel, type_into, complaints):
+    panel = open_panel("chamber")
+    type_into(panel.form, "sample.diameter_mm", "50")
+    panel.reporter.button.click()
+    assert "no current result" in complaints()[0]
+
+
+def test_a_sweep_remembers_its_calibration_in_files(tmp_path):
+    calibration = Calibration(extension=PortExtension(delay_ps=12))
+    sweep = calibration.apply(solve(example_case("holder-shorted")).sweep)
+    for name in ("data.s1p", "data.csv"):
+        assert read_sweep(write_sweep(sweep, tmp_path / name)).calibration == "Port extension 12 ps"
