@@ -13,6 +13,7 @@ _HOMES = {
     "make_case": "core.problems",
     "solve": "core.problems",
     "fit": "core.problems",
+    "make_fixture": "core.problems",
     "load_case": "core.files.cases",
     "save_case": "core.files.cases",
     "example_case": "core.files.cases",
