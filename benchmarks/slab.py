@@ -39,12 +39,12 @@ def figures() -> Iterator[Figure]:
             for setting in _PEER_SETTINGS
             if error(elements.block(frequency[_CHECKED], *sizes, *setting), _CHECKED) <= ERROR
         )
-        for name, chosen in (("order 4", (4, 4)), (f"order {setting[0]}, same error", setting)):
+        for chosen in dict.fromkeys([(4, 4), setting]):
             found = []
             theirs = seconds(
                 lambda c=chosen, f=found: f.append(elements.block(frequency, *sizes, *c)), 1
             )
-            yield Figure(f"NGSolve, {name}", theirs, "s")
+            yield Figure(f"NGSolve, order {chosen[0]}, mesh {chosen[1]} mm", theirs, "s")
             yield Figure("Its error", error(found[0], slice(None)))
             yield Figure("Times faster than that", theirs / ours, at_least=10)
 

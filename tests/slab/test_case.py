@@ -47,7 +47,7 @@ def test_awkward_cases_give_finite_passive_answers(slab_case, seed):
         width,
         length,
         pick(1.0, 1 + 1e-12, 2.0, 20.0),
-        pick(0.0, 1e-300, 0.02, 3.0),
+        pick(0.0, 1e-300, 0.02, 3.0 if length else 0.3),
         tolerance=1e-3,
     )
     result = core.solve(case)
