@@ -61,7 +61,7 @@ def edge_weighted(section: CrossSection, parity: Parity, top: float, level: int 
 
     # The terms begin to fall quickly only once αa > 1, so a sliver needs more of them.
     sliver = 1000 * densest / (1 + 50 * densest * half_width)
-    reach = max(300 * densest, sliver, 2 * _OPAQUE / thinnest, 5000) * 1.5**level
+    reach = max(300 * densest, sliver, _OPAQUE / thinnest, 5000) * 1.5**level
     alpha = harmonics(parity, int(reach / (2 * np.pi)))
     singular = _bessel(orders, alpha * half_width) * (-1.0) ** (orders // 2)
     regular = singular / np.where(alpha > 0, alpha, np.inf)[:, None]
@@ -197,7 +197,11 @@ def _bessel(orders: IntArray, x: RealArray) -> RealArray:
     """J_p(x) for ascending x, shape (x, orders). The quick recurrence is stable for x > p."""
     split = int(np.searchsorted(x, orders[-1] + 1))
     far = x[split:]
-    table = [jv(0, far), jv(1, far)]
-    for order in range(1, orders[-1]):
-        table.append(2 * order / far * table[-1] - table[-2])
-    return np.concatenate([jv(orders, x[:split, None]), np.array(table)[orders].T])
+    table = np.empty((len(x), len(orders)))
+    table[:split] = jv(orders, x[:split, None])
+    present, following = jv(0, far), jv(1, far)
+    for order in range(orders[-1] + 1):
+        if order in orders:
+            table[split:, order // 2] = present
+        present, following = following, 2 * (order + 1) / far * following - present
+    return table

@@ -64,8 +64,8 @@ def mode_field(
         upright *= np.sinc(spectrum.alpha / spectrum.alpha[-1])  # Lanczos's factors
     cos, sin = np.cos(np.outer(spectrum.alpha, x)), np.sin(np.outer(spectrum.alpha, x))
     parts = upright @ np.array([cos, sin, sin, sin, cos, cos])
-    transverse = parts[:2].ravel()
-    parts *= np.sign(transverse[np.abs(transverse).argmax()]) / np.hypot(*parts[:2]).max()
+    # A sign that holds steady as the case is varied, and makes a quasi-TEM mode's strip positive.
+    parts /= np.copysign(np.hypot(*parts[:2]).max(), parts[:2, :, x > 0.5].sum())
     fields = parts * np.array([1, 1, -1j, 1, 1, 1j])[:, None, None]
     millimetres = section.width_m / MM
     return Field((x - 0.5) * millimetres, y * millimetres, fields[:3], fields[3:])

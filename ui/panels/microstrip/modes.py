@@ -137,9 +137,10 @@ class ModesView(QSplitter):
             self._wanted_hz = self._hertz[round(place)]
             self.changed.emit()
 
-    def _mode_chosen(self, option: tuple[str, float, int]) -> None:
-        self._wanted_name, self._wanted_phase, _ = option
-        self.changed.emit()
+    def _mode_chosen(self, option: tuple[str, float, int] | None) -> None:
+        if option is not None:
+            self._wanted_name, self._wanted_phase, _ = option
+            self.changed.emit()
 
     def _picked(self, index: int, point: int) -> None:
         if index < len(self._drawn):
