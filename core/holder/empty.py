@@ -49,7 +49,7 @@ def corrected(case: HolderCase, empty: Sweep) -> Correction:
             "through or shorted",
             "holder.termination",
         )
-    line = Line.of(case)
+    line = Line.of(case.changed({"holder.length_correction_mm": 0.0}))
     frequency, passage = _passage(line, in_band(empty, case.fit))
     trips = 2 if line.shorted else 1
     entered = trips * case.length_mm * MM
@@ -76,7 +76,7 @@ def corrected(case: HolderCase, empty: Sweep) -> Correction:
             "holder.conductivity_s_per_m": float(f"{conductivity:.6g}"),
         }
     )
-    misses = [np.abs(passage - _expected(it, frequency)) for it in (line, Line.of(better))]
+    misses = [np.abs(passage - _expected(it, frequency)) for it in map(Line.of, (case, better))]
     if np.median(misses[1]) > _WORST_RESIDUAL:
         raise InputError("these data do not fit an empty line; check the calibration and the size")
     before, after = (float(np.sqrt(np.mean(miss**2))) for miss in misses)

@@ -32,8 +32,8 @@ from core.materials.uncertainty import TYPICAL_NOISE, assess
 from core.progress import Progress, silent
 from core.sweep import Sweep
 
-_PLACING_ERROR = 0.1 * MM  # A thin sample is flagged where this would change ε by `_TOLERATED`.
-_TOLERATED = 0.01
+_TOLERATED = 0.01  # A relative error in ε above which the user is told.
+_PLACING_ERROR = 0.1 * MM  # As well as a sample can be placed by hand.
 _LEADS = ("holder.before_mm", "holder.after_mm", "holder.length_correction_mm")
 _GAPS = ("sample.gap_mm", "sample.outer_gap_mm")
 
@@ -107,7 +107,7 @@ class HolderFixture(Fixture):
             return super().noise_gain(sweep)
         return length(sweep.s.reshape(-1, 4))
 
-    def model_error(self, frequency: RealArray, eps: ComplexArray) -> RealArray:
+    def bias(self, frequency: RealArray, eps: ComplexArray) -> ComplexArray:
         return self.line.gap_error(frequency, eps)
 
     def suited_to(self, sweep: Sweep) -> Fixture:
@@ -122,6 +122,20 @@ class HolderFixture(Fixture):
         return NrwFixture(self.case)
 
     def fit_points(self, sweep: Sweep, progress: Progress) -> FitResult:
+        result = self._by_method(sweep, progress)
+        if not self.line.air:
+            return result
+        with np.errstate(all="ignore"):
+            bias = np.abs(self.bias(result.frequency_hz, result.permittivity) / result.permittivity)
+        if 2 * np.count_nonzero(bias > _TOLERATED) < len(bias):
+            return result
+        doubt = (
+            "the air gap is too wide for its correction, whose own error is about "
+            f"{100 * np.nanmedian(bias):.2g} % of ε; use a sample that fits more closely"
+        )
+        return replace(result, warnings=(*result.warnings, doubt))
+
+    def _by_method(self, sweep: Sweep, progress: Progress) -> FitResult:
         if self.method == "nrw":
             return self._nrw.fit_points(sweep, progress)
         result = invert(self, sweep, progress)

@@ -139,13 +139,13 @@ class Line(NamedTuple):
         """The ε and μ of a sample that, with its air gap, acts as a gapless one of these."""
         return eps * (1 - self.air) / (1 - self.air * eps), (mu - self.air) / (1 - self.air)
 
-    def gap_error(self, frequency: RealArray, eps: ComplexArray) -> RealArray:
+    def gap_error(self, frequency: RealArray, eps: ComplexArray) -> ComplexArray:
         """The error in ε of the capacitor model: the next term of the transverse resonance."""
         if not self.air:
-            return np.zeros(len(eps))
-        lost = np.abs(eps - kernels.apparent(self, eps, 1)[0])
+            return np.zeros(len(eps), complex)
+        lost = eps - kernels.apparent(self, eps, 1)[0]
         across = (kernels.wavenumber(frequency) * (1 - self.air) * self.height) ** 2 * lost
-        return lost * abs(self.mu) * across / 3 * np.abs(1 + self.air * (eps - 1))
+        return lost * self.mu * across / 3 * (1 + self.air * (eps - 1))
 
     def waves(
         self, method: Method, frequency: RealArray, eps: Complex, mu: Complex | None = None

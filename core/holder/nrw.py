@@ -110,6 +110,7 @@ class NrwFixture(Fixture):
             sensitivity=spread_out(gain * np.abs(values[0]), points, count),
             flags=flags,
             budget=budget,
+            error_estimate=float(np.fmax.reduce(np.abs(levers[0].bias) * gain, initial=ROUNDING)),
             warnings=(*notices, *flag_warnings(flags)),
         )
         before = None if shift is None else (self.line.before + shift) / MM
@@ -137,11 +138,10 @@ class NrwFixture(Fixture):
             line = cast(NrwFixture, other).line.moved(shift)
             moved = _constants(line, frequency, *_at_faces(line, data)[:2], theta)
             slopes[influence] = (moved - values) / step
-        errors = ROUNDING * magnification
-        errors[0] += self.line.gap_error(frequency, values[0])
+        biases = self.line.gap_error(frequency, values[0]), np.zeros(len(frequency), complex)
         return [
-            Leverage(magnification[row], {it: by[row] for it, by in slopes.items()}, errors[row])
-            for row in range(2)
+            Leverage(size, {it: by[row] for it, by in slopes.items()}, ROUNDING * size, biases[row])
+            for row, size in enumerate(magnification)
         ]
 
 

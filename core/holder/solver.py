@@ -26,6 +26,7 @@ def solve(case: HolderCase, progress: Progress = silent) -> NetworkResult:
     # The walls are modelled to first order in the skin depth.
     relative = 1e-15 + np.abs(line.shunt * skin(line, frequency)) ** 2
     phase = np.abs(waves.empty) * (line.before + line.after)
-    error = gain * line.gap_error(frequency, eps) + relative * (1 + phase + gain * np.abs(eps))
+    error = relative * (1 + phase + gain * np.abs(eps))
+    error += gain * np.abs(line.gap_error(frequency, eps))
     sweep = Sweep(frequency, fixture.scattering(frequency, eps))
     return NetworkResult(sweep=sweep, error_estimate=float(error.max()), warnings=warnings)

@@ -119,7 +119,8 @@ def _smoothed(nodes: Nodes, track: IntArray) -> tuple[RealArray, ComplexArray]:
         return np.exp(log_frequency), eps
     noise = middle(squared_misfit(nodes, track[:-1], track[1:])) ** 0.5
     trusted = np.argsort(gain * np.abs(eps))[len(track) // 2 :]
-    drift = middle(0.01 * np.abs(eps[trusted]) + np.abs(eps[trusted].imag))
+    usual = middle(0.01 * np.abs(eps[trusted]) + np.abs(eps[trusted].imag))
+    drift = np.maximum(usual, -np.where(gain[1:] > gain[:-1], eps[1:], eps[:-1]).imag)
     weight = (gain / noise) ** 2
     steps = np.diff(np.eye(len(track)), axis=0) / (drift * (np.diff(log_frequency) + 1e-3))[:, None]
     return np.exp(log_frequency), np.linalg.solve(np.diag(weight) + steps.T @ steps, weight * eps)

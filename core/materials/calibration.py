@@ -90,7 +90,7 @@ def calibrate(
     limits = np.array([_limit(it, value) for it, value in zip(chosen, entered, strict=True)])
     settled = False
     for step in range(_MOST_STEPS):
-        free, move, weight = _plan(present, limits, entered - unknowns)
+        free, move, weights = _plan(present, limits, entered - unknowns)
         change = np.concatenate([it.slopes for it in present]) @ move
         if settled := np.sum(np.abs(change) ** 2) < 0.3 * _white_noise(present) ** 2:
             break
@@ -99,7 +99,7 @@ def calibrate(
         if settled := trial is None or np.allclose(trial[0], unknowns, rtol=1e-9, atol=0):
             break
         unknowns, present = trial
-    spreads = _spreads(present, free, weight)
+    spreads = _spreads(present, free, weights)
     parameters = tuple(
         _adjusted(case, *row) for row in zip(chosen, unknowns, spreads, limits, free, strict=True)
     )
@@ -189,6 +189,8 @@ def _compare_one(
     slopes = fixture.slopes(frequency, eps, [it.path for it in chosen + own])
     slopes = slopes.reshape(observed.size, -1)
     by_unknown = [_value_slope(it, (values | finite)[it.path]) for it in chosen]
+    if not np.isfinite(slopes).all():
+        raise InputError("the model does not reach this sample; use a lower band or a lower ε′")
     return _Comparison(
         frequency,
         observed - fixture.response(frequency, eps)[0],
@@ -212,25 +214,40 @@ def _white_noise(comparisons: list[_Comparison]) -> float:
 
 def _plan(
     comparisons: list[_Comparison], limits: RealArray, home: RealArray
-) -> tuple[BoolArray, RealArray, RealArray]:
+) -> tuple[BoolArray, RealArray, list[RealArray]]:
     """Which unknowns the data determine, the step (`home` for the others), and row weights."""
-    miss = np.concatenate([it.miss.ravel() for it in comparisons])
-    slopes = np.concatenate([it.slopes for it in comparisons])
-    free, noise = np.ones(len(limits), bool), _white_noise(comparisons)
+    noise, free = _white_noise(comparisons), np.ones(len(limits), bool)
+    weights = [np.ones(it.miss.size) for it in comparisons]
+    slopes = _system(comparisons, weights, noise)[0]
     while free.any():
-        doubt = noise * np.linalg.norm(estimator(stacked(slopes[:, free])), axis=1) / limits[free]
+        doubt = noise * np.linalg.norm(estimator(slopes[:, free]), axis=1) / limits[free]
         if doubt.max() <= 1:
             break
         free[np.flatnonzero(free)[doubt.argmax()]] = False
-    move, weight = np.where(free, 0.0, home), np.ones(len(miss))
+    move = np.where(free, 0.0, home)
     for _ in range(4):  # Reweighted, so that a glitch does not count.
-        left = miss - slopes @ move
-        move[free] += np.linalg.lstsq(
-            stacked(weight[:, None] * slopes[:, free]), stacked(weight * left)
-        )[0]
-        left_size = np.abs(miss - slopes @ move)
-        weight = 1 / np.hypot(1, (left_size / (6 * max(middle(left_size), noise))) ** 2)
-    return free, move, weight
+        slopes, miss = _system(comparisons, weights, noise)
+        move[free] += np.linalg.lstsq(slopes[:, free], miss - slopes @ move)[0]
+        left = [np.abs(it.miss.ravel() - it.slopes @ move) for it in comparisons]
+        weights = [1 / np.hypot(1, (it / (6 * max(middle(it), noise))) ** 2) for it in left]
+    return free, move, weights
+
+
+def _system(
+    comparisons: list[_Comparison], weights: list[RealArray], noise: float
+) -> tuple[RealArray, RealArray]:
+    """The real Jacobian and residual, whitened.
+
+    Whatever an error in a standard's own size could explain is shrunk to the level of the noise,
+    so that such an error is not blamed on the fixture.
+    """
+    blocks = []
+    for it, weight in zip(comparisons, weights, strict=True):
+        block = stacked(weight[:, None] * np.column_stack([it.slopes, it.miss.ravel()]))
+        shapes, sizes, _ = np.linalg.svd(stacked(weight[:, None] * it.doubts), full_matrices=False)
+        blocks.append(block - shapes * (1 - noise / np.hypot(noise, sizes)) @ (shapes.T @ block))
+    whole = np.vstack(blocks)
+    return whole[:, :-1], whole[:, -1]
 
 
 def _advance(
@@ -253,24 +270,17 @@ def _advance(
     return None
 
 
-def _spreads(comparisons: list[_Comparison], free: BoolArray, weight: RealArray) -> RealArray:
+def _spreads(
+    comparisons: list[_Comparison], free: BoolArray, weights: list[RealArray]
+) -> RealArray:
     """Standard uncertainties of the free unknowns, and infinity for the others."""
-    spreads = np.full(len(free), np.inf)
-    if not free.any():
-        return spreads
-    miss = weight * np.concatenate([it.miss.ravel() for it in comparisons])
-    slopes = weight[:, None] * np.concatenate([it.slopes for it in comparisons])
-    gain = estimator(stacked(slopes[:, free]))[:, : 2 * len(miss)]
-    noise = _white_noise(comparisons)
-    # What is left beyond the noise is smooth, and so averages over standards, not over points.
-    smooth = max(np.mean(np.abs(miss) ** 2) / 2 - (1.2 * noise) ** 2, 0.0)
-    variance = (noise**2 + smooth * len(miss) / len(comparisons)) * (gain**2).sum(axis=1)
-    start = 0
-    for it in comparisons:
-        rows = np.arange(start, start := start + len(it.doubts))
-        moves = gain[:, np.concatenate([rows, rows + len(miss)])] @ stacked(it.doubts)
-        variance += (moves**2).sum(axis=1)
-    spreads[free] = np.sqrt(variance)
+    noise, spreads = _white_noise(comparisons), np.full(len(free), np.inf)
+    if free.any():
+        slopes, miss = _system(comparisons, weights, noise)
+        # What is left beyond the noise is smooth, so it averages over standards, not over points.
+        smooth = max(np.mean(miss**2) - (1.2 * noise) ** 2, 0.0) * len(miss) / len(comparisons) / 2
+        gain = np.linalg.norm(estimator(slopes[:, free]), axis=1)
+        spreads[free] = gain * np.sqrt(noise**2 + smooth)
     return spreads
 
 

@@ -76,8 +76,12 @@ class Fixture(ABC):
         return np.ones(len(sweep.frequency_hz))
 
     def model_error(self, frequency: RealArray, eps: ComplexArray) -> RealArray:
-        """Any error in ε that depends on the sample, and so is not in `error_estimate`."""
+        """Any numerical error in ε that depends on the sample, beyond `error_estimate`."""
         return np.zeros(len(eps))
+
+    def bias(self, frequency: RealArray, eps: ComplexArray) -> ComplexArray:
+        """An estimate of the error in ε from physics left out, which `error_estimate` omits."""
+        return np.zeros(len(eps), complex)
 
     def draft(self, case: FixtureCase) -> "Fixture":
         """A model of `case` that may trade accuracy for speed, for derivatives and advice."""

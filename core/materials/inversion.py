@@ -169,8 +169,12 @@ def _repair(
         # Of several roots for one point, the last to be written is then the nearest.
         order = np.argsort(-np.abs(options.eps - trend[lost[owner]]))
         _keep_nearer(roots, lost[owner[order]], options.take(order), trend)
-        stray = _trend(roots, start)[1]
-    return stray
+        trend, stray = _trend(roots, start)
+    if not stray.any():
+        return stray
+    # Between points far apart, a lossy material may really change by about its ε″.
+    spacing = np.expm1(np.gradient(np.log(frequency)))
+    return stray & (np.abs(roots.eps - trend) > 4 * spacing * np.abs(trend.imag))
 
 
 def _keep_nearer(roots: Roots, points: IntArray, others: Roots, trend: ComplexArray) -> bool:

@@ -36,19 +36,21 @@ class Leverage(NamedTuple):
     Attributes:
         magnification: The noise in ε for unit noise in the S-parameters.
         slopes: ∂ε/∂x for each uncertain dimension x.
-        model_error: The model's own error in ε.
+        model_error: The model's numerical error in ε.
+        bias: The error in ε from physics that the model leaves out.
     """
 
     magnification: RealArray
     slopes: Mapping[Influence, ComplexArray]
     model_error: RealArray
+    bias: ComplexArray
 
 
 def assess(fixture: Fixture, result: Fit) -> Fit:
     """The result with its uncertainty budget."""
     found = np.isfinite(result.permittivity)
     levers = leverage(fixture, selected(result.sweep, found), result.permittivity[found])
-    error = levers.model_error / levers.magnification
+    error = (levers.model_error + np.abs(levers.bias)) / levers.magnification
     return replace(
         result,
         budget=budget_of(fixture.case, result.sweep, result.permittivity, levers),
@@ -62,7 +64,7 @@ def forecast(fixture: Fixture, frequency: RealArray, eps: ComplexArray) -> Budge
     with np.errstate(all="ignore"):
         fixture.observe(sweep)  # Refuses a band that the fixture cannot measure in.
     # The fixture may be a draft, whose own error the real model will not have.
-    levers = leverage(fixture, sweep, eps)._replace(model_error=fixture.model_error(frequency, eps))
+    levers = leverage(fixture, sweep, eps)._replace(model_error=np.zeros(len(eps)))
     return budget_of(fixture.case, sweep, eps, levers, TYPICAL_NOISE)
 
 
@@ -70,7 +72,7 @@ def leverage(fixture: Fixture, sweep: Sweep, eps: ComplexArray) -> Leverage:
     """The leverage at each point of a sweep from a sample of this permittivity."""
     frequency, varied = sweep.frequency_hz, uncertain(fixture.case)
     if not len(eps):
-        return Leverage(np.zeros(0), {}, np.zeros(0))
+        return Leverage(np.zeros(0), {}, np.zeros(0), eps)
     with np.errstate(all="ignore"):
         slope = fixture.response(frequency, eps)[1]
         gain = length(slope)
@@ -80,7 +82,9 @@ def leverage(fixture: Fixture, sweep: Sweep, eps: ComplexArray) -> Leverage:
             in_eps = np.einsum("po,pod->dp", slope.conj() * (1 / gain[:, None] ** 2), by_dimension)
             slopes = dict(zip(varied, in_eps, strict=True))
         error = max(fixture.error_estimate, ROUNDING) / gain + fixture.model_error(frequency, eps)
-        return Leverage(fixture.noise_gain(sweep) / gain, slopes, error)
+        return Leverage(
+            fixture.noise_gain(sweep) / gain, slopes, error, fixture.bias(frequency, eps)
+        )
 
 
 def uncertain(case: FixtureCase) -> list[Influence]:
@@ -117,7 +121,7 @@ def budget_of(
             common[it.title] = nothing
     if all(it.path.startswith("sample.") for it in levers.slopes):
         common["Fixture dimensions"] = nothing
-    common[MODEL] = either_part * whole(levers.model_error)
+    common[MODEL] = np.vstack([either_part * whole(levers.model_error), whole(levers.bias)])
     if case.uncertainty is not None:
         noise = spreads.s_parameter
     elif noise is None:
