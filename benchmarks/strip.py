@@ -80,7 +80,7 @@ def wide() -> Iterator[Figure]:
         matrix = np.random.default_rng(0).random((result.model.unknowns,) * 2).T + 0j
         bare = seconds(lambda a=matrix: linalg.lu_factor(a, True, False), 1)
         yield Figure(f"{name}: time over a bare LU of order {len(matrix)}", ours / bare, at_most=3)
-        if shape == "parabola":
+        if (shape, polarization) == ("parabola", "TM"):  # in TE the peer takes minutes
             yield from _beside_peer(name, result, ours)
 
 

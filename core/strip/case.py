@@ -58,14 +58,15 @@ class Strip(Section):
         description="Pairs x, y along the curve. They are scaled to the width; without a width "
         "they are in mm.",
     )
-    closed: Annotated[bool, Strict()] | None = Field(
-        None, title="Closed", description="Join the last point to the first."
+    closed: Annotated[bool, Strict()] = Field(
+        False, title="Closed", description="Join the last point to the first."
     )
 
     @model_validator(mode="after")
     def _keys_fit_the_shape(self) -> Self:
         for key, shapes in SHAPE_KEYS.items():
-            if getattr(self, key) is not None and self.shape not in shapes:
+            given = getattr(self, key) is not type(self).model_fields[key].default
+            if given and self.shape not in shapes:
                 raise InputError(f"only the shape {' or '.join(shapes)} has this; remove it", key)
         if self.shape == "parabola" and self.depth_ratio is None:
             raise InputError("a parabola needs its depth; give 0 to 0.499", "depth_ratio")
@@ -149,7 +150,7 @@ class SolverSettings(Section):
     scale: Annotated[Number, Field(ge=0.01, le=1.55)] | None = Field(
         None, title="Scale", description="The substitution's m2; else automatic."
     )
-    integration_points: Annotated[Count, Field(ge=4, le=200_000)] | None = Field(
+    integration_points: Annotated[Count, Field(ge=4, le=100_000)] | None = Field(
         None, title="Integration points", description="Points in each integral; else automatic."
     )
     offset_ratio: Annotated[Number, Field(ge=0, le=1e-2)] = Field(

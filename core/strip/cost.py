@@ -8,7 +8,7 @@ from core.strip.published.equations import Equations
 from core.strip.shapes import make_curve
 from core.strip.spectral.model import matrix_entries, planned_unknowns
 
-_LU = 4e-11  # seconds over the cube of the order
+_LU = 5e-11  # seconds over the cube of the order
 
 
 def cost(case: StripCase) -> tuple[float, float]:
@@ -18,7 +18,7 @@ def cost(case: StripCase) -> tuple[float, float]:
     if curve.analytic:
         unknowns = float(planned_unknowns(curve, case.tolerance))
         entries = matrix_entries(curve, int(unknowns))
-        seconds = 4e-8 * kernels * entries + _LU * entries**2 / unknowns
+        seconds = 7e-8 * kernels * entries + _LU * entries**2 / unknowns
     else:
         corners, knots = len(curve.corners), min(len(curve.knots), 500)  # dense knots share panels
         for_joints = 4 * (corners + knots) + 12 * min(corners, 50)
@@ -26,11 +26,8 @@ def cost(case: StripCase) -> tuple[float, float]:
         entries = unknowns**2
         seconds = kernels * (6e-4 * unknowns + 1e-7 * entries) + 2 * _LU * unknowns**3
     if case.solver.method == "published":
-        equations = Equations(curve, case.wave.polarization, case.solver)
-        count, points = (
-            equations.basis.count,
-            equations.substitution(case.solver.substitution).points,
-        )
-        seconds += kernels * count * (3e-4 + 2e-10 * count * points) + _LU * count**3
+        count = Equations(curve, case.wave.polarization, case.solver).basis.count
+        points = case.solver.integration_points or 2 * count + 300
+        seconds += kernels * count * (5e-4 + 3.5e-10 * count * points) + _LU * count**3
         entries = max(entries, count**2)
     return float(seconds), memory_for(entries)

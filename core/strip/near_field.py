@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from core.arrays import ComplexArray, RealArray
+from core.errors import InputError
 from core.numerics.parallel import blocks, map_in_threads
 from core.progress import Progress, part
 from core.strip.curve import WAVENUMBER, Curve, dot
@@ -17,6 +18,7 @@ Window = tuple[float, float, float, float]
 
 _CLEARANCE = 1.5  # node spacings from the curve, at which a rule still gives four digits
 _FINENESS = 12
+_SMALLEST_WINDOW, _FARTHEST = 1e-10, 1e11
 _KERNELS_IN_BLOCK = 1 << 21
 _KERNELS_IN_MAP = 1e8
 _PIXELS = (30_000, 300_000)
@@ -53,6 +55,10 @@ def window_round(curve: Curve) -> Window:
 def near_field(model: Model, incidence: float, window: Window, progress: Progress) -> NearField:
     """The field at five points a wavelength, as far as a few seconds allow."""
     left, right, bottom, top = window
+    if not (
+        min(right - left, top - bottom) > _SMALLEST_WINDOW and max(map(abs, window)) < _FARTHEST
+    ):
+        raise InputError("this view is too small or too far away to map; reset the zoom")
     area = (right - left) * (top - bottom)
     pixels = np.clip(min(25 * area, _KERNELS_IN_MAP / model.unknowns), *_PIXELS)
     pitch = np.sqrt(area / pixels)

@@ -19,7 +19,7 @@ def make_curve(case: StripCase, checked: bool = True) -> Curve:
     """The case's cross-section, in wavelengths. Unless `checked`, it may cross itself."""
     strip, wavelength_mm = case.strip, case.wavelength_mm or 1.0
     if strip.points:
-        curve = curve_through(strip.points, strip.shape == "spline", bool(strip.closed), checked)
+        curve = curve_through(strip.points, strip.shape == "spline", strip.closed, checked)
     else:
         curve = _named(strip)
     width = strip.width_wavelengths or (strip.width_mm or curve.length) / wavelength_mm

@@ -21,7 +21,7 @@ both = pytest.mark.parametrize("polarization", ["TM", "TE"])
 
 def circle_series(ka, polarization):
     """Orders, and the derivative of J and H that vanishes on the metal."""
-    n, derivative = np.arange(-int(ka) - 30, int(ka) + 31), int(polarization == "TE")
+    n, derivative = np.arange(-int(ka) - 45, int(ka) + 46), int(polarization == "TE")
     return n, special.jvp(n, ka, derivative), special.h2vp(n, ka, derivative)
 
 

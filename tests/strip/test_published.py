@@ -1,5 +1,7 @@
 """The method of Petrović's thesis."""
 
+import re
+from pathlib import Path
 from typing import get_args
 
 import numpy as np
@@ -118,3 +120,21 @@ def test_the_offset_of_the_thesis_limits_te():
 def test_it_warns_of_closed_curves_and_of_too_few_unknowns():
     assert "interior resonances" in published("circle", 5).warnings[0]
     assert "off by" in published("flat", 20, unknowns=12).warnings[0]
+
+
+def test_the_table_of_counts_in_the_manual():
+    manual = (Path(__file__).parents[2] / "docs" / "strip.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| (T[ME]) \| (flat|curved) \| (.*) \|$", manual, re.MULTILINE)
+    assert len(rows) == 16
+    for polarization, shape, cells in rows:
+        width, degree, k, points, error, our_k, our_points = map(float, cells.split("|"))
+        shape = shape.replace("curved", "parabola")
+        theirs, ours = integration_errors(
+            equations(shape, width, polarization, unknowns=int(degree) + 1),
+            [
+                Substitution("exponential", k, 1, int(points)),
+                Substitution("exponential", our_k, 1, int(our_points)),
+            ],
+        )
+        assert theirs == pytest.approx(error, rel=0.5, abs=1e-13)
+        assert 1e-12 < ours < 1.05e-10

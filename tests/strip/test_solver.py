@@ -135,7 +135,7 @@ def test_a_sampled_monostatic_pattern_keeps_the_flash_of_a_side(monkeypatch):
 @pytest.mark.parametrize(
     ("shape", "method"), [("spiral", "fast"), ("drop", "fast"), ("flat", "published")]
 )
-@pytest.mark.parametrize("stage", ["unknowns|polynomials", "Factorising", "far field"])
+@pytest.mark.parametrize("stage", ["Filling|Integrating", "Factorising", "far field"])
 def test_every_stage_can_be_cancelled(shape, method, stage):
     def cancel(fraction, text):
         assert 0 <= fraction <= 1

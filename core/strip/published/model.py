@@ -9,7 +9,7 @@ from core.progress import Progress, part
 from core.strip.curve import Curve
 from core.strip.model import Model, require_room
 from core.strip.published.equations import Equations
-from core.strip.published.polynomials import long_gauss_rule
+from core.strip.published.polynomials import PREPARING, long_gauss_rule
 from core.strip.sheet import Nodes
 
 _TERMS_IN_BLOCK = 50_000_000
@@ -25,6 +25,7 @@ class PublishedModel(Model):
         self.curve, self.polarization = equations.curve, equations.polarization
         self._basis, self.unknowns = equations.basis, equations.basis.count
         require_room(self.unknowns**2)
+        progress(0.0, PREPARING)
         substitution = equations.substitution(equations.settings.substitution)
         long_gauss_rule(substitution.points)  # once, not in every thread
         self._matching = _gauss_nodes(self.curve, self.unknowns)

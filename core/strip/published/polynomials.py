@@ -10,6 +10,8 @@ from core.arrays import ComplexArray, RealArray
 from core.numerics.parallel import blocks
 from core.strip.case import Basis
 
+PREPARING = "Preparing the polynomials; the first time, this compiles their kernels"
+
 _POINTS_IN_CACHE = 512
 
 _reordering = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc"})

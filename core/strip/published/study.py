@@ -7,14 +7,18 @@ from typing import get_args
 import numpy as np
 
 from core.arrays import RealArray
+from core.errors import InputError
 from core.numerics.parallel import map_in_threads
 from core.numerics.quadrature import gauss_legendre
 from core.progress import Progress, silent
 from core.strip.case import StripCase, SubstitutionName
 from core.strip.published.equations import Equations
+from core.strip.published.polynomials import PREPARING
 from core.strip.published.substitutions import Substitution
 from core.strip.shapes import make_curve
 from core.table import Table
+
+_MOST_POLYNOMIALS = 20_000
 
 MATCH = 0.95
 """The matching point that the thesis found to be among the hardest."""
@@ -49,6 +53,12 @@ def integration_errors(
 def integration_table(case: StripCase, progress: Progress = silent) -> Table:
     """The error with each substitution, and with none, against the number of points."""
     equations = Equations(make_curve(case), case.wave.polarization, case.solver)
+    if equations.basis.count > _MOST_POLYNOMIALS:
+        raise InputError(
+            f"comparing the substitutions is limited to {_MOST_POLYNOMIALS} polynomials; "
+            "make the strip narrower"
+        )
+    progress(0.0, PREPARING)
     curves: dict[str, Substitution] = {
         name: equations.substitution(name) for name in get_args(SubstitutionName)
     }

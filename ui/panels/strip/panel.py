@@ -62,10 +62,8 @@ class StripPanel(SolverPanel[StripCase, StripResult]):
         },
         sliders={INCIDENCE: (0, 360)},
         captions={
-            "TM": "TM (E along the strip)",
-            "TE": "TE (H along the strip)",
-            "spline": "Spline through points",
-            "polygon": "Polygon through points",
+            "TM": "TM (axial E)",
+            "TE": "TE (axial H)",
             "strip": "Parabolic reflector",
         },
     )

@@ -37,9 +37,9 @@ class EchoPlots:
 
     def show(self, outcome: tuple[EchoPattern, float]) -> None:
         pattern, incidence = outcome
-        for plot in (self.polar, self.cartesian):
-            curve = Curve(pattern.degrees, pattern.decibels)
-            plot.set_curves([curve], [Mark(incidence % 360, "Source")])
+        curves = [Curve(pattern.degrees, pattern.decibels)]
+        self.polar.set_curves(curves, [Mark(incidence % 360)])
+        self.cartesian.set_curves(curves, [Mark(incidence % 360, "Source")])
         self.remark.setVisible(not pattern.resolved)
 
 
@@ -55,9 +55,9 @@ class CurrentPlots:
 
     def show(self, table: Table) -> None:
         along, size = table.columns["along_wavelengths"], table.columns["magnitude"]
-        # The current is infinite at an edge in TM, and must not flatten the rest.
-        even = np.interp(np.linspace(along[0], along[-1], 2000), along, size)
-        top = 1.05 * min(size.max(), 2 * np.percentile(even, 99)) or 1.0
+        # The scale holds every peak but the infinite ones at edges, which even steps pass over.
+        step = min(0.05, along[-1] / 100)
+        top = 1.1 * np.interp(np.arange(step, along[-1] - step, step), along, size).max() or 1.0
         self.magnitude.y_axis = replace(self.magnitude.y_axis, limits=(0, float(top)))
         self.magnitude.set_curves([Curve(along, size)])
         self.phase.set_curves([Curve(along, table.columns["phase_deg"], colour=1)])
