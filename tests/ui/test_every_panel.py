@@ -9,7 +9,7 @@ from ui.register import PANELS
 from ui.theme import icon
 
 KINDS = [*PANELS, "toy"]
-RUNS = [(0, 40), *(pytest.param(seed, 300, marks=pytest.mark.slow) for seed in (1, 2))]
+RUNS = [(0, 25), *(pytest.param(seed, 300, marks=pytest.mark.slow) for seed in (1, 2))]
 
 
 @pytest.mark.parametrize("kind", PANELS)

@@ -1,6 +1,6 @@
 """The panels of the window, each made when it is first wanted."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib import import_module
 from typing import Any
 
@@ -13,6 +13,7 @@ from ui.controls import label
 from ui.frame.navigation import START
 from ui.jobs import Job
 from ui.panels.base import Panel, presets_of
+from ui.plots.canvas import Canvas
 from ui.register import PANELS
 from ui.workspace import Workspace
 
@@ -28,6 +29,7 @@ class Deck(QStackedWidget):
         self.panels: dict[str, Panel[Any]] = {}
         self.kind = START
         self._bare: Panel[Any] | None = None  # made, but not yet restored
+        self._steps: Iterator[bool] | None = None
         self._start_page = start_page
         self._waiting = label(look="muted")
         self._waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -63,7 +65,7 @@ class Deck(QStackedWidget):
         self._loading.cancel()
         self._errands.clear()
         panels = [*self.panels.values(), *filter(None, [self._bare])]
-        self.panels, self._bare, self.kind = {}, None, START
+        self.panels, self._bare, self._steps, self.kind = {}, None, None, START
         self.setCurrentWidget(self._start_page)
         for panel in panels:
             panel.shut_down()
@@ -73,7 +75,7 @@ class Deck(QStackedWidget):
             panel.deleteLater()
 
     def _load(self) -> None:
-        wanted = {self.kind, *self._errands} - {START, *self.panels}
+        wanted = set() if self._steps else {self.kind, *self._errands} - {START, *self.panels}
 
         def load(progress: Progress) -> list[type[Panel[Any]]]:
             return [panel_class(kind) for kind in wanted]
@@ -81,21 +83,34 @@ class Deck(QStackedWidget):
         self._loading.start(load, self._build_step, interrupt=False)
 
     def _build_step(self, classes: list[type[Panel[Any]]]) -> None:
-        """Make, fill, show or use one panel. All at once would stall the window."""
+        """One step towards a panel in use. All of them at once would stall the window."""
         missing = [made for made in classes if made.kind not in self.panels]
-        if self._bare is not None:
-            panel, self._bare = self._bare, None
-            self.addWidget(panel)
-            panel.restore(self._workspace.project.panels.get(panel.kind, PanelState()))
-            self.panels[panel.kind] = panel
+        if self._steps is not None:
+            steps, self._steps = self._steps, None
+            if next(steps, False):
+                self._steps = steps
         elif missing:
             self._bare = missing[0](self._workspace)
+            self._steps = self._furnish(self._bare)
         elif self.current not in (None, self.currentWidget()):
             self._show()
         else:
             self._run_errands()
             return
         self._load()
+
+    def _furnish(self, panel: Panel[Any]) -> Iterator[bool]:
+        self.addWidget(panel)
+        panel.form.ensure_rows()
+        yield True
+        panel.ensurePolished()
+        for canvas in panel.findChildren(Canvas):
+            if canvas.isVisibleTo(panel):
+                yield True
+                canvas.catch_up()
+        yield True
+        panel.restore(self._workspace.project.panels.get(panel.kind, PanelState()))
+        self.panels[panel.kind], self._bare = panel, None
 
     def _show(self) -> None:
         other = self._start_page if self.kind == START else self._waiting

@@ -152,7 +152,7 @@ class SweepView(QWidget):
         ends = limits(case) if callable(limits) else limits
         for editor, end in zip((self.start, self.stop), ends, strict=True):
             editor.set_unit(item.unit)
-            editor.set_value(round(end) if item.kind is Kind.COUNT else float(f"{end:.4g}"))
+            editor.set_value(round(end) if item.kind is Kind.COUNT else float(f"{end:.6g}"))
         self._ranged_key, self._suggested = key, (self.start.value, self.stop.value)
 
     def _take(self, sweep: ParameterSweep) -> None:

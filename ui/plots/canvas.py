@@ -78,11 +78,11 @@ class Canvas(Figure):
         """Call after a change of data."""
         self._outdated = True
         if self.isVisible():
-            self._catch_up()
+            self.catch_up()
 
     def zoom_to(self, across: Range, upward: Range | None = None) -> None:
         """Zoom as the user would, to ranges in the axes' units."""
-        self._catch_up()
+        self.catch_up()
         heights = self.y_axis.place(upward) if upward else self.whole_range()[1]
         self.box.setRange(xRange=self.x_axis.place(across), yRange=heights, padding=0)
         self.zoomed_by_hand()
@@ -98,7 +98,7 @@ class Canvas(Figure):
         return QSize(400, 300)
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._catch_up()
+        self.catch_up()
 
     def leaveEvent(self, event: QEvent) -> None:
         self._cursor.hide()
@@ -114,7 +114,7 @@ class Canvas(Figure):
             super().keyPressEvent(event)
 
     def paint_onto(self, painter: QPainter) -> None:
-        self._catch_up()
+        self.catch_up()
         super().paint_onto(painter)
 
     def paint_child(self, child: QWidget, painter: QPainter) -> None:
@@ -134,7 +134,8 @@ class Canvas(Figure):
         self.zoomed = zoomed
         self._reset.setVisible(zoomed)
 
-    def _catch_up(self) -> None:
+    def catch_up(self) -> None:
+        """Make the scene and bring it up to date, even if it cannot be seen yet."""
         if self.view is None:
             self._build()
         if self._outdated:

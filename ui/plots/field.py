@@ -20,7 +20,7 @@ from ui.plots.canvas import Canvas, Range
 from ui.plots.curves import Axis
 from ui.plots.draughting import Draughtsman, draw_arrow_head
 from ui.plots.rulers import multiples, round_step
-from ui.plots.shapes import Line, Shape, points_of
+from ui.plots.shapes import Line, Region, Shape, points_of
 from ui.theme import colour
 
 _MODES = {"Magnitude": "magnitude", "Decibels": "decibels", "Snapshot": "real", "Animated": "wave"}
@@ -177,12 +177,18 @@ class FieldMap(Canvas):
         Draughtsman(painter, to_pixels, area, over_field=True).paint(self.field.shapes)
 
     def _paint_halo(self, painter: QPainter, to_pixels: QTransform) -> None:
-        """A rim under the walls, so that they stand out from any colour of the map."""
+        """A rim under walls and outlines, so that they stand out from any colour of the map."""
         assert self.field is not None
+        painter.setBrush(Qt.BrushStyle.NoBrush)
         for shape in self.field.shapes:
             if isinstance(shape, Line) and shape.role == "wall":
                 x, y = painting.pixels(to_pixels, *points_of(shape).T)
                 painting.draw_trace(painter, x, y, QPen(colour("surface"), 4))
+            elif isinstance(shape, Region) and shape.material != "air":
+                painter.setPen(QPen(colour("surface"), 2.6))
+                painter.drawPolygon(
+                    painting.polygon(*painting.pixels(to_pixels, *points_of(shape).T))
+                )
 
     def _paint_arrows(self, painter: QPainter, to_pixels: QTransform, area: QRectF) -> None:
         field = self.field

@@ -37,6 +37,7 @@ class Ruler(pg.AxisItem):
         self.setTickPen(pen_for("grid", width=1))
         self.setTextPen(colour("muted"))
         self.setLabel(html.escape(axis.caption), color=colour("text").name())
+        self.resizeEvent()  # the only place where pyqtgraph centres the label
 
     def fit_width(self) -> None:
         """Make room for the numbers: the same for all usual ones, so stacked plots line up."""
