@@ -31,6 +31,7 @@ def test_a_narrow_resonance_is_drawn_zoomed_in_on_and_mapped(panel, look_at):
     assert np.count_nonzero((plot.curves[0].x > low) & (plot.curves[0].x < high)) > 25
     panel.block.part.setCurrentIndex(1)
     assert (plot.y_axis.name, plot.box.viewRange()[0]) == ("Phase", [low, high])
+    assert plot.box.viewRange()[1][1] > 150
     look_at("Field")
     assert np.abs(panel.field.map.field.values[:, 0]).max() < 0.03
     panel.marker.move(10.0)
@@ -50,7 +51,7 @@ def test_the_junction_has_its_own_tabs(panel, look_at):
     look_at("Modes")
     assert [curve.style for curve in panel.modes.plot.curves] == ["line", "line", "dashed"]
     look_at("Convergence")
-    assert panel.convergence.table.table().columns["R11"][0] == "0.572812 ∠4.536°"
+    assert panel.convergence.table.table().columns["R11"][0] == "0.57281 ∠4.54°"
     values = {metric.name: metric.value(panel.solved[1]) for metric in panel.metrics}
     assert values["|R22| at mid-band"] == pytest.approx(0.96823, abs=1e-5)
     assert np.isnan(values["First trapped resonance"])

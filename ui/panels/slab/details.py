@@ -170,7 +170,8 @@ def _readable(table: Table) -> Table:
             shown["N"] = values
         elif part == "abs":
             pairs = zip(values, columns[f"{name}_deg"], strict=True)
-            shown[name.upper()] = np.array([f"{size:.6f} ∠{angle:.3f}°" for size, angle in pairs])
+            shown[name.upper()] = np.array([f"{size:.5f} ∠{angle:.2f}°" for size, angle in pairs])
         elif part != "deg":
-            shown[key.replace("_", " ").capitalize()] = np.array([f"{v:.1e}" for v in values])
+            heading = key.replace("_", " ").replace("reciprocity", "recipr.").capitalize()
+            shown[heading] = np.array([f"{value:.1e}" for value in values])
     return Table(shown, table.remarks)

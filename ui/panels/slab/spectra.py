@@ -65,11 +65,7 @@ class _Spectra(QWidget):
         self.plot.set_axes(FREQUENCY, axis)
         self.show_traces(*self._shown)
         if span:
-            self._zoom(*span)
-
-    def _zoom(self, low: float, high: float) -> None:
-        self.plot.box.setRange(xRange=(low, high), yRange=self.plot.whole_range()[1], padding=0)
-        self.plot.zoomed_by_hand()
+            self.plot.zoom_to((span[0], span[1]))
 
     def _show_marker(self) -> None:
         self.plot.set_marker(self.marker.hertz / GHZ)
@@ -113,7 +109,7 @@ class BlockSpectra(_Spectra):
         self.marker.move(centre)
         if np.isfinite(resonance.q) and self.isVisible():
             reach = _ZOOM_WIDTHS * centre / resonance.q
-            self._zoom(centre - reach, centre + reach)
+            self.plot.zoom_to((centre - reach, centre + reach))
         self.picked.emit(resonance)
 
 
