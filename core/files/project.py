@@ -28,9 +28,10 @@ _SIGNS_OF_DAMAGE = (
 
 @dataclass(frozen=True, eq=False)
 class Measurement:
-    """A kept measurement: the raw sweep and the case that it is fitted with.
+    """A kept measurement: the sweep and the case that it is fitted with.
 
     The permittivity is not stored, so that a later and better model can fit the sweep again.
+    `uncorrected` is the sweep as the analyser gave it, where our own calibration was applied.
     """
 
     name: str
@@ -38,6 +39,7 @@ class Measurement:
     sweep: Sweep
     notes: str = ""
     shown: bool = True
+    uncorrected: Sweep | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,4 +139,5 @@ def _measurement(tree: dict[str, Any]) -> Measurement:
         expect(tree["sweep"], Sweep),
         expect(tree["notes"], str),
         expect(tree["shown"], bool),
+        None if tree.get("uncorrected") is None else expect(tree["uncorrected"], Sweep),
     )

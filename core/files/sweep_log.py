@@ -32,8 +32,8 @@ class SweepLog:
         self._started: datetime | None = None
         self._last: dict[str, datetime] = {}
 
-    def add_sweep(self, sweep: Sweep, case: Case) -> None:
-        """Write the raw sweep, unless the last was less than the interval ago."""
+    def add_sweep(self, sweep: Sweep, case: Case, uncorrected: Sweep | None = None) -> None:
+        """Write the sweep, unless the last was less than the interval ago."""
         if not self._due("sweep", sweep):
             return
         number = f"{self.sweeps + 1:06d}"
@@ -41,6 +41,8 @@ class SweepLog:
             save_case(case, self.folder / f"case-{number}.toml")
             self._case = case
         write_sweep(sweep, self.folder / f"sweep-{number}")
+        if uncorrected is not None:
+            write_sweep(uncorrected, self.folder / f"uncorrected-{number}")
         self.sweeps += 1
 
     def add_reading(self, result: FitResult, index: int) -> None:

@@ -38,7 +38,7 @@ def project():
     case = example_case("chamber")
     two_port = Sweep(np.array([1.0]), np.ones((1, 2, 2)), (50.0, 25.0), notices=("odd",))
     tree = {"a": [1, 2.5, None, True, -np.inf], "$array": "text", "b": {"c": np.arange(3)}}
-    kept = (Measurement("<b>µ</b>\udc80", case, sweep_at(), "dry", shown=False),)
+    kept = (Measurement("<b>µ</b>\udc80", case, sweep_at(), "dry", False, sweep_at(1)),)
     return Project({"chamber": PanelState(case, tree, {"last": two_port}, kept)}, b"\0cal", "a\nb")
 
 

@@ -11,6 +11,8 @@ import pytest
 
 import instruments
 from core import example_case, read_sweep
+from core.calibration.calibration import Calibration
+from core.calibration.extension import PortExtension
 from core.materials.result import FitResult
 from instruments.settings import SweepSettings
 from ui.bench.connect_dialog import ConnectDialog
@@ -114,6 +116,16 @@ def test_a_slow_fit_drops_sweeps_but_the_log_has_them_all(live, until, tmp_path,
     assert (float(last["eps"]), last["origin"]) == (pytest.approx(3.5, rel=0.005), "SIMULATED")
     live.tabs.setCurrentWidget(live.views["Over time"])
     assert live.timeline.plots[0].curves[0].y[-1] == pytest.approx(float(last["eps"]))
+
+
+def test_the_sweep_before_calibration_is_kept_too(live, until):
+    live.feed.bench.set_calibration(Calibration(extension=PortExtension(delay_ps=5)))
+    until(lambda: live.feed.uncorrected(live.live.shown.sweep))
+    live.keep()
+    (kept,) = live.state().kept
+    turn = np.exp(4j * np.pi * kept.sweep.frequency_hz * 5e-12)
+    assert kept.sweep.s[:, 0, 0] == pytest.approx(kept.uncorrected.s[:, 0, 0] * turn)
+    assert live.state().sweeps.keys() == {"present", "uncorrected"}
 
 
 def test_a_full_disk_ends_the_log_but_not_the_run(live, until, tmp_path, monkeypatch):

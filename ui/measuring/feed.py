@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from enum import Enum
+from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
@@ -56,15 +57,16 @@ class Feed(QObject):
         workspace: Workspace,
         case: FixtureCase,
         ports: Callable[[], int],
-        record: Callable[[Sweep], object],
+        record: Callable[[Sweep, Sweep | None], object],
     ) -> None:
-        """`record` is called with every sweep, in the analyser's thread."""
+        """`record` is called with every sweep and any uncorrected one, in the analyser's thread."""
         super().__init__(panel)
         self.source = Source.MODEL
         self.case = case
         self.bench = workspace.service(Bench)
         self._ports, self._record = ports, record
         self._running = self._single = False
+        self._uncorrected: WeakKeyDictionary[Sweep, Sweep] = WeakKeyDictionary()
         self._turns = workspace.service(_Turns)
         self._turns.taken.connect(self._give_way)
         self.bench.swept.connect(self._take)
@@ -80,6 +82,14 @@ class Feed(QObject):
     def listening(self) -> bool:
         """Whether a sweep is on its way to this panel."""
         return self._running or self._single
+
+    def uncorrected(self, sweep: Sweep | None) -> Sweep | None:
+        """The sweep as the analyser gave it, if our own calibration has been applied since."""
+        return self._uncorrected.get(sweep) if sweep else None
+
+    def note_uncorrected(self, sweep: Sweep, uncorrected: Sweep | None) -> None:
+        if uncorrected is not None and uncorrected is not sweep:
+            self._uncorrected[sweep] = uncorrected
 
     def use(self, source: Source) -> None:
         """Change to a source that does not sweep."""
@@ -133,10 +143,11 @@ class Feed(QObject):
 
     def _recorder(self, capture: Capture) -> None:
         if self.listening:
-            self._record(capture.sweep)
+            self._record(capture.sweep, None if capture.raw is capture.sweep else capture.raw)
 
     def _take(self, capture: Capture) -> None:
         if self.listening:
+            self.note_uncorrected(capture.sweep, capture.raw)
             self.swept.emit(capture.sweep)
             if self._single:
                 self._end()

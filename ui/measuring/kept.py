@@ -60,10 +60,19 @@ class KeptMeasurements(QObject):
             if entry.fitted and (entry.measurement.shown or not ticked_only)
         ]
 
-    def add(self, name: str, case: FixtureCase, sweep: Sweep, fitted: Fitted | None) -> Kept:
+    def add(
+        self,
+        name: str,
+        case: FixtureCase,
+        sweep: Sweep,
+        fitted: Fitted | None,
+        uncorrected: Sweep | None = None,
+    ) -> Kept:
         """Keep a sweep. Without its fit, that follows in the background."""
         shown = sum(entry.measurement.shown for entry in self.entries) < _MOST_TICKED_UNASKED
-        measurement = Measurement(self._free_name(name), case, sweep, shown=shown)
+        measurement = Measurement(
+            self._free_name(name), case, sweep, shown=shown, uncorrected=uncorrected
+        )
         self.entries.append(Kept(measurement, next(self._colours), fitted))
         self._announce()
         return self.entries[-1]

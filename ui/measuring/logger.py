@@ -32,9 +32,9 @@ class Logger(QObject):
     def stop(self) -> None:
         self._set_log(None)
 
-    def add_sweep(self, sweep: Sweep, case: FixtureCase) -> None:
+    def add_sweep(self, sweep: Sweep, case: FixtureCase, uncorrected: Sweep | None) -> None:
         """For the thread that takes the sweeps, so that none is dropped on the way."""
-        self._write(lambda log: log.add_sweep(sweep, case))
+        self._write(lambda log: log.add_sweep(sweep, case, uncorrected))
 
     def add_reading(self, fitted: Fitted, marker_hz: float) -> None:
         """For the thread that fits."""

@@ -16,6 +16,9 @@ from core.materials.case import FixtureCase
 from core.sweep import Sweep
 from ui.controls import GAP
 from ui.forms.rules import FormRules
+from ui.measuring.assurance.budget import BudgetView
+from ui.measuring.assurance.fixtures import FixtureMenu
+from ui.measuring.assurance.law import LawView
 from ui.measuring.compare import Comparison
 from ui.measuring.feed import Feed, Source
 from ui.measuring.fitting import VIRTUAL_KEYS, Fitter, with_virtual, without_virtual
@@ -72,6 +75,7 @@ class MeasuringPanel(Panel[SomeCase]):
         self.kept = KeptMeasurements(self, self.fitter)
         self.intake = Intake(self, self.fitter, lambda: self.case)
         self.feed = Feed(self, self.workspace, self.case, self.ports_needed, self._record)
+        self.fixtures = FixtureMenu(self)
         self.transport = Transport(self)
         self.reporter = Reporter(self)
         self._lay_out_results()
@@ -150,13 +154,16 @@ class MeasuringPanel(Panel[SomeCase]):
             return
         name = self.origin if self.feed.source is Source.FILE else self.kept.next_name()
         fitted = self.live.shown if self.live.current else None
-        entry = self.kept.add(name, without_virtual(self.case), sweep, fitted)
+        entry = self.kept.add(
+            name, without_virtual(self.case), sweep, fitted, self.feed.uncorrected(sweep)
+        )
         self.kept_list.select(entry)
         self.workspace.status.say(f"Kept as {entry.name}. Double-click the name to change it.")
 
     def recall(self, entry: Kept) -> None:
         """Show a kept measurement, with its own case in the form."""
         case = entry.measurement.case
+        self.feed.note_uncorrected(entry.measurement.sweep, entry.measurement.uncorrected)
         self.show_stored(entry.measurement.sweep, entry.name)
         if isinstance(case, FixtureCase) and case.kind == self.kind:
             self.form.set_case(with_virtual(case, self.feed.case))
@@ -184,16 +191,19 @@ class MeasuringPanel(Panel[SomeCase]):
                 offers[f"Table of {name}"] = partial(shown.table, name)
         if sweep := self.live.on_screen:
             offers["S-parameters"] = sweep
+        if uncorrected := self.feed.uncorrected(sweep):
+            offers["S-parameters before calibration"] = uncorrected
         if self.kept.layers():
             offers["Table of all kept measurements"] = table_maker(self.kept.entries)
         return offers
 
     def state(self) -> PanelState:
         stored = self.live.sweep if self.feed.source is not Source.MODEL else None
+        sweeps = {"present": stored, "uncorrected": self.feed.uncorrected(stored)}
         return PanelState(
             self.case,
             {"marker_hz": self.marker_hz, "origin": self.origin},
-            {"present": stored} if stored else {},
+            {name: sweep for name, sweep in sweeps.items() if sweep},
             tuple(entry.measurement for entry in self.kept.entries),
         )
 
@@ -203,6 +213,7 @@ class MeasuringPanel(Panel[SomeCase]):
         if isinstance(marker := state.settings.get("marker_hz"), float):
             self.marker_hz = marker
         if sweep := state.sweeps.get("present"):
+            self.feed.note_uncorrected(sweep, state.sweeps.get("uncorrected"))
             self.show_stored(sweep, str(state.settings.get("origin", "")))
         else:
             self.show_model()
@@ -218,6 +229,9 @@ class MeasuringPanel(Panel[SomeCase]):
         self.kept_list = KeptList(self)
         self.comparison, self.timeline = Comparison(), Timeline(self.live.history, self.logger)
         self.spectra = self.add_spectra("Permittivity", PERMITTIVITY)
+        self.budget, self.law = BudgetView(self.form), LawView(self.form)
+        self.add_view("Uncertainty", self.budget, self.budget.show_scene)
+        self.add_view("Dispersion", self.law, self.law.show_scene)
         self.add_view("Over time", self.timeline, self.timeline.show_scene)
         self.add_view(
             "Compare",
@@ -257,8 +271,8 @@ class MeasuringPanel(Panel[SomeCase]):
         self.kept.edited.connect(self.workspace.modified)
         self.kept.changed.connect(self._kept_changed)
 
-    def _record(self, sweep: Sweep) -> None:
-        self.logger.add_sweep(sweep, without_virtual(self.feed.case))
+    def _record(self, sweep: Sweep, uncorrected: Sweep | None) -> None:
+        self.logger.add_sweep(sweep, without_virtual(self.feed.case), uncorrected)
 
     def _take_swept(self, sweep: Sweep) -> None:
         self.notices.post("analyser", [])

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
 
@@ -11,6 +12,7 @@ from ui.forms.editors import NumberEdit
 from ui.measuring.scene import SIMULATED, Scene, flag_reasons
 
 _MOST_LARGE = 2
+_SHARES = (4, 5)  # a loss tangent has more digits
 
 
 class Readout(QFrame):
@@ -55,6 +57,8 @@ class Readout(QFrame):
         remark = f"At {result.frequency_hz[index] / GHZ:.5g} GHz, ± one standard uncertainty."
         if result.reading(index)[1].startswith("<"):
             remark += f" tanδ is fitted as {result.tan_delta[index]:.2g}, too small to tell from 0."
+        elif flagged := np.count_nonzero(result.flags):
+            remark += f" Flagged elsewhere: {flagged} of {len(result.flags)} points."
         self.remark.setText(reasons or remark)
         set_look(self.remark, "warning" if reasons else "muted")
 
@@ -63,14 +67,14 @@ class Readout(QFrame):
         while len(self._tiles) < len(figures):
             tile = ElidedLabel("muted"), ElidedLabel("large")
             for line, widget in enumerate(tile):
-                # Equal shares of the room, so that nothing moves as the digits change.
+                # Fixed shares of the room, so that nothing moves as the digits change.
                 widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
                 self._values.addWidget(widget, line, len(self._tiles))
             self._tiles.append(tile)
         entries = list(figures.items())
         for column, (caption, value) in enumerate(self._tiles):
             used = column < len(entries)
-            self._values.setColumnStretch(column, int(used))
+            self._values.setColumnStretch(column, _SHARES[column % 2] * used)
             for widget, text in zip(
                 (caption, value), entries[column] if used else ("", ""), strict=True
             ):

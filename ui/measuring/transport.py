@@ -47,7 +47,8 @@ class Transport(QObject):
             self.sweep: (Source.ANALYSER, Source.SIMULATOR, Source.MODEL),
             self.calibrate: (Source.ANALYSER, Source.SIMULATOR),
         }
-        self.details = row(self.virtual, self.origin, *self._offered, grow=self.origin)
+        buttons = (*self._offered, panel.fixtures.button)
+        self.details = row(self.virtual, self.origin, *buttons, grow=self.origin)
         panel.add_command("Run", "&Start or stop", self.toggle, "F5")
         panel.add_command("Run", "S&ingle sweep", self.sweep_once, "F6")
         panel.add_command("Run", "&Keep", panel.keep, "F7")
@@ -91,9 +92,7 @@ class Transport(QObject):
         state, look = self._state()
         words = [state, "logging" if panel.logger.log else ""]
         if self._feed.running and (pace := live.sweeps_per_second):
-            words.append(f"{pace:.0f} sweeps/s" if pace >= 2 else f"{1 / pace:.1f} s a sweep")
-        if live.shown and (flagged := int((live.shown.result.flags != 0).sum())):
-            words.append(f"{flagged} of {len(live.shown.result.flags)} flagged")
+            words.append(f"{pace:.0f}/s" if pace >= 2 else f"every {1 / pace:.1f} s")
         panel.set_status("  ·  ".join(filter(None, words)), look)
         # While the plots wait, their veil tells what for: compiling, or building a model.
         slow = next((job for job in running_jobs() if job.title and job.is_slow), None)
@@ -104,7 +103,7 @@ class Transport(QObject):
         """What the source is doing, and the look for it."""
         feed = self._feed
         if not feed.source.sweeps:
-            return "Computed, not measured" if feed.source is Source.MODEL else "", "muted"
+            return "Computed" if feed.source is Source.MODEL else "", "muted"
         if not feed.listening:
             return "Stopped" if feed.bench.connected else "Not connected", "muted"
         if feed.bench.status.state is State.RECOVERING:

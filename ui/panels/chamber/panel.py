@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from core.chamber.case import ChamberCase
 from ui.forms.rules import FormRules
+from ui.measuring.assurance.law import LAWS
 from ui.measuring.fitting import VIRTUAL_KEYS
 from ui.measuring.panel import MeasuringPanel
 from ui.panels.chamber.drawing import chamber_shapes, dimensions
@@ -18,7 +19,9 @@ _EXAMPLE_NOTE = (
 
 class ChamberPanel(MeasuringPanel[ChamberCase]):
     kind = "chamber"
-    rules = FormRules(order=("sample", "chamber"), elsewhere=VIRTUAL_KEYS)
+    rules = FormRules(
+        order=("sample", "chamber"), elsewhere=VIRTUAL_KEYS, captions={"fit.model": "None", **LAWS}
+    )
 
     def build(self) -> None:
         super().build()

@@ -1,0 +1,40 @@
+"""`format-1.wavebench` was written by the first release. Never write it again: add a file."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import core
+from core.calibration.storage import calibration_from_bytes
+from core.files.project import load_project
+
+PATH = Path(__file__).with_name("format-1.wavebench")
+KINDS = {"chamber", "outline", "holder", "strip", "bend", "slab", "microstrip"}
+
+
+def test_a_project_of_format_1_still_means_the_same():
+    project = load_project(PATH)
+    assert {panel.case.kind for panel in project.panels.values()} == KINDS
+    assert project.notes.startswith("Written in format 1.\n")
+    assert project.settings["tree"]["$key"][:2] == [np.inf, None]
+    assert project.panels["bend"].settings["overlay"].ports == 2
+    board, ptfe = project.panels["chamber"].kept
+    assert (board.name, board.notes, ptfe.shown) == ("FR-4", "Dried for 2 h at 105 °C", False)
+    assert (ptfe.sweep.reference_ohm, ptfe.sweep.simulated) == (75, True)
+    assert board.sweep.source == "Maker,Model,SIMULATED,1.0"
+    assert board.sweep.time == datetime(2025, 6, 1, 10, tzinfo=UTC)
+    assert board.uncorrected.corrected is False
+    (rexolite,) = project.panels["holder"].kept
+    for kept, eps in ((board, 4.4), (ptfe, 2.1), (rexolite, 2.53)):
+        assert core.fit(kept.case, kept.sweep).eps == pytest.approx(eps, rel=1e-3)
+    # The calibration's directivity is 0.05, its source match 0.1 and its tracking 0.9.
+    raw = core.Sweep([1e9], [0.05 + 0.9 * 0.5j / (1 - 0.1 * 0.5j)], simulated=True, corrected=False)
+    assert calibration_from_bytes(project.calibration).apply(raw).s[0, 0, 0] == pytest.approx(0.5j)
+
+
+def test_the_window_opens_it(make_window):
+    panel = make_window(PATH).deck.current
+    assert panel.readout.figures["ε′"].startswith("4.40")
+    assert [entry.name for entry in panel.kept.entries] == ["FR-4", "PTFE, 75 Ω"]
