@@ -39,6 +39,8 @@ def figures() -> Iterator[Figure]:
         build = seconds(lambda case=case: make_fixture(new_size(case)).prepare(FREQUENCY))
         yield Figure(f"Live model for a new sample of {name}", build, "s", at_most=2)
     yield Figure("Live fit of 1601 noisy points, laminate", 1e3 * live, "ms", at_most=30)
+    plastic = fit_seconds(LARGEST.changed({"sample.eps": 2.1}))
+    yield Figure("The same, ε′ = 2.1 and 20 × 14 mm", 1e3 * plastic, "ms", at_most=30)
     yield Figure("The same, ε′ = 80 and 20 × 5 mm", 1e3 * fit_seconds(CERAMIC), "ms", at_most=30)
     yield Figure("The same, ε′ = 80 and 20 × 14 mm", 1e3 * fit_seconds(LARGEST), "ms", at_most=30)
     tenfold = fit_seconds(CASE.changed({"sweep.points": 16001}))

@@ -17,12 +17,13 @@ from core.constants import GHZ, SPEED_OF_LIGHT
 from core.errors import InputError
 from core.materials.case import FixtureCase
 from core.materials.fixture import Fixture
-from core.materials.inversion import LOW_SENSITIVITY, in_band, usable_points
+from core.materials.inversion import LOW_SENSITIVITY, usable_points
 from core.materials.result import FitResult, Flag
 from core.numerics.blas import single_threaded_blas
 from core.numerics.parallel import blocks
 from core.outline.model import admittance, free_wavenumber, reflection
-from core.progress import Progress, part, silent
+from core.outline.reduced import ReducedModel
+from core.progress import Progress, silent
 from core.sweep import Sweep
 
 USUAL_EPS = 128.0
@@ -32,6 +33,8 @@ MAX_WAVELENGTHS = 4.0
 """Across the chamber's half section, in air."""
 
 _BLOCK = 20_000
+_LEVEL = 1.3  # The ratio of high to low ε′ over a band that raises no doubt about the branch.
+_STRAYED = (Flag.NO_CONVERGENCE | Flag.OUTLIER).value
 
 
 class ChamberFixture(Fixture):
@@ -46,10 +49,11 @@ class ChamberFixture(Fixture):
         self._size = chamber_outline(case).size
         self._model: LiveModel | None = None
         self._building = RLock()
-        self._slopes: dict[tuple[LiveModel, tuple[str, ...]], ReactionSlopes] = {}
+        self._lesser: dict[LiveModel, ReducedModel] = {}
+        self._slopes: dict[tuple[ReducedModel, tuple[str, ...]], ReactionSlopes] = {}
         self._looked_further = False
         # The slopes and the modelled trace are asked for at the ε that the fit has just tried.
-        self._last: tuple[object, ComplexArray] = None, np.empty((0, 0), dtype=complex)
+        self._last: dict[ReducedModel, tuple[object, ComplexArray]] = {}
 
     def draft(self, case: FixtureCase) -> Fixture:
         return ChamberFixture(cast(ChamberCase, case), draft=True)
@@ -82,30 +86,23 @@ class ChamberFixture(Fixture):
         self, frequency: RealArray, eps: ComplexArray
     ) -> tuple[ComplexArray, ComplexArray]:
         """NaN where the sample's wavenumber is beyond the model's reach."""
-        model = self._covering(frequency, 0.0, silent)
         s11, slope = np.full((2, len(eps), 1), np.nan, dtype=complex)
-        for points, unknowns, reaction in self._solutions(model, frequency, eps):
+        for points, matrices, unknowns in self._solutions(frequency, eps):
+            reaction = matrices.reaction(unknowns)
             s11[points, 0] = reflection(frequency[points], reaction, REFERENCE_OHM)
-            change = model.matrices.reaction_slope(unknowns, eps[points])
+            change = matrices.reaction_slope(unknowns, eps[points])
             slope[points, 0] = _gain(frequency[points], reaction) * change
         return s11, slope
 
     @single_threaded_blas()
     def slopes(self, frequency: RealArray, eps: ComplexArray, paths: Sequence[str]) -> ComplexArray:
-        model = self._covering(frequency, 0.0, silent)
         slopes = np.full((len(eps), 1, len(paths)), np.nan, dtype=complex)
-        if not paths:
-            return slopes
-        key = model, tuple(paths)
-        if key not in self._slopes:
-            self._slopes[key] = ReactionSlopes(
-                self.case, model.matrices, weights(self.case, frequency[:1]), paths
-            )
-        for points, unknowns, reaction in self._solutions(model, frequency, eps):
-            changes = self._slopes[key](
-                weights(self.case, frequency[points]), eps[points], unknowns
-            )
-            slopes[points, 0] = _gain(frequency[points], reaction)[:, None] * changes
+        for points, matrices, unknowns in self._solutions(frequency, eps) if paths else ():
+            factors, key = weights(self.case, frequency[points]), (matrices, tuple(paths))
+            if key not in self._slopes:
+                self._slopes[key] = ReactionSlopes(self.case, matrices, factors, paths)
+            gain = _gain(frequency[points], matrices.reaction(unknowns))
+            slopes[points, 0] = gain[:, None] * self._slopes[key](factors, eps[points], unknowns)
         return slopes
 
     def guesses(self, frequency: RealArray, observed: ComplexArray) -> ComplexArray:
@@ -115,23 +112,24 @@ class ChamberFixture(Fixture):
 
     @single_threaded_blas()
     def fit_points(self, sweep: Sweep, progress: Progress) -> FitResult:
-        """Fit, after making sure that the model reaches the sample's permittivity."""
-        sweep = in_band(sweep, self.case.fit)
+        """Fit, and again with a model that reaches further if the sample seems to need one."""
+        result = super().fit_points(sweep, progress)
+        if _unevenness(result) < _LEVEL and not (result.flags & _STRAYED).any():
+            return result
         with np.errstate(all="ignore"):
-            points, observed, _ = usable_points(self, sweep)
-            frequency = sweep.frequency_hz[points]
-            model = self._covering(frequency, 0.0, part(progress, 0, 0.9))
-            needed = free_wavenumber(frequency[-1]) * math.sqrt(
-                self._least_eps(frequency, observed)
-            )
-        model = self._covering(frequency, 1.05 * float(needed), part(progress, 0, 0.9))
-        result = super().fit_points(sweep, part(progress, 0.9, 1))
-        if self._looked_further or _unevenness(result) < 1.3:
+            points, observed, _ = usable_points(self, result.sweep)
+            frequency = result.frequency_hz[points]
+            eps = self._least_eps(frequency, observed)
+        model = self._covering(frequency, 0.0, silent)
+        needed = 1.05 * float(free_wavenumber(frequency[-1])) * math.sqrt(eps)
+        if self._covering(frequency, needed, progress) is not model:
+            return super().fit_points(sweep, progress)
+        if self._looked_further or _unevenness(result) < _LEVEL:
             return result
         # A band that starts above the first resonance does not show how high ε is.
         self._looked_further = True
-        self._covering(frequency, 2.8 * model.coverage.reach, part(progress, 0, 0.9))
-        further = super().fit_points(sweep, part(progress, 0.9, 1))
+        self._covering(frequency, 2.8 * model.coverage.reach, progress)
+        further = super().fit_points(sweep, progress)
         if _unevenness(further) < 0.9 * _unevenness(result):
             return further
         self._model, self.error_estimate = model, model.error
@@ -157,20 +155,24 @@ class ChamberFixture(Fixture):
         return model.matrices.roots(weights(self.case, frequency), np.nan_to_num(reaction, nan=1.0))
 
     def _solutions(
-        self, model: LiveModel, frequency: RealArray, eps: ComplexArray
-    ) -> Iterator[tuple[IntArray, ComplexArray, ComplexArray]]:
-        """Blocks of the points within reach, with their unknowns and reactions."""
-        within = np.flatnonzero(
-            (_sample_wavenumber(frequency, eps) <= model.coverage.reach) & (eps != 0)
-        )
-        for block in blocks(len(within), _BLOCK):
-            points = within[block]
-            key = model, frequency[points].tobytes(), eps[points].tobytes()
-            last_key, unknowns = self._last
-            if key != last_key:
-                unknowns = model.matrices.solve(weights(self.case, frequency[points]), eps[points])
-                self._last = key, unknowns
-            yield points, unknowns, model.matrices.reaction(unknowns)
+        self, frequency: RealArray, eps: ComplexArray
+    ) -> Iterator[tuple[IntArray, ReducedModel, ComplexArray]]:
+        """Blocks of the points within reach, each with the matrices used and the unknowns."""
+        model = self._covering(frequency, 0.0, silent)
+        if model not in self._lesser:
+            self._lesser[model] = live_model.for_plastics(self.case, model)
+        reached = (_sample_wavenumber(frequency, eps) <= model.coverage.reach) & (eps != 0)
+        plastic = abs(eps) <= live_model.PLASTIC_EPS
+        for matrices, chosen in ((self._lesser[model], plastic), (model.matrices, ~plastic)):
+            within = np.flatnonzero(reached & chosen)
+            for block in blocks(len(within), _BLOCK):
+                points = within[block]
+                key = frequency[points].tobytes(), eps[points].tobytes()
+                last_key, unknowns = self._last.get(matrices, (None, eps))
+                if key != last_key:
+                    unknowns = matrices.solve(weights(self.case, frequency[points]), eps[points])
+                    self._last[matrices] = key, unknowns
+                yield points, matrices, unknowns
 
     def _covering(self, frequency: RealArray, reach: float, progress: Progress) -> LiveModel:
         """The model, rebuilt first if it stops short of these frequencies or of this reach."""

@@ -28,8 +28,11 @@ from core.progress import Progress, part
 MAX_RESONANCES = 120
 """Of the sample, below the reach. The live model's order grows with their number."""
 
+PLASTIC_EPS = 16.0
+
 _TOLERANCE = 1e-7
 _DRAFT_TOLERANCE = 1e-4
+_PLASTIC_SAMPLES = 300
 _ACCEPTED_MISS = 2e-6
 _MAX_PHASE = 150.0  # κ × the sample's diagonal
 
@@ -104,6 +107,19 @@ def build(case: ChamberCase, coverage: Coverage, draft: bool, progress: Progress
         if miss < _ACCEPTED_MISS:
             break
     return min(attempts, key=lambda model: model.error)
+
+
+def for_plastics(case: ChamberCase, model: LiveModel) -> ReducedModel:
+    """Fewer unknowns, for |ε| up to `PLASTIC_EPS`, which has few resonances if any."""
+    random = np.random.default_rng(0).uniform(size=(3, 2 * _PLASTIC_SAMPLES))
+    frequency = model.coverage.top_hz * np.sin(np.pi / 2 * random[0]) ** 2
+    eps = PLASTIC_EPS ** np.sin(np.pi / 2 * random[1]) * np.exp(-1.5j * random[2] ** 5)
+    factors = weights(case, frequency)
+    unknowns = model.matrices.solve(factors, eps)
+    lesser = model.matrices.restricted(unknowns[:_PLASTIC_SAMPLES], _TOLERANCE / 10)
+    reactions = model.matrices.reaction(unknowns), lesser.reaction(lesser.solve(factors, eps))
+    miss = abs(np.subtract(*reflection(frequency, np.array(reactions), REFERENCE_OHM))).max()
+    return lesser if miss < model.error / 2 else model.matrices
 
 
 def _check_points(coverage: Coverage) -> tuple[RealArray, ComplexArray]:

@@ -58,6 +58,19 @@ class ReducedModel:
         """The derivative of the reaction by the varied ε."""
         return unknowns**2 @ self.varied / eps**2
 
+    def restricted(self, unknowns: ComplexArray, tolerance: float) -> "ReducedModel":
+        """A smaller model, which spans these solutions but for `tolerance` of their energy."""
+        unit = unknowns / np.linalg.norm(unknowns, axis=1, keepdims=True)
+        energies, directions = np.linalg.eigh((unit.conj().T @ unit).real)
+        basis = directions[:, energies > tolerance]
+        varied, rotation = np.linalg.eigh(basis.T * self.varied @ basis)
+        basis = basis @ rotation
+        fixed, mass, walls, edge_forms = (
+            basis.T @ matrix @ basis
+            for matrix in (self.fixed, self.mass, self.walls, self.edge_forms)
+        )
+        return ReducedModel(fixed, varied.clip(0), mass, walls, self.drive @ basis, edge_forms)
+
     def roots(self, weights: Weights, reaction: ComplexArray) -> ComplexArray:
         """Every ε that gives this reaction, shape (points, at most n).
 
