@@ -1,6 +1,7 @@
 """The `bend` case."""
 
 import math
+from functools import lru_cache
 from itertools import combinations
 from typing import Annotated, Literal, Self
 
@@ -170,11 +171,7 @@ class BendCase(Case):
 
     def wall_distances(self) -> RealArray:
         """From the centre of each post to the nearest wall, in m."""
-        if not self.post:
-            return np.empty(0)
-        centres, lead = np.array([centre for centre, _ in self.discs]), self.lead
-        walls = [curve for side in (0, 1) for curve in self.shape.path(side, lead)]
-        return np.min([distances_to(wall, centres) for wall in walls], axis=0)
+        return _wall_distances(self.shape, tuple(self.discs)) if self.post else np.empty(0)
 
     @model_validator(mode="after")
     def _walls_fit(self) -> Self:
@@ -233,3 +230,10 @@ class BendCase(Case):
                     f"post.{other}.along",
                 )
         return self
+
+
+@lru_cache(maxsize=4)  # a dragged post is checked, and then solved, at every step
+def _wall_distances(shape: Shape, discs: tuple[tuple[complex, float], ...]) -> RealArray:
+    centres, lead = np.array([centre for centre, _ in discs]), shape.lead(list(discs))
+    walls = [curve for side in (0, 1) for curve in shape.path(side, lead)]
+    return np.min([distances_to(wall, centres) for wall in walls], axis=0)

@@ -13,15 +13,16 @@ from core.bend.case import BendCase
 from core.bend.geometry import polyline
 from core.bend.ports import Ports
 from core.bend.solver import build_model
+from core.numerics.blas import single_threaded_blas
 from core.progress import Progress, silent
 
 CUTS = (0.25, 0.5, 0.75)
 PICTURE_ORDER = 5
 """Good to about 1e-3 of the incident wave."""
 
-_SAMPLES = 2500, 40_000  # in a map: the least, and the most that a short wave may ask for
+_SAMPLES = 1800, 40_000  # in a map: the least, and the most that a short wave may ask for
 _MOST_PIXELS = 1200  # along a side
-_PIXELS = 420  # along the longer side, if the samples are fewer
+_PIXELS = 320  # along the longer side, if the samples are fewer
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,7 @@ class Cut:
 class BendField:
     """E (H plane) or H (E plane) normal to the plane of the bend."""
 
+    @single_threaded_blas()
     def __init__(
         self,
         case: BendCase,
@@ -60,18 +62,22 @@ class BendField:
         self._wavenumber = ports.wavenumber
         self.at = build_model(case, ports, order, progress).field(frequency)
 
+    @single_threaded_blas()
     def cuts(self) -> list[Cut]:
         """The field at 25, 50 and 75 % of the width."""
-        cuts = []
+        count = int(
+            np.clip(4 * self._wavenumber * (self._shape.length + 2 * self._lead), 160, 5000)
+        )
+        distances, points = [], []
         for across in CUTS:
-            outline = polyline(self._shape.path(across, self._lead), 512)
+            outline = polyline(self._shape.path(across, self._lead), 256)
             run = np.append(0, np.cumsum(np.abs(np.diff(outline))))
-            count = int(np.clip(4 * self._wavenumber * run[-1], 300, 5000))
-            distance = (np.arange(count) + 0.5) * run[-1] / count
-            values = self.at(np.interp(distance, run, outline))
-            cuts.append(Cut(across, distance - self._lead, values))
-        return cuts
+            distances.append((np.arange(count) + 0.5) * run[-1] / count)
+            points.append(np.interp(distances[-1], run, outline))
+        values = self.at(np.concatenate(points)).reshape(len(CUTS), count)
+        return [Cut(CUTS[i], distances[i] - self._lead, values[i]) for i in range(len(CUTS))]
 
+    @single_threaded_blas()
     def picture(self) -> Picture:
         """A map to look at: computed on a coarse grid, and interpolated to a fine one."""
         shape, lead = self._shape, self._lead

@@ -34,9 +34,10 @@ def backwards(curve: Curve) -> Curve:
     return trace
 
 
-def polyline(curves: list[Curve], points: int = 64) -> ComplexArray:
-    """So many points on each curve, in turn."""
-    return np.concatenate([curve(np.linspace(0, 1, points))[0] for curve in curves])
+def polyline(curves: list[Curve], points: int = 48) -> ComplexArray:
+    """So many points on each curve in turn, or the two ends of a straight one."""
+    traced = [curve(np.linspace(0, 1, points)) for curve in curves]
+    return np.concatenate([z[[0, -1]] if np.all(rate == rate[0]) else z for z, rate in traced])
 
 
 def distances_to(curve: Curve, points: ComplexArray) -> RealArray:

@@ -13,7 +13,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import hankel2, jve
+from scipy.special import hankel2, j0, j1, jve, y0, y1
 
 from core.arrays import ComplexArray, IntArray
 from core.bend.case import BendCase, Post
@@ -100,8 +100,8 @@ class Scatterer:
         first, ratios = _hankel_ratios(phase, highest)
         rim_factors = np.exp(np.diff(self.log_rim[highest:], prepend=0))
         radial = np.cumprod(np.column_stack([first, ratios[:, :-1]]) / rim_factors, axis=1)
-        turning = (offset / np.abs(offset))[:, None] ** self.orders
-        return radial[:, np.abs(self.orders)] * turning, ratios
+        turning = np.vander(offset / np.abs(offset), highest + 1, increasing=True)
+        return np.hstack([(radial * turning.conj())[:, :0:-1], radial * turning]), ratios
 
 
 def scatterer(post: Post, centre: complex, highest: int, medium: Medium) -> Scatterer:
@@ -162,9 +162,13 @@ def _surface_condition(post: Post, medium: Medium) -> tuple[complex, complex]:
 
 def _hankel_ratios(phase: ComplexArray, highest: int) -> tuple[ComplexArray, ComplexArray]:
     """H₀, and Hₘ₊₁/Hₘ for m = 0 … highest, by the recurrence upwards."""
-    first = hankel2(0, phase)
+    if phase.imag.any():
+        first, second = hankel2(0, phase), hankel2(1, phase)
+    else:  # ten times faster
+        phase = phase.real
+        first, second = j0(phase) - 1j * y0(phase), j1(phase) - 1j * y1(phase)
     ratios = np.empty((highest + 1, len(phase)), dtype=complex)
-    ratios[0] = hankel2(1, phase) / first
+    ratios[0] = second / first
     for m in range(1, highest + 1):
         ratios[m] = 2 * m / phase - 1 / ratios[m - 1]
     return first, ratios.T
@@ -182,5 +186,5 @@ def _bessel_ratios(phase: ComplexArray, highest: int) -> ComplexArray:
     ratios = np.zeros((top + 1, len(phase)), dtype=complex)
     ratios[top, large] = jve(top + 1, phase[large]) / jve(top, phase[large])
     for m in range(top, 0, -1):
-        ratios[m - 1] = 1 / (2 * m / phase - ratios[m])
+        ratios[m - 1] = 1 / (2 * m / phase - ratios[m] + 1e-100)  # finite at a zero of J
     return ratios[: highest + 1].T

@@ -1,6 +1,7 @@
 """Solves a bend over its band, raising the order until a finer model confirms the result."""
 
 import math
+from contextlib import nullcontext
 from functools import cache
 
 import numpy as np
@@ -11,6 +12,7 @@ from core.bend.notices import notices
 from core.bend.ports import Model, Ports
 from core.bend.result import BendResult
 from core.errors import InputError
+from core.numerics.blas import single_threaded_blas
 from core.numerics.parallel import blocks
 from core.numerics.rational import Approximant
 from core.progress import Progress, part, silent
@@ -21,6 +23,7 @@ _HIGHEST_ORDER = 16
 _MOST_ENTRIES = 1e7  # of S over all frequencies and modes
 _DELAY_STEP = 1e-7  # of the frequency
 _ROUNDING = 1e-12
+_WORTH_THREADS = 100  # radians and posts, each of which adds some ten unknowns
 
 
 def first_order(case: BendCase) -> int:
@@ -63,7 +66,10 @@ def solve(case: BendCase, progress: Progress = silent) -> BendResult:
     s = np.tile(-np.eye(size, dtype=complex), (len(frequency), 1, 1))
     delay, error = np.zeros(len(frequency)), 0.0
     if live.any():
-        s[live], delay[live], error = _Refinement(case, ports, progress).run(frequency[live])
+        extent = ports.wavenumber * case.shape.length + len(case.post)
+        large = case.bend.method == "bem" and extent > _WORTH_THREADS
+        with nullcontext() if large else single_threaded_blas():
+            s[live], delay[live], error = _Refinement(case, ports, progress).run(frequency[live])
     first = np.flatnonzero(ports.rank == 0)
     source = f"Wavebench, {case.bend.plane}-plane bend by {_METHODS[case.bend.method]}"
     return BendResult(

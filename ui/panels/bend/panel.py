@@ -70,7 +70,7 @@ class BendPanel(SolverPanel[BendCase, BendResult]):
         hidden=_hidden,
         starting={
             "bend.mitre_mm": 0.0,
-            "post.*": {"along": 0.5, "offset_mm": 0.0, "radius_mm": 1.0, "material": "metal"},
+            "post.*": new_post,
             "post.*.eps": 9.2,
             "post.*.alpha": 1.0,
             "post.*.beta_per_mm": 1.0,
@@ -79,6 +79,8 @@ class BendPanel(SolverPanel[BendCase, BendResult]):
         captions={
             "H": "H plane",
             "E": "E plane",
+            "bend.conductivity_s_per_m": "perfect",
+            "bend.end_width_mm": "same",
             "bem": "Boundary elements",
             "modes": "Coupled modes",
             "bend-e-plane": "E plane, copper walls",
@@ -135,6 +137,7 @@ class BendPanel(SolverPanel[BendCase, BendResult]):
                 time.sleep(_WAIT_SECONDS)
                 progress(fraction, text)
 
+        time.sleep(_WAIT_SECONDS)  # the field is asked for just after this
         return solve(case, after_the_field)
 
     def case_changed(self, case: BendCase) -> None:
