@@ -62,6 +62,7 @@ class FieldMap(Canvas):
         super().__init__(x or Axis("x", "mm"), y or Axis("y", "mm"), title)
         self.field: Field | None = None
         self.phase = 0.0
+        self.held = False  # set it to pause the animation while a newer field is computed
         self.mode = Choice(_MODES)
         self.mode.setAccessibleName("How the field is shown")
         self.mode.set_value(mode)
@@ -227,6 +228,8 @@ class FieldMap(Canvas):
             self._clock.stop()
 
     def _advance(self) -> None:
+        if self.held:
+            return
         self.phase = (self.phase + 2 * np.pi / _FRAMES) % (2 * np.pi)
         self.draw()
 
