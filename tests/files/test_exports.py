@@ -34,6 +34,7 @@ LIST = "VAR_LIST_BEGIN / 1e6 / 2e6 / VAR_LIST_END"
         "Freq(Hz);S11(REAL);S11(IMAG) / 1.000.000;0;0,1 / 2\u00a0000\u00a0000;-1;0",
         "freq(MHz) reS11 imS11 / 1 0 .1 / 2 -1 0",
         "1e6,0,0.1 / 2e6,-1,0",
+        ",Freq(Hz),S11(REAL),S11(IMAG),,Note / ,1e6,0,0.1,,ok / ,2e6,-1,0,,ok",
         f"{CITI} / DATA S RI / {LIST} / BEGIN / 0,0.1 / -1,0 / END",
         f"{CITI} / DATA S[1,1] DBANGLE / SEG_LIST_BEGIN / SEG 1e6 2e6 2 / SEG_LIST_END"
         " / BEGIN / -20, 90 / 0, 180 / END",

@@ -51,6 +51,9 @@ def _columns(sheet: Sheet) -> list[Column]:
         width = len(split_cells(sheet.rows[0].text, sheet.separator))
         return [Column("frequency"), *[Column()] * (width - 1)]
     columns = [interpret(name) for name in sheet.names]
+    if any(column.part not in ("", "frequency", "time", "other") for column in columns):
+        # Beside columns that say what they hold, one without a name is a spreadsheet's margin.
+        columns = [Column("other") if column == Column() else column for column in columns]
     parts = {column.part for column in columns}
     if {"eps", "tan_delta"} <= {name.strip() for name in sheet.names}:
         raise InputError("it is a table of fitted permittivity; choose the measured S-parameters")
