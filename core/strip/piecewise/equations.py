@@ -72,6 +72,8 @@ class Equations(ABC):
 
 
 class TMEquations(Equations):
+    """The unknowns are σ |dr/dξ| at the nodes."""
+
     def __init__(self, mesh: Mesh, tolerance: float) -> None:
         super().__init__(mesh, tolerance)
         # The normal derivative converges slowly at a corner. So it gets only the weight that it

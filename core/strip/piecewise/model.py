@@ -22,6 +22,8 @@ _DIRECTIONS = 1.0 + all_round(97)
 
 
 class PiecewiseModel(Model):
+    """The system on one mesh. The panels' integrals are good to a hundredth of `tolerance`."""
+
     def __init__(
         self, mesh: Mesh, polarization: Polarization, tolerance: float, progress: Progress
     ) -> None:

@@ -21,6 +21,8 @@ def _gauss_nodes(curve: Curve, count: int) -> Nodes:
 
 
 class PublishedModel(Model):
+    """The unknowns are the coefficients of σ or μ in the polynomials."""
+
     def __init__(self, equations: Equations, progress: Progress) -> None:
         self.curve, self.polarization = equations.curve, equations.polarization
         self._basis, self.unknowns = equations.basis, equations.basis.count

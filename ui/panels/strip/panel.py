@@ -48,6 +48,8 @@ def _hidden(tables: Tables) -> Iterator[str]:
 
 
 class StripPanel(SolverPanel[StripCase, StripResult]):
+    """A change of angle alone reuses the factorisation of the result on show."""
+
     kind = "strip"
     rules = FormRules(
         hidden=_hidden,

@@ -90,6 +90,8 @@ class ZoomingMap(FieldMap):
 
 
 class NearFieldPlot:
+    """The total field, with the conductor on top."""
+
     def __init__(self) -> None:
         self.map = ZoomingMap()
         self.remark = label("The pixels are coarser than the wave: zoom in to see it.", "muted")
