@@ -14,6 +14,8 @@ def solve_cost(case: BendCase) -> tuple[float, float]:
     """Seconds and bytes."""
     frequency, shape = case.sweep.hertz, case.shape
     ports, order = Ports(case, frequency.max()), first_order(case)
+    if frequency.max() <= ports.cutoff_hz.min():
+        return 0.0, 0.0
     along = ports.wavenumber * (shape.length + 2 * case.lead)
     across = ports.wavenumber * max(shape.widths)
     band = 1 - frequency.min() / frequency.max()

@@ -41,7 +41,11 @@ def polyline(curves: list[Curve], points: int = 48) -> ComplexArray:
 
 
 def distances_to(curve: Curve, points: ComplexArray) -> RealArray:
-    """The shortest distance from each point to a curve, found by zooming in."""
+    """The shortest distance from each point to a curve: by zooming in, unless it is straight."""
+    (start, _), (heading, later) = curve(np.array([0, 1 / 3]))
+    if heading == later:
+        along = np.clip(((points - start) / heading).real, 0, 1)
+        return np.abs(start + along * heading - points)
     steps = np.linspace(-1, 1, 129)
     best, reach = np.full((len(points), 1), 0.5), 0.5
     for _ in range(4):

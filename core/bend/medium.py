@@ -52,6 +52,8 @@ def skin_depth(case: BendCase, frequency: float) -> float:
 
 def medium_at(case: BendCase, frequency: float) -> Medium:
     """The problem at a frequency in Hz."""
+    # Further below cut-off the field no longer changes, and k² would only underflow.
+    frequency = max(frequency, 1e-6 * case.guide.cutoff_hz)
     free = (2 * math.pi * frequency / SPEED_OF_LIGHT) ** 2
     depth = skin_depth(case, frequency)
     penetration = (1 - 1j) * depth / 2 if depth else 0.0

@@ -122,7 +122,7 @@ def build_mesh(
         *((WALL, curve) for curve in inner),
         (0, line(*shape.port(0, lead))),
     ]
-    splitter = _Splitter(fineness, singular, discs)
+    splitter = _Splitter(fineness, scale, singular, discs)
     gauss = (gauss_legendre(fineness.order)[0] + 1) / 2
     nodes, velocity, kinds = [], [], []
     for kind, curve in sides:
@@ -166,10 +166,11 @@ class _Splitter:
     def __init__(
         self,
         fineness: Fineness,
+        scale: float,
         singular: list[tuple[complex, float]],
         discs: list[tuple[complex, float]],
     ) -> None:
-        self._fineness = fineness
+        self._fineness, self._scale = fineness, scale
         self._points = np.array([point for point, _ in singular])
         self._sizes = np.array([size for _, size in singular])
         self._centres = np.array([centre for centre, _ in discs])
@@ -208,5 +209,4 @@ class _Splitter:
     def _too_curved(self, velocity: ComplexArray, length: float) -> bool:
         directions = velocity / np.abs(velocity)
         tail = np.abs(to_legendre(len(velocity))[-2:] @ directions).max()
-        weight = min(length / self._fineness.longest, 1.0)
-        return bool(tail * weight > max(self._fineness.accuracy**0.7, 1e-12))
+        return bool(tail * length / self._scale > max(self._fineness.accuracy**0.7, 1e-12))

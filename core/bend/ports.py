@@ -45,7 +45,7 @@ class Ports:
         rank: Of each tracked mode in its port, from 0 for TE10.
         names: Of each tracked mode.
         cutoff_hz: Of each tracked mode.
-        wavenumber: The largest in the plane of the bend, or that of half a wave across it, in 1/m.
+        wavenumber: The largest in the plane of the bend, but at least that of cut-off, in 1/m.
         unit_peak: The amplitude of port 1's TE10 mode at which its peak is 1.
     """
 
@@ -55,7 +55,7 @@ class Ports:
         self.widths = case.shape.widths
         self._normal = 0.0 if self.electric else math.pi / case.depth
         wavenumber = medium_at(case, highest).wavenumber
-        self.wavenumber = max(abs(wavenumber), math.pi / max(self.widths))
+        self.wavenumber = max(abs(wavenumber), math.pi / max(*self.widths, case.guide.width))
         half_waves = [wavenumber.real * width / math.pi for width in self.widths]
         if int(max(half_waves)) + (not self.electric) > MAX_MODES:
             raise InputError(

@@ -165,8 +165,8 @@ def _hankel_ratios(phase: ComplexArray, highest: int) -> tuple[ComplexArray, Com
     if phase.imag.any():
         first, second = hankel2(0, phase), hankel2(1, phase)
     else:  # ten times faster
-        phase = phase.real
-        first, second = j0(phase) - 1j * y0(phase), j1(phase) - 1j * y1(phase)
+        x = phase.real
+        first, second = j0(x) - 1j * y0(x), j1(x) - 1j * y1(x)
     ratios = np.empty((highest + 1, len(phase)), dtype=complex)
     ratios[0] = second / first
     for m in range(1, highest + 1):

@@ -7,6 +7,7 @@ import numpy as np
 
 from core.arrays import BoolArray, ComplexArray, RealArray
 from core.result import NetworkResult
+from core.sweep import Sweep
 from core.table import Table, complex_columns
 
 _FAINTEST = 1e-10  # keeps decibels and VSWR finite
@@ -58,6 +59,11 @@ class BendResult(NetworkResult):
         return self.propagating[:, 0] & self.propagating[:, ports.index(2)]
 
     @property
+    def overmoded(self) -> bool:
+        """Whether any mode but TE10 propagates."""
+        return bool(self.propagating[:, [name != "TE10" for _, name in self.modes]].any())
+
+    @property
     def return_loss_db(self) -> RealArray:
         return loss_db(self.sweep.s[:, 0, 0])
 
@@ -78,6 +84,13 @@ class BendResult(NetworkResult):
         """The least and the most of a figure over the frequencies that pass; NaN if none does."""
         values = figure[self.passing]
         return (float(values.min()), float(values.max())) if len(values) else (np.nan, np.nan)
+
+    def mode_sweep(self) -> Sweep:
+        """The network that has a port for each mode that propagates somewhere in the band."""
+        kept = np.flatnonzero(self.propagating.any(axis=0))
+        names = ", ".join("{1} at port {0}".format(*self.modes[index]) for index in kept)
+        source = f"{self.sweep.source}; the ports are {names}"
+        return Sweep(self.sweep.frequency_hz, self.s[:, kept[:, None], kept], source=source)
 
     def tables(self) -> Mapping[str, Callable[[], Table]]:
         return {"s": self.sweep.table, "figures": self._figures, "modes": self._modes}

@@ -120,6 +120,14 @@ def test_the_methods_agree_on_tapers_between_all_modes(keys):
     assert np.abs(first.s - second.s).max() < 1e-7
 
 
+@pytest.mark.parametrize("radius_mm", [0.06, 30])
+def test_a_very_flat_guide_needs_no_more_panels_than_its_wave(radius_mm):
+    keys = {"guide": {"a_mm": 19, "b_mm": 0.1}, "plane": "E", "radius_mm": radius_mm}
+    case = bend(**keys)
+    assert BoundaryElements(case, Ports(case, 12e9), 8).unknowns < 600
+    assert np.abs(core.solve(case).s - solved(method="modes", **keys).s).max() < 1e-7
+
+
 @pytest.mark.parametrize("keys", [{}, {"plane": "E", "radius_mm": 4.7625}])
 def test_a_hairpin_with_a_wall_of_no_thickness_states_its_error(keys):
     keys = {"radius_mm": 9.525, "angle_deg": 180, "tolerance": 1e-4, **keys}

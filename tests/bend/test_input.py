@@ -65,12 +65,19 @@ def test_a_band_wholly_below_cut_off_and_a_port_that_is_too_narrow():
     assert np.abs(result.sweep.s[0, :, 0]) == pytest.approx([1, 0], abs=1e-7)
 
 
+@pytest.mark.filterwarnings("error")
+def test_the_field_far_below_cut_off_dies_away():
+    middle = BendField(bend(posts=[post()]), 1e-200).cuts()[1]
+    assert np.abs(middle.values[0]) > 4 and np.abs(middle.values[-1]) < 1e-3
+
+
 def test_the_table_of_modes_lists_the_propagating_pairs():
     result = solved((12.0, 18.0), method="modes")
     columns = result.table("modes").columns
     assert len(columns["s_re"]) == 2**2 + 4**2
     into_first = (columns["from_port"] == 1) & (columns["from_mode"] == "TE10")
     assert np.sum((columns["s_re"] ** 2 + columns["s_im"] ** 2)[into_first]) == pytest.approx(2)
+    assert result.overmoded and result.mode_sweep().ports == 4
     assert "TE20 propagates above 15.7371 GHz" in result.warnings[0]
 
 

@@ -45,6 +45,10 @@ class FieldView(QWidget):
         self.frequency.set_range(low, high)
         self.frequency.set_value(value if low <= value <= high else (low + high) / 2)
 
+    def hold(self, held: bool) -> None:
+        """Pause the animation, which would slow the computing of the next field."""
+        self.map.held = held
+
     def request(self, case: BendCase) -> Work[Scene]:
         frequency = self.frequency.value * GHZ
 

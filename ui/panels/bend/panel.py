@@ -20,6 +20,7 @@ from core.sweep import Sweep
 from core.units import format_quantity
 from ui.forms.rules import FormRules, Tables
 from ui.jobs import Work
+from ui.panels.base import Export
 from ui.panels.bend.drawing import dimensioned
 from ui.panels.bend.field import FieldView
 from ui.panels.bend.overlay import Overlay
@@ -112,6 +113,7 @@ class BendPanel(SolverPanel[BendCase, BendResult]):
         self.field = FieldView()
         view = self.add_case_view("Field", self.field, self.field.request, self.field.show_scene)
         self._field_job = view.job
+        view.job.busy_changed.connect(self.field.hold)
         self.field.frequency.moved.connect(view.refresh)
         self.modes = ModesView()
         view = self.add_view("Modes", self.modes, self.modes.show_result)
@@ -145,10 +147,16 @@ class BendPanel(SolverPanel[BendCase, BendResult]):
         super().case_changed(case)
 
     def summary(self, case: BendCase, result: BendResult) -> Mapping[str, str]:
-        self.offer_view("Modes", bool(result.propagating.sum(axis=1).max() > 2))
+        self.offer_view("Modes", result.overmoded)
         if not result.passing.any():
             return {"Whole band": "Below cut-off"}
         return {m.name: format_quantity(m.value(result), m.unit, 4) for m in self.metrics}
+
+    def exports(self) -> Mapping[str, Export]:
+        offers = dict(super().exports())
+        if self.solved and self.solved[1].overmoded:
+            offers["S-parameters between all modes"] = self.solved[1].mode_sweep()
+        return offers
 
     def open_data(self, paths: Sequence[Path]) -> None:
         self.show_view("Response")
