@@ -278,7 +278,10 @@ def _spreads(
     if free.any():
         slopes, miss = _system(comparisons, weights, noise)
         # What is left beyond the noise is smooth, so it averages over standards, not over points.
-        smooth = max(np.mean(miss**2) - (1.2 * noise) ** 2, 0.0) * len(miss) / len(comparisons) / 2
+        smooth = max(np.mean(miss**2) - (1.2 * noise) ** 2, 0.0)
+        # Whitening removes a standard's own error to first order only.
+        smooth += middle(np.concatenate([np.abs(it.miss).ravel() for it in comparisons])) ** 4 / 4
+        smooth *= len(miss) / len(comparisons) / 2
         gain = np.linalg.norm(estimator(slopes[:, free]), axis=1)
         spreads[free] = gain * np.sqrt(noise**2 + smooth)
     return spreads

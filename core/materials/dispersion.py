@@ -117,16 +117,16 @@ def fit_law(law: Law, frequency: RealArray, budget: Budget, usable: BoolArray) -
     modelled, slopes = law.evaluate(frequency, values)
     gain = estimator(stacked(weight[:, None] * slopes))
     distance = np.abs(eps - modelled)
-    # Scatter that the stated noise does not explain is still scatter.
-    freedom = 2 * len(eps) - len(values)
-    scatter = np.sum((weight * distance) ** 2) / freedom if freedom else 0.0
-    covariances = {NOISE: max(budget.noise**2, scatter) * gain @ gain.T}
+    covariances = {NOISE: budget.noise**2 * gain @ gain.T}
     variance = (budget.noise / weight) ** 2
     for cause, changes in budget.common.items():
         moves = gain[:, : 2 * len(eps)] @ stacked((weight * changes[:, usable]).T)
         covariances[cause] = moves @ moves.T
         variance += (np.abs(changes[:, usable]) ** 2).sum(axis=0) / 2
     misfit = np.sqrt(np.mean(distance**2 / np.maximum(2 * variance, 1e-300)))
+    if misfit > _WORST_MISFIT and (freedom := 2 * len(eps) - len(values)):
+        # Scatter that the stated uncertainties do not explain is still scatter.
+        covariances[NOISE] = np.sum((weight * distance) ** 2) / freedom * gain @ gain.T
     return Dispersion(law, values, covariances, float(misfit))
 
 
