@@ -1,6 +1,7 @@
 """Dotted keys such as `post.0.radius_mm`, which name one value in the tables of a case."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 
@@ -32,11 +33,13 @@ def with_value(tables: Any, key: str, value: Any) -> Any:
     return {name: entry for name, entry in changed.items() if entry is not None}
 
 
+@lru_cache(4096)
 def pattern_of(key: str) -> str:
     """The key with `*` for its indices: `post.*.radius_mm`."""
     return ".".join("*" if step.isdigit() else step for step in key.split("."))
 
 
+@lru_cache(16384)
 def is_within(key: str, section: str) -> bool:
     """Whether `key` is `section` or lies in it. The section may be a pattern."""
     return any(f"{form}.".startswith(f"{section}.") for form in (key, pattern_of(key)))

@@ -10,7 +10,8 @@ from PySide6.QtCore import QObject, QTimer
 _SWITCH_SECONDS = 1e-4
 _COLLECT_EVERY_MS = 100
 _YOUNG_OBJECTS = 2000
-_TICKS_PER_FULL_COLLECTION = 300
+_MOST_OLD_OBJECTS = 100_000
+_TICKS_PER_FULL_COLLECTION = 100
 
 
 class InterpreterGuard(QObject):
@@ -44,6 +45,14 @@ class InterpreterGuard(QObject):
             self._modules = len(sys.modules)
             gc.freeze()
         elif self._ticks % _TICKS_PER_FULL_COLLECTION == 0:
-            gc.collect()
+            self._collect_old()
         elif gc.get_count()[0] > _YOUNG_OBJECTS:
             gc.collect(1)
+
+    @staticmethod
+    def _collect_old() -> None:
+        # Only the compiler leaves so many behind, once, and searching them would take a second.
+        if len(gc.get_objects(2)) > _MOST_OLD_OBJECTS:
+            gc.freeze()
+        else:
+            gc.collect()

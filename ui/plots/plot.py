@@ -224,7 +224,9 @@ class Plot(Canvas):
         pen = pen_for(trace.shade, style)
         if trace.flagged.any():
             if style != "points":
-                painting.draw_trace(painter, x[kept], y[kept], pen_for(trace.shade, "faint"))
+                beside = np.pad(trace.flagged[kept], 1)
+                doubtful = np.where(beside[:-2] | beside[1:-1] | beside[2:], y[kept], np.nan)
+                painting.draw_trace(painter, x[kept], doubtful, pen_for(trace.shade, "faint"))
             crosses = pen_for("warning", width=1)
             painting.draw_crosses(painter, x[trace.flagged], y[trace.flagged], crosses)
             y = np.where(trace.flagged, np.nan, y)
