@@ -79,7 +79,7 @@ def _dragging() -> Iterator[Figure]:
     command = [sys.executable, "-m", "benchmarks.bend"]
     child = subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True)
     delays, megabytes = json.loads(child.stdout)
-    name = "From dragging one of two posts to the painted field"
+    name = "From dragging one of two posts to the painted map"
     yield Figure(f"{name}, median", 1e3 * np.median(delays), "ms", at_most=100)
     yield Figure(f"{name}, longest of {_DRAGS}", 1e3 * max(delays), "ms", at_most=100)
     yield Figure("Memory of the window after that", megabytes, "MB", at_most=500)
@@ -117,7 +117,7 @@ def _drag_in_window() -> None:
         start = time.perf_counter()
         panel.drawing.dragged.emit(handle.moved(handle.at[0] + 0.2, handle.at[1] + 0.2))
         wait_while(lambda: panel.views["Field"].job.busy)
-        panel.field.repaint()
+        panel.field.map.repaint()
         delays.append(time.perf_counter() - start)
     print(json.dumps([delays, psutil.Process().memory_info().rss / 1e6]))
     window.shut_down()

@@ -20,7 +20,7 @@ CUTS = (0.25, 0.5, 0.75)
 PICTURE_ORDER = 5
 """Good to about 1e-3 of the incident wave."""
 
-_SAMPLES = 1800, 40_000  # in a map: the least, and the most that a short wave may ask for
+_SAMPLES = 1500, 40_000  # in a map: the least, and the most that a short wave may ask for
 _MOST_PIXELS = 1200  # along a side
 _PIXELS = 320  # along the longer side, if the samples are fewer
 
@@ -66,7 +66,7 @@ class BendField:
     def cuts(self) -> list[Cut]:
         """The field at 25, 50 and 75 % of the width."""
         count = int(
-            np.clip(4 * self._wavenumber * (self._shape.length + 2 * self._lead), 160, 5000)
+            np.clip(4 * self._wavenumber * (self._shape.length + 2 * self._lead), 300, 5000)
         )
         distances, points = [], []
         for across in CUTS:

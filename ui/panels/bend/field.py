@@ -1,5 +1,8 @@
 """The tab with the field map and the cuts."""
 
+import math
+import time
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,18 +13,20 @@ from core.bend.field import BendField, Cut
 from core.constants import GHZ, MM
 from core.progress import Progress
 from ui.controls import GAP, Slider, row
-from ui.jobs import Work
+from ui.jobs import Job, Work
 from ui.panels.bend.drawing import outline
 from ui.plots.curves import Axis, Curve
 from ui.plots.field import Field, FieldMap
 from ui.plots.plot import Plot
 
+_WAIT_SECONDS = 0.01
+_PAUSE_SECONDS = 0.1  # a drag that rests this long may be over
 _DISTANCE = Axis("Distance from port 1", "mm")
 
 
 class Scene(NamedTuple):
-    field: Field
-    cuts: list[Cut]
+    drawn: Field
+    field: BendField
 
 
 class FieldView(QWidget):
@@ -29,6 +34,8 @@ class FieldView(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
+        self._busy_until = 0.0
+        self._cuts_job = Job(self)
         self.frequency = Slider(unit="GHz")
         self.map = FieldMap(mode="wave")
         self.cuts = Plot(_DISTANCE, Axis("|E|"), "Cuts, from the inner wall")
@@ -48,6 +55,19 @@ class FieldView(QWidget):
     def hold(self, held: bool) -> None:
         """Pause the animation, which would slow the computing of the next field."""
         self.map.held = held
+        self._busy_until = math.inf if held else time.monotonic() + _PAUSE_SECONDS
+
+    def give_way(self, progress: Progress) -> Progress:
+        """A worker's `progress` that stands still while the map follows a drag."""
+
+        def waiting(fraction: float, text: str) -> None:
+            progress(fraction, text)
+            while time.monotonic() < self._busy_until:
+                time.sleep(_WAIT_SECONDS)
+                progress(fraction, text)
+
+        time.sleep(_WAIT_SECONDS)  # the map may be asked for just after this work
+        return waiting
 
     def request(self, case: BendCase) -> Work[Scene]:
         frequency = self.frequency.value * GHZ
@@ -56,15 +76,27 @@ class FieldView(QWidget):
             field = BendField(case, frequency, progress=progress)
             picture, name = field.picture(), "E" if case.bend.plane == "H" else "H"
             drawn = Field(picture.x / MM, picture.y / MM, picture.values, name, "", outline(case))
-            return Scene(drawn, field.cuts())
+            return Scene(drawn, field)
 
         return work
 
     def show_scene(self, scene: Scene) -> None:
-        self.map.set_field(scene.field)
-        axis = Axis(f"|{scene.field.name}| / incident peak", least_span=0.1)
+        """Show the map at once, and the cuts when the drag rests."""
+
+        def work(progress: Progress) -> list[Cut]:
+            self.give_way(progress)(0.0, "")
+            return scene.field.cuts()
+
+        self.map.set_field(scene.drawn)
+        self._cuts_job.start(work, partial(self._show_cuts, scene.drawn.name))
+
+    def _show_cuts(self, name: str, cuts: list[Cut]) -> None:
+        axis = Axis(f"|{name}| / incident peak", least_span=0.1)
         if axis != self.cuts.y_axis:
             self.cuts.set_axes(y=axis)
         self.cuts.set_curves(
-            [Curve(c.distance / MM, np.abs(c.values), f"{100 * c.across:g} %") for c in scene.cuts]
+            [
+                Curve(cut.distance / MM, np.abs(cut.values), f"{100 * cut.across:g} %")
+                for cut in cuts
+            ]
         )

@@ -1,6 +1,5 @@
 """The panel of the waveguide bend."""
 
-import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -28,7 +27,6 @@ from ui.panels.bend.spectra import MethodsView, ModesView, ResponseView
 from ui.panels.solver import Cost, SolverPanel
 from ui.plots.shapes import Shape
 
-_WAIT_SECONDS = 0.01
 _POST_KEYS = {
     "eps": "dielectric",
     "tan_delta": "dielectric",
@@ -112,7 +110,6 @@ class BendPanel(SolverPanel[BendCase, BendResult]):
         self.overlay.changed.connect(view.refresh)
         self.field = FieldView()
         view = self.add_case_view("Field", self.field, self.field.request, self.field.show_scene)
-        self._field_job = view.job
         view.job.busy_changed.connect(self.field.hold)
         self.field.frequency.moved.connect(view.refresh)
         self.modes = ModesView()
@@ -132,15 +129,7 @@ class BendPanel(SolverPanel[BendCase, BendResult]):
         return Cost(*solve_cost(case))
 
     def solve(self, case: BendCase, progress: Progress) -> BendResult:
-        def after_the_field(fraction: float, text: str) -> None:
-            # The field follows a dragged post best with the processor to itself.
-            progress(fraction, text)
-            while self._field_job.busy:
-                time.sleep(_WAIT_SECONDS)
-                progress(fraction, text)
-
-        time.sleep(_WAIT_SECONDS)  # the field is asked for just after this
-        return solve(case, after_the_field)
+        return solve(case, self.field.give_way(progress))
 
     def case_changed(self, case: BendCase) -> None:
         self.field.follow(case)
