@@ -16,7 +16,6 @@ from core.arrays import ComplexArray, RealArray
 from core.constants import SPEED_OF_LIGHT, VACUUM_IMPEDANCE, VACUUM_PERMEABILITY
 from core.outline.basis import Basis
 from core.outline.geometry import METAL, Outline
-from core.outline.integrals import fill_row
 from core.outline.mesh import Medium, build_mesh
 from core.outline.region import Region, check_memory
 from core.progress import Progress, part, silent
@@ -83,8 +82,6 @@ class FullModel:
             for medium in outline.media
         }
         check_memory(list(self.regions.values()))
-        if not fill_row.signatures:
-            progress(0.0, "Loading the solver; the first time, compiling it")
         for index, region in enumerate(self.regions.values()):
             region.integrate(
                 part(progress, index / len(self.regions), (index + 1) / len(self.regions))

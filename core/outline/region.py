@@ -95,7 +95,8 @@ class Region:
         offsets = np.concatenate([[0], np.cumsum(degrees + 1)])
         shared = (elements, degrees, offsets, self.rings, self._digits, gauss_table(), integrals)
         rows = range(len(self.members))[::-1]
-        map_in_threads(lambda row: fill_row(row, *shared), rows, progress, "Integrating")
+        text = "Integrating" if fill_row.signatures else "Compiling or loading the solver"
+        map_in_threads(lambda row: fill_row(row, *shared), rows, progress, text)
         self._integrals = integrals
 
     def operators(self, wavenumber: complex) -> Operators:
@@ -110,7 +111,7 @@ class Region:
         plain, cosine, curl = self._kernels(wave_series(self.rings, wavenumber))
         induction = self._induction(plain, cosine)
         coupling = self._half + self._coupling(curl)
-        flux: ComplexArray = np.linalg.solve(self._magnetic(cosine), coupling)
+        flux = np.asarray(np.linalg.solve(self._magnetic(cosine), coupling), dtype=complex)
         response = _project(plain, self._slopes) - wavenumber**2 * induction + coupling.T @ flux
 
         plain, cosine, curl = self._kernels(wave_series_slope(self.rings, wavenumber))
