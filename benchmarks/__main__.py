@@ -3,23 +3,35 @@
 import importlib
 import os
 import pkgutil
+import subprocess
 import sys
 import tempfile
 
 import benchmarks
 
 
-def main(names: list[str]) -> int:
-    known = [module.name for module in pkgutil.iter_modules(benchmarks.__path__)]
-    missed = 0
-    for name in names or [name for name in known if name not in ("__main__", "harness")]:
-        print(f"\n### {name}\n\n| Figure | Measured | Target |\n|---|---|---|", flush=True)
+def run_one(name: str) -> int:
+    """1 if a target is missed."""
+    print(f"\n### {name}\n\n| Figure | Measured | Target |\n|---|---|---|", flush=True)
+    missed = False
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home:
+        os.environ["WAVEBENCH_HOME"] = home  # so that no model comes from the user's cache
         for figure in importlib.import_module(f"benchmarks.{name}").figures():
             print(figure.row(), flush=True)
-            missed += not figure.met
-    return 1 if missed else 0
+            missed |= not figure.met
+    return int(missed)
 
 
-with tempfile.TemporaryDirectory() as home:
-    os.environ["WAVEBENCH_HOME"] = home  # so that no model comes from the user's cache
-    sys.exit(main(sys.argv[1:]))
+def main(names: list[str]) -> int:
+    modules = pkgutil.iter_modules(benchmarks.__path__)
+    known = [module.name for module in modules if module.name not in ("__main__", "harness")]
+    if set(names) - set(known):
+        sys.exit(f"The benchmarks are {', '.join(known)}.")
+    if len(names) == 1:
+        return run_one(names[0])
+    # A process each, so that none inherits another's memory, threads or warm caches.
+    statuses = [subprocess.call([sys.executable, "-m", "benchmarks", it]) for it in names or known]
+    return int(any(statuses))
+
+
+sys.exit(main(sys.argv[1:]))

@@ -113,11 +113,11 @@ def chamber_coverage() -> dict[str, float]:
     return _coverage(case, frequency, eps, spreads, lambda it: terms([*it.values()]) @ surface)
 
 
-def wizard_errors() -> RealArray:
+def wizard_errors(draws: int = 5) -> RealArray:
     """A laminate's band-fitted errors, relative in ε′ and absolute in tanδ, before and after.
 
     Finite elements make the data, for a chamber whose feed is 0.3 mm longer, spacer 0.1 mm lower
-    and walls half as conductive as entered.
+    and walls half as conductive as entered. Each error is the worst of these draws of the noise.
     """
     elements, case = peer("fem_chamber"), example_case("chamber")
     real = case.to_dict()["chamber"]
@@ -126,14 +126,20 @@ def wizard_errors() -> RealArray:
     real["conductivity_s_per_m"] /= 2
     frequency = np.linspace(2e6, 3e9, 401)
 
-    def measure(height: float, eps: complex, seed: int) -> Sweep:
-        s11 = elements.Chamber(real, 10, height, order=5, levels=6).sweep(frequency, eps)
-        return _noisy(frequency, s11, 3e-4, seed)
+    def exact(height: float, eps: complex) -> ComplexArray:
+        return elements.Chamber(real, 10, height, order=5, levels=6).sweep(frequency, eps)
 
-    empties = [Standard(measure(h, 1 + 0j, int(h)), {"height_mm": h}) for h in (1.0, 3.0, 8.0)]
-    laminate = measure(1.6, _LAMINATE, 0)
-    found = [fit(it, laminate).fit_model().values for it in (case, calibrate(case, empties).case)]
-    return np.abs((np.array(found) - [3.48, 0.0031]) / [3.48, 1])
+    empty, filled = {h: exact(h, 1 + 0j) for h in (1.0, 3.0, 8.0)}, exact(1.6, _LAMINATE)
+    seeds, found = itertools.count(), []
+    for _ in range(draws):
+        laminate = _noisy(frequency, filled, 3e-4, next(seeds))
+        standards = [
+            Standard(_noisy(frequency, s11, 3e-4, next(seeds)), {"height_mm": height})
+            for height, s11 in empty.items()
+        ]
+        cases = case, calibrate(case, standards).case
+        found.append([fit(it, laminate).fit_model().values for it in cases])
+    return np.abs((np.array(found) - [3.48, 0.0031]) / [3.48, 1]).max(axis=0)
 
 
 def _coverage(
