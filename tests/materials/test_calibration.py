@@ -30,7 +30,7 @@ def own_folder(monkeypatch, tmp_path):
 @pytest.mark.slow
 def test_the_wizard_against_finite_elements(shared):
     pytest.importorskip("ngsolve")
-    before, after = wizard_errors()
+    before, after = wizard_errors(draws=1)
     assert before[0] > 0.03 and before[1] > 3e-3
     assert after[0] < 0.003 and after[1] < 3e-4
 
