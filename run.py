@@ -56,7 +56,9 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["test"]:
         install("test")
         os.chdir(ROOT)
-        command = ["-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", *arguments[1:]]
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The workers have a core each.
+        workers = ["--numprocesses=logical", "--maxprocesses=4", "--dist=loadgroup"]
+        command = ["-m", "pytest", *workers, *arguments[1:]]
     else:
         install("")
         # -P, so that a folder named `app` or `core` where the user stands is not imported.
