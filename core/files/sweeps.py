@@ -26,6 +26,9 @@ MAX_LINE_LENGTH = 500_000
 
 _LINES_SEARCHED = 500
 _PREVIEW_BYTES = 8000
+_FOREIGN_SUFFIX = re.compile(
+    r"\.(xlsx?|ods|txt|dat|tsv|prn|json|toml|xml|mat|np[yz]|h5|cti|png|jpe?g|svg|pdf|wavebench)"
+)
 
 
 def read_sweep(path: str | Path, options: str = "") -> Sweep:
@@ -66,27 +69,40 @@ def likely_options(path: Path) -> tuple[str, str]:
     return unit, "DB" if np.any(literal.s.real < 0) else "MA"
 
 
+def ports_for_target(path: Path, ports: int | None = None) -> int | None:
+    """The ports of the data that this file is to hold: as given, or else as its name says.
+
+    Refuses a name under which such data cannot be written.
+    """
+    suffix = path.suffix.lower()
+    named = ports_in_suffix(suffix) if suffix.startswith(".s") else None
+    if path.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder; name a file in it")
+    if _FOREIGN_SUFFIX.fullmatch(suffix):
+        raise InputError(
+            f"cannot write {path}: unknown format; name a .s1p, .s2p, .ts or .csv file"
+        )
+    if ports is not None and named not in (None, ports):
+        raise InputError(
+            f"cannot write {path}: these are {ports}-port data; name a .s{ports}p or .csv file"
+        )
+    return named if ports is None else ports
+
+
 def write_sweep(sweep: Sweep, path: str | Path) -> Path:
     """Write `.csv`, `.ts` (Touchstone 2) or `.s1p`, `.s2p`, ..., and return the file's path.
 
-    Any other name gets the Touchstone extension added: `run_1.5mm` becomes `run_1.5mm.s1p`.
+    A name without a format gets Touchstone's: `run_1.5mm` becomes `run_1.5mm.s1p`.
     """
     path = Path(path)
     suffix = path.suffix.lower()
-    named_ports = ports_in_suffix(suffix) if suffix.startswith(".s") else None
     if not len(sweep.frequency_hz):
         raise InputError(f"cannot write {path}: the sweep has no points; measure one first")
-    if path.is_dir():
-        raise InputError(f"cannot write {path}: it is a folder; name a file in it")
-    if named_ports not in (None, sweep.ports):
-        raise InputError(
-            f"cannot write {path}: these are {sweep.ports}-port data; "
-            f"name a .s{sweep.ports}p or .csv file"
-        )
+    ports_for_target(path, sweep.ports)
     if suffix == ".csv":
         write_table(with_remarks(sweep.table(), correction_remarks(sweep)), path)
         return path
-    if named_ports is None and suffix != ".ts":
+    if suffix not in (".ts", f".s{sweep.ports}p"):
         path = path.with_name(f"{path.name}.s{sweep.ports}p")
     write_atomically(path, touchstone_text(sweep, version_2=suffix == ".ts").encode("utf-8"))
     return path

@@ -34,6 +34,15 @@ LIST = "VAR_LIST_BEGIN / 1e6 / 2e6 / VAR_LIST_END"
         "Freq(Hz);S11(REAL);S11(IMAG) / 1.000.000;0;0,1 / 2\u00a0000\u00a0000;-1;0",
         "freq(MHz) reS11 imS11 / 1 0 .1 / 2 -1 0",
         "1e6,0,0.1 / 2e6,-1,0",
+        "! DATA Freq,S11(DB),S11(DEG) / ! FREQ UNIT MHz / BEGIN / 1,-20,90 / 2,0,180 / END",
+        "MHz,dB,deg / 1,-20,90 / 2,0,180",
+        "fMHz,|S11|,∠S11 / 1,.1,90 / 2,1,180",
+        "X,Imag,Real / 1e6,0.1,0 / 2e6,0,-1",
+        "Freq(MHz),Re(Z),Im(Z),Re(S11),Im(S11) / 1,49,10,0,.1 / 2,0,0,-1,0",
+        "Freq(MHz),|Z|,Phase(deg),S11(dB),S11(deg) / 1,50,11,-20,90 / 2,0,0,0,180",
+        "Freq(MHz),S11(dB),SWR,Phase(deg) / 1,-20,1.2,90 / 2,0,99,180",
+        "Freq(MHz),S11(DB),Freq(Hz),S11(DEG) / 1,-20,1e6,90 / 2,0,2e6,180",
+        "f(MHz),S11(DB),S11(DEG) / 1,-20,90 / 2,0,180 /  / f(MHz),S21(DB),S21(DEG) / 1,0,0",
         ",Freq(Hz),S11(REAL),S11(IMAG),,Note / ,1e6,0,0.1,,ok / ,2e6,-1,0,,ok",
         f"{CITI} / DATA S RI / {LIST} / BEGIN / 0,0.1 / -1,0 / END",
         f"{CITI} / DATA S[1,1] DBANGLE / SEG_LIST_BEGIN / SEG 1e6 2e6 2 / SEG_LIST_END"
@@ -57,6 +66,44 @@ def test_traces_go_where_their_names_say(read):
     assert citi.reference_ohm == (50, 75)
 
 
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Freq(GHz),S21(dB),Phase(deg),S11(dB),Phase(deg)",
+        ",S21,,S11, / Freq(GHz),dB,deg,dB,deg",
+        "Freq,S21,,S11, / GHz,dB,deg,dB,deg",
+    ],
+)
+def test_a_phase_belongs_to_the_parameter_on_its_left(read, header):
+    sweep = read(f"{header} / 1,-20,90,0,180", "a.csv")
+    assert sweep.frequency_hz.tolist() == [1e9]
+    assert_allclose(sweep.s[0, :, 0], [-1, 0.1j], atol=1e-15)
+
+
+def test_a_phase_without_a_unit_is_never_misread_silently(read):
+    def sweep_of(*angles):
+        rows = (f"{n + 1},1,{angle}" for n, angle in enumerate(angles))
+        return read(" / ".join(["f(GHz),mag,phase", *rows]), "a.csv")
+
+    wrapped, small, large = sweep_of(-2, -3, 2.5), sweep_of(-1, -2), sweep_of(-1, -20)
+    assert_allclose(np.angle(wrapped.s.ravel()), [-2, -3, 2.5])
+    assert_allclose(np.angle(small.s.ravel(), deg=True), [-1, -2])
+    assert "in radians" in wrapped.notices[0] and "in degrees" in small.notices[0]
+    assert not large.notices
+
+
+def test_a_reference_impedance_in_a_remark_is_kept(read):
+    assert read("! Z0 = 75 Ohm / f(GHz),re,im / 1,0,0", "a.csv").reference_ohm == 75
+
+
+def test_numbers_that_are_no_reflections_get_a_notice(read):
+    assert "far above 1" in read("# GHz S RI R 50 / 1 -20 90 / 2 -21 80").notices[0]
+
+
+def test_a_frequency_that_is_no_number_does_not_hide_disorder(read):
+    assert read("# Hz RI / 2 0 0 / nan 0 0 / 1 0 0").frequency_hz[:2].tolist() == [1, 2]
+
+
 def test_what_the_columns_leave_open_is_asked_for(read):
     assert rests_on_assumptions(read("1e6,0,0.1", "a.csv"))
     for content in ("Frequency,Data,Data / 1e6,-20,90", "Frequency,S11(DB),S11(DEG) / 1,-20,90"):
@@ -73,6 +120,14 @@ def test_what_the_columns_leave_open_is_asked_for(read):
         ("! DATA Freq,S11 / ! FREQ UNIT Hz / BEGIN / 1,-3 / END", "fit needs both"),
         ("Freq(Hz),S11(MAG),S11(DEG) / 1,-3,0", "if it is in dB"),
         ("Freq(Hz),Re Z (Ohm),Im Z (Ohm) / 1,50,0", "no S-parameter"),
+        ("Freq(Hz),Re(Z),Im(Z) / 1,50,0", "no S-parameter"),
+        ("Freq(Hz),Y_re,Y_im / 1,.02,0", "no S-parameter"),
+        ("frequency_hz,eps_re,eps_im / 1,1.2,0", "no S-parameter"),
+        ("Freq(Hz),S11 Real(mU),S11 Imag(mU) / 1,300,0", "no S-parameter"),
+        ("Freq(Hz),Sdd11(DB),Sdd11(DEG) / 1,-3,0", "no S-parameter"),
+        ("Freq(Hz),Trc1_S11(DB),Trc2(DB),Trc2(DEG) / 1,-3,-9,5", "fit needs both"),
+        ("Freq(Hz),S11(DB),Freq(Hz),S11(DEG) / 1,-3,2,5", "frequency differ"),
+        ("! DATA f(Hz),S11(DB),S11(DEG) / BEGIN / 1,-3,0", "cut off before END"),
         ("Time(s),S11(REAL),S11(IMAG) / 1,0,0", "sweep of time"),
         ("frequency_hz,eps,tan_delta,residual,flag / 1,2,0,0,", "fitted permittivity"),
         (KEYSIGHT, "line 6: the file is cut off"),

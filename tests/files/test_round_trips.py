@@ -18,7 +18,7 @@ NAMES = st.sampled_from(["plain", "version-2.ts", "table.csv"])
 
 def random_sweep(points, ports, seed=0, **details):
     random = np.random.default_rng(seed)
-    s = random.normal(size=(points, ports, ports, 2)) @ [1, 1j]
+    s = random.uniform(-1, 1, (points, ports, ports, 2)) @ [1, 1j]
     return Sweep(np.cumsum(random.uniform(1, 1e9, points)), s, **details)
 
 

@@ -3,6 +3,7 @@
 import csv
 import re
 from dataclasses import dataclass, field
+from itertools import takewhile, zip_longest
 
 from core.errors import InputError
 from core.files.formats.csv_columns import interpret
@@ -11,6 +12,7 @@ from core.files.formats.numbers import Line, is_number
 _LINES_SEARCHED = 500
 _HEADER_LINES = 4
 _END = re.compile(r"END\b", re.IGNORECASE)
+_UNIT = re.compile(r"\W*[kmgt]?hz\W*", re.IGNORECASE)
 _COMMENT_STARTS = ("#", "!", '"#', '"!', "%", "//")
 
 
@@ -82,26 +84,52 @@ def _separator(row: str) -> str | None:
 
 
 def _header(above: list[Line], separator: str | None, width: int) -> tuple[list[str], int] | None:
-    """The names of the columns, with any row of units joined on, and their last line."""
-    for index in reversed(range(len(above))):
+    """The names of the columns, with any rows of parameters and units, and their last line."""
+    for index in range(len(above)):
         names = _names(above[index].text, separator, width)
-        parts = {interpret(name).part for name in names}
-        if len(names) < 2 or not parts & {"frequency", "time"} or any(map(is_number, names)):
+        if not _is_header(names) or _header_follows(above[index + 1 :], separator, width):
             continue
+        parameters = split_cells(above[index - 1].text, separator) if index else []
+        if 1 < len(parameters) <= width and all(map(_is_parameter_or_blank, parameters)):
+            names = _joined(parameters, names)
         last = above[index].number
         for line in above[index + 1 :]:
             units = split_cells(line.text, separator)
             if any(map(is_number, units)):
                 break
-            if 1 < len(units) <= len(names) and not _is_comment(line.text):
-                units += [""] * (len(names) - len(units))
-                names = [f"{name} {unit}" for name, unit in zip(names, units, strict=True)]
-                last = line.number
+            if 1 < len(units) <= max(width, len(names)) and not _is_comment(line.text):
+                names, last = _joined(names, units), line.number
         return names, last
+    # Failing a name for the frequency, such as under `X`, the other names still count.
+    names = _names(above[-1].text, separator, width) if above else []
+    if len(names) == width > 2 and all(interpret(name).holds_part for name in names[1:]):
+        return [f"frequency {names[0]}", *names[1:]], above[-1].number
     return None
 
 
+def _is_header(names: list[str]) -> bool:
+    parts = {interpret(name).part for name in names}
+    return len(names) > 1 and bool(parts & {"frequency", "time"}) and not any(map(is_number, names))
+
+
+def _header_follows(lines: list[Line], separator: str | None, width: int) -> bool:
+    """A row of units looks like a header too, but it belongs to the one above it."""
+    rows = (_names(line.text, separator, width) for line in lines)
+    return any(_is_header([name for name in row if not _UNIT.fullmatch(name)]) for row in rows)
+
+
+def _is_parameter_or_blank(cell: str) -> bool:
+    column = interpret(cell)
+    return not cell.strip() or (column.ports is not None and not column.part)
+
+
+def _joined(upper: list[str], lower: list[str]) -> list[str]:
+    return [" ".join(cells) for cells in zip_longest(upper, lower, fillvalue="")]
+
+
 def _names(text: str, separator: str | None, width: int) -> list[str]:
+    if re.match(r"\W*FREQ UNIT ", text):  # a FieldFox's remark
+        return []
     text = re.sub(r"(?i)(s ?[(\[]\d+),(\d+[)\]])", r"\1_\2", text.lstrip("#!%/ "))
     names = split_cells(text, separator)
     if len(names) == 1 or (separator is None and len(names) != width):
@@ -113,9 +141,10 @@ def _names(text: str, separator: str | None, width: int) -> list[str]:
 
 
 def _fill(sheet: Sheet, lines: list[str], above: int) -> Sheet:
-    """Add the remarks in the first `above` lines, and the rows below them."""
-    sheet.remarks = [_remark(text) for text in lines[:above] if _is_comment(text)]
-    opened = any(text.lstrip(' ,;\t"').upper().startswith("BEGIN") for text in lines[:above])
+    """Add the rows below the first `above` lines, and the remarks above those rows."""
+    head = lines[:above] + list(takewhile(lambda text: not _is_row(text), lines[above:]))
+    sheet.remarks = [_remark(text) for text in head if _is_comment(text)]
+    opened = any(text.lstrip(' ,;\t"').upper().startswith("BEGIN") for text in head)
     for number, text in enumerate(lines[above:], above + 1):
         if text[:1].isdigit():
             sheet.rows.append(Line(number, text))
@@ -125,12 +154,20 @@ def _fill(sheet: Sheet, lines: list[str], above: int) -> Sheet:
             if any(rest.strip(' ,;\t"') and not _is_comment(rest) for rest in lines[number:]):
                 sheet.notices.append(f"only its first table was read, up to line {number}")
             return sheet
-        if content and not _is_comment(text) and content.upper() != "BEGIN":
-            sheet.rows.append(Line(number, text))
+        if not _is_row(text):
+            continue
+        if sheet.rows and content[0].isalpha() and _is_header(split_cells(text, sheet.separator)):
+            sheet.notices.append(f"only its first table was read, up to line {number - 1}")
+            return sheet
+        sheet.rows.append(Line(number, text))
     if opened:
         last = sheet.rows[-1].number
         raise InputError(f"line {last}: the file is cut off before END; save it again")
     return sheet
+
+
+def _is_row(text: str) -> bool:
+    return text.strip(' ,;\t"').upper() not in ("", "BEGIN") and not _is_comment(text)
 
 
 def _is_comment(text: str) -> bool:

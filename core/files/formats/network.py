@@ -15,6 +15,8 @@ from core.sweep import SIMULATED_REMARK, Sweep
 MAX_PORTS = 64
 MAX_VALUES = 20_000_000
 """Points times ports squared."""
+LARGEST_REFLECTION = 1.5
+"""Of a passive device, however badly calibrated. A larger number is in dB, degrees or ohms."""
 
 # +1 at a port where the matrix gives the voltage, −1 where it gives the current.
 _OUTPUTS = {"Z": (1,), "Y": (-1,), "H": (1, -1), "G": (-1, 1)}
@@ -98,7 +100,7 @@ def make_sweep(
     notices: Sequence[str],
 ) -> Sweep:
     """The sweep in order of frequency, with notices of whatever is odd about it."""
-    notices = list(notices)
+    notices = list(dict.fromkeys(notices))
     if len(reference_ohm) not in (1, s.shape[1]):
         raise InputError(
             f"it gives {len(reference_ohm)} reference impedances for {s.shape[1]} ports; "
@@ -106,7 +108,7 @@ def make_sweep(
         )
     if np.any(frequency_hz < 0):
         raise InputError("it has negative frequencies, like a time sweep; export a frequency sweep")
-    if np.any(np.diff(frequency_hz) < 0):
+    if np.any(np.diff(frequency_hz[~np.isnan(frequency_hz)]) < 0):
         order = np.argsort(frequency_hz, kind="stable")
         frequency_hz, s = frequency_hz[order], s[order]
         notices.append("the frequencies were out of order, and have been sorted")
@@ -115,6 +117,8 @@ def make_sweep(
     usable = np.isfinite(frequency_hz) & np.isfinite(s).all(axis=(1, 2))
     if not usable.all():
         notices.append(f"points that hold NaN or infinity: {np.count_nonzero(~usable)}")
+    if np.count_nonzero(np.abs(s[:, 0, 0]) > LARGEST_REFLECTION) > len(s) / 2:
+        notices.append("|S11| is mostly far above 1; check that the file's format is as it says")
     reference = reference_ohm[0] if len(set(reference_ohm)) == 1 else tuple(reference_ohm)
     return Sweep(np.ascontiguousarray(frequency_hz), s, reference, notices=tuple(notices))
 
