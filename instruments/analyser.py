@@ -14,8 +14,7 @@ import numpy as np
 from core.arrays import ComplexArray
 from core.calibration.calibration import UNCORRECTED_NOTICE, UNKNOWN_CORRECTION_NOTICE
 from core.sweep import Sweep
-from core.validation import suggest
-from instruments.dialects import DIALECTS, dialect_of, nanovna
+from instruments.dialects import DIALECTS, dialect_named, dialect_of, nanovna
 from instruments.dialects.driver import GARBLED, PARAMETERS, Driver, Reading
 from instruments.errors import Disturbed, InstrumentError, LinkError, Refused, UnknownAnalyser
 from instruments.link import DEFAULT_TIMEOUT, Link
@@ -67,10 +66,7 @@ class Analyser:
         notify: Callable[[str], None] = _log.warning,
         retrying: Callable[[InstrumentError], None] | None = None,
     ) -> None:
-        if dialect is not None and dialect not in DIALECTS:
-            raise InstrumentError(
-                f"unknown dialect {dialect!r}; {suggest(dialect, list(DIALECTS))}"
-            )
+        dialect = None if dialect is None else dialect_named(dialect)
         self._link = link
         self._notify = notify
         self._retrying = retrying or (lambda fault: notify(f"{fault}; trying again"))

@@ -50,6 +50,7 @@ class Link:
         self.cancelled: Callable[[], bool] = lambda: False
         self.is_socket = self.address.upper().endswith("::SOCKET")
         self.is_serial = self.address.upper().startswith(("ASRL", "COM"))
+        self.is_stream = self.is_socket or self.is_serial  # no signal ends a message
         self._resource: Any = None
         self._socket: socket.socket | None = None
         self._visa_timeout = 0.0
@@ -146,10 +147,10 @@ class Link:
             self._resource.read_termination = "\n"
         return self._received(data.removesuffix(mark))
 
-    def read_start(self) -> bytes:
-        """The first byte of a reply on a socket or a serial line; nothing on other links."""
+    def read_start(self, within: float | None = None) -> bytes:
+        """The first byte of a reply on a stream, if it comes in time; nothing on other links."""
         with self._reading():
-            start = self._await_reply(0.0)
+            start = self._await_reply(0.0 if within is None else within - self.timeout)
         self.in_step = False
         return start
 
@@ -184,7 +185,7 @@ class Link:
 
     def _await_reply(self, wait: float) -> bytes:
         """Allow `wait` more seconds for a reply to begin, and return what had to be read of it."""
-        if not (self.is_socket or self.is_serial):
+        if not self.is_stream:
             # A time-out aborts the transfer on these links, so the read cannot be sliced.
             self._allow(self.timeout + wait)
             return b""
@@ -203,6 +204,7 @@ class Link:
                 raise LinkError("the analyser closed the connection")
             self.check_cancelled()
             if time.monotonic() > deadline:
+                self._allow(self.timeout)
                 raise self._silence()
 
     def _closed_by_peer(self) -> bool:
@@ -215,7 +217,7 @@ class Link:
         while not data.endswith(mark):
             chunk = self._resource.read_bytes(_CHUNK, chunk_size=_CHUNK, break_on_termchar=True)
             data += chunk
-            if len(chunk) < _CHUNK and not (self.is_socket or self.is_serial):
+            if len(chunk) < _CHUNK and not self.is_stream:
                 break  # the link itself has signalled the end of the message
             if len(data) > _LONGEST_TEXT:
                 raise LinkError(f"the reply to {self._last_command} does not end")

@@ -1,6 +1,7 @@
 """Take one sweep from an analyser."""
 
 import argparse
+import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,8 +13,6 @@ from instruments.dialects import DIALECTS
 
 if TYPE_CHECKING:
     from instruments.settings import SweepSettings
-
-_PORTS_OF_SUFFIX = {".s1p": 1, ".s2p": 2, ".csv": None, ".ts": None}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -64,8 +63,10 @@ def run(options: argparse.Namespace) -> int:
         echo=(lambda line: print(line, file=sys.stderr)) if options.traffic else None
     )
     link = Link(options.resource, options.backend, timeout, traffic)
-    dialect = options.dialect and options.dialect.lower()
-    with ending_as_interrupt(), Analyser(link, dialect, lambda text: notify([text])) as analyser:
+    with (
+        ending_as_interrupt(),
+        Analyser(link, options.dialect, lambda text: notify([text])) as analyser,
+    ):
         analyser.configure(**wanted.given())
         sweep = analyser.sweep()
     if calibration:
@@ -79,16 +80,18 @@ def run(options: argparse.Namespace) -> int:
 def _wanted(options: argparse.Namespace) -> "SweepSettings":
     """The settings asked for. All is checked now, so that no sweep is made in vain."""
     from core.constants import GHZ
+    from core.files.sweeps import ports_for_target
     from instruments.settings import SweepSettings
 
     ports = options.ports
     if output := options.output:
-        if output.suffix.lower() not in _PORTS_OF_SUFFIX:
-            raise InputError(f"{output}: unknown format; name a .s1p, .s2p, .ts or .csv file")
+        ports = ports_for_target(output, ports)
         if not output.parent.is_dir():
             raise InputError(f"cannot write {output}: there is no such folder; choose another")
-        if ports is None:
-            ports = _PORTS_OF_SUFFIX[output.suffix.lower()]
+        if not os.access(output if output.exists() else output.parent, os.W_OK):
+            raise InputError(
+                f"cannot write {output}: it or its folder is read-only; choose another"
+            )
     start, stop = (None if f is None else f * GHZ for f in (options.start_ghz, options.stop_ghz))
     wanted = SweepSettings(
         start,

@@ -9,7 +9,7 @@ from pathlib import Path
 from app.output import blaming, terminal_progress
 from app.signals import ending_as_interrupt
 from core.errors import InputError
-from instruments.dialects import DIALECTS
+from instruments.dialects import DIALECTS, dialect_named
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -55,8 +55,8 @@ def _serve(options: argparse.Namespace) -> None:
     from instruments.simulator.server import DEFAULT_NOISE, check_options, simulate
 
     noise = DEFAULT_NOISE if options.noise is None else options.noise
-    dialect = options.dialect.lower()
-    check_options(dialect, noise, options.port)
+    dialect = dialect_named(options.dialect)
+    check_options(noise, options.port)
     if options.fault_every < 0:
         raise InputError("--fault-every counts traces; give a positive number, or 0 for no faults")
     case = load_case(options.case) if options.case else None

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from instruments.dialects.ena import ena_numbering, ena_words
 from instruments.dialects.scpi import ScpiDriver
-from instruments.dialects.traces import NumberedTraces, Traces
+from instruments.dialects.traces import Traces, numbered_traces
 from instruments.dialects.words import Words
 
 
@@ -12,6 +12,7 @@ class CopperMountain(ScpiDriver):
     def find_words(self) -> Words:
         return replace(
             ena_words(1),
+            bandwidth=":SENS1:BWID",
             averaging_switch=":SENS1:AVER:STAT",
             sweep_time=None,
             output=None,
@@ -23,4 +24,4 @@ class CopperMountain(ScpiDriver):
 
     def find_traces(self) -> Traces:
         read = (":CALC1:PAR{trace}:SEL", ":CALC1:SEL:DATA:SDAT?")
-        return NumberedTraces(self.dialogue, replace(ena_numbering(1), read=read, most=16))
+        return numbered_traces(self.dialogue, replace(ena_numbering(1), read=read, most=16))

@@ -1,14 +1,16 @@
-"""SCPI on a link: queries, commands checked against the error queue, and changes to undo."""
+"""SCPI on a link: queries, probes, and commands checked against the error queue."""
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 from instruments.errors import LinkError, NoReply, Refused
 from instruments.link import Link
 
+_GLANCE = 0.05  # s
 _PROBE_TIMEOUT = 1.5  # s
+_UNKNOWN_HEADER, _INTERRUPTED = "-113", "-410"
 _QUEUE_DEPTH = 100
 _REPLY = re.compile(r"""(?:"[^"]*"|'[^']*'|[^;])+""")
 
@@ -19,6 +21,8 @@ class Dialogue:
     def __init__(self, link: Link) -> None:
         self.link = link
         self.joins_queries = False
+        self._has_queue = True
+        self._identity = ""
         self._supported: dict[str, bool] = {}
 
     def ask(self, *commands: str, wait: float = 0.0) -> str:
@@ -48,26 +52,52 @@ class Dialogue:
         self.complaints()
         return [self.ask(query) for query in queries]
 
+    def find_error_queue(self) -> None:
+        """Find out whether the analyser keeps its errors. If it does not, none will be heard of."""
+        waits = (_GLANCE, _PROBE_TIMEOUT)
+        self._has_queue = any(_is_answer(self._replies(":SYST:ERR?", wait)) for wait in waits)
+
     def try_joining(self, queries: Sequence[str]) -> None:
         """Find out whether queries joined in one message get the replies that they get apart."""
         apart = [self.ask(query) for query in queries]
         joined = self.probe(";".join(queries)) or ""
         self.joins_queries = [reply.strip() for reply in joined.split(";")] == apart
-        if not self.joins_queries:
-            self.link.open()  # in case further lines follow
-            self.complaints()
 
     def probe(self, query: str) -> str | None:
         """The reply to a query that this model may not know."""
-        for _ in range(2):  # silence without an error may be only a late reply
+        for wait in (_GLANCE, _PROBE_TIMEOUT):
+            replies = self._replies(query, wait)
+            codes = {plain(complaint.partition(",")[0]) for complaint in self.complaints()}
+            if replies or _INTERRUPTED not in codes:
+                break
+        return replies[0] if _is_answer(replies) and _UNKNOWN_HEADER not in codes else None
+
+    def _replies(self, query: str, wait: float) -> list[str]:
+        """All the lines that a query brings: none if it is refused.
+
+        Silence is not waited out. On a stream `*IDN?` follows after `wait` seconds, and all that
+        comes before the identity is the reply, however late.
+        """
+        link = self.link
+        if not link.is_stream:
             try:
                 with self.impatient():
-                    return self.ask(query)
-            except Refused:
-                break
+                    return [link.ask(query)]
             except NoReply:
-                self.link.open()
-        return None
+                link.open()
+                return []
+        self._identity = self._identity or link.ask("*IDN?")
+        link.write(query)
+        start = b""
+        with suppress(NoReply):
+            start = link.read_start(within=wait)
+        link.write("*IDN?")
+        replies = [link.read_line(start=start)]
+        while replies[-1] != self._identity:
+            if len(replies) > query.count(";") + 1:
+                raise LinkError("the analyser's replies are out of step")
+            replies.append(link.read_line())
+        return replies[:-1]
 
     def supports(self, query: str) -> bool:
         """Whether the query is answered. Each is tried once."""
@@ -88,6 +118,9 @@ class Dialogue:
     def complaints(self, *commands: str) -> list[str]:
         """Send these commands, if any, and empty the error queue."""
         found: list[str] = []
+        if not self._has_queue:
+            self.link.ask(*commands, "*IDN?")  # so that they have been carried out
+            return found
         reply = self.link.ask(*commands, ":SYST:ERR?")
         while number(reply.partition(",")[0]) != 0 and len(found) < _QUEUE_DEPTH:
             found.append(reply)
@@ -117,53 +150,9 @@ class Dialogue:
             ) from None
 
 
-class Ledger:
-    """Changes settings, and later puts back those that nobody else has changed since."""
-
-    def __init__(self, dialogue: Dialogue) -> None:
-        self._dialogue = dialogue
-        self._found: dict[str, str] = {}
-        self._left: dict[str, str] = {}
-
-    def change(self, values: Mapping[str, str]) -> None:
-        """Give each header its value, in order."""
-        for header, present in self._read(list(values)).items():
-            if not self._is_ours(header, present):
-                self._found[header] = present
-            self._left.pop(header, None)
-        self._write(values)
-        self._left |= self._read(list(values))
-
-    def undo(self) -> None:
-        present = self._read(list(reversed(self._found)))
-        self._found = {
-            header: value
-            for header, value in self._found.items()
-            if self._is_ours(header, present[header])
-        }
-        self._left.clear()
-        self._write(dict(reversed(self._found.items())))
-        self._found.clear()
-
-    def _is_ours(self, header: str, present: str) -> bool:
-        return header in self._found and same(present, self._left.get(header, present))
-
-    def _read(self, headers: Sequence[str]) -> dict[str, str]:
-        replies = self._dialogue.ask_all([f"{header}?" for header in headers])
-        return dict(zip(headers, replies, strict=True))
-
-    def _write(self, values: Mapping[str, str]) -> None:
-        # Twice, since settings limit one another: a new start may lie above the old stop.
-        for attempt in (self._dialogue.complaints, self._dialogue.send):
-            present = self._read(list(values))
-            commands = [
-                f"{header} {value}"
-                for header, value in values.items()
-                if not same(present[header], value)
-            ]
-            if not commands:
-                return
-            attempt(*commands)
+def _is_answer(replies: list[str]) -> bool:
+    """Some servers answer an unknown query with an empty line, or with a word."""
+    return len(replies) == 1 and replies[0].upper() not in ("", "ERROR")
 
 
 def number(reply: str) -> float:

@@ -4,7 +4,7 @@ from functools import cached_property
 
 from instruments.dialects.dialogue import number
 from instruments.dialects.scpi import ScpiDriver
-from instruments.dialects.traces import NumberedTraces, Numbering, Traces
+from instruments.dialects.traces import Numbering, Traces, numbered_traces
 from instruments.dialects.words import Words
 
 
@@ -14,7 +14,7 @@ def ena_words(channel: int) -> Words:
         start=f"{sense}:FREQ:STAR",
         stop=f"{sense}:FREQ:STOP",
         points=f"{sense}:SWE:POIN",
-        bandwidth=f"{sense}:BWID",
+        bandwidth=f"{sense}:BAND",
         power=f":SOUR{channel}:POW",
         averaging_count=f"{sense}:AVER:COUN",
         averaging_switch=f"{sense}:AVER",
@@ -23,6 +23,7 @@ def ena_words(channel: int) -> Words:
         correction=f"{sense}:CORR:STAT?",
         output=":OUTP?",
         hold={f":INIT{channel}:CONT": "0", ":TRIG:SOUR": "BUS"},
+        free={f":INIT{channel}:CONT": "1", ":TRIG:SOUR": "INT"},
         trigger=(f":INIT{channel}", ":TRIG:SING"),
         abort=(":ABOR",),
         frequencies=f"{sense}:FREQ:DATA?",
@@ -53,4 +54,4 @@ class Ena(ScpiDriver):
         return ena_words(self._channel)
 
     def find_traces(self) -> Traces:
-        return NumberedTraces(self.dialogue, ena_numbering(self._channel))
+        return numbered_traces(self.dialogue, ena_numbering(self._channel))

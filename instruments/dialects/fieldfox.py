@@ -1,13 +1,11 @@
 """Keysight FieldFox, in its network-analyser mode."""
 
 import time
-from collections.abc import Sequence
 from dataclasses import replace
 
 from instruments.dialects.dialogue import plain
-from instruments.dialects.driver import Reading
 from instruments.dialects.scpi import ScpiDriver
-from instruments.dialects.traces import NumberedTraces, Numbering, Traces
+from instruments.dialects.traces import Numbering, Traces, numbered_traces
 from instruments.dialects.words import Words
 from instruments.errors import Refused
 
@@ -21,6 +19,7 @@ WORDS = Words(
     sweep_time=":SWE:MTIME?",
     correction=":SENS:CORR:USER?",
     hold={":INIT:CONT": "0"},
+    free={":INIT:CONT": "1"},
     trigger=(":INIT:IMM",),
     frequencies=":SENS:FREQ:DATA?",
     data_format=":FORM",
@@ -35,20 +34,6 @@ NUMBERING = Numbering(
 )
 
 _MODE_CHANGE = 30.0  # s
-_DISPLAY_ONLY = "this FieldFox only gives its displayed trace; make sure that it shows S11"
-
-
-class DisplayedTrace(Traces):
-    """The one trace that a unit gives which refuses all commands about traces."""
-
-    def shown(self) -> list[str]:
-        return ["S11"]
-
-    def claim(self, parameters: Sequence[str]) -> None:
-        self.claimed = {"S11": NUMBERING.read[-1:]}
-
-    def release(self) -> None:
-        self.claimed = {}
 
 
 class FieldFox(ScpiDriver):
@@ -57,7 +42,7 @@ class FieldFox(ScpiDriver):
     _found_mode = "NA"
 
     def enter_mode(self) -> None:
-        self._found_mode = plain(self.dialogue.ask(":INST:SEL?"))
+        self._found_mode = plain(self.dialogue.probe(":INST:SEL?") or "NA")
         if self._found_mode != "NA":
             self._enter("NA")
 
@@ -77,22 +62,16 @@ class FieldFox(ScpiDriver):
     def find_words(self) -> Words:
         if self.dialogue.supports(":INIT:CONT?"):
             return WORDS
-        return replace(WORDS, hold={}, trigger=())
+        return replace(WORDS, hold={}, free={}, trigger=())
 
     def find_traces(self) -> Traces:
-        if self.dialogue.supports(f"{NUMBERING.count}?"):
-            return NumberedTraces(self.dialogue, NUMBERING)
-        return DisplayedTrace(self.dialogue)
+        return numbered_traces(self.dialogue, NUMBERING)
 
     def sweep_once(self) -> None:
         if self.words.trigger:
             super().sweep_once()
-        else:
+        elif self.words.sweep_time:
             # The sweep in progress began too early to count; the one after it must end.
-            self.link.pause(2.2 * self.dialogue.ask_number(":SWE:MTIME?"))
-
-    def acquire(self) -> Reading:
-        reading = super().acquire()
-        if isinstance(self.traces, DisplayedTrace):
-            return reading._replace(notices=(*reading.notices, _DISPLAY_ONLY))
-        return reading
+            self.link.pause(2.2 * self.dialogue.ask_number(self.words.sweep_time))
+        else:
+            self.link.pause(self.wait)

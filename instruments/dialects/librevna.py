@@ -25,6 +25,7 @@ WORDS = Words(
     averaging_count=":VNA:ACQ:AVG",
     correction=":VNA:CAL:ACTIVE?",
     hold={":VNA:ACQ:SINGLE": "TRUE"},
+    free={":VNA:ACQ:SINGLE": "FALSE"},
     trigger=(":VNA:ACQ:SINGLE TRUE",),
     frequencies="",  # they come inside the data
 )
@@ -43,6 +44,9 @@ _SIX_DIGITS = 1e-5
 
 class LibreDialogue(Dialogue):
     """There is no error queue. Before 1.6.0 every command is answered; since, `*ESR?` tells."""
+
+    def find_error_queue(self) -> None:
+        """There is none."""
 
     def try_joining(self, queries: Sequence[str]) -> None:
         """Joined queries would be answered on separate lines."""

@@ -110,8 +110,9 @@ class NanoVna(Driver):
         self._range = replace(self._range, start_hz=None, stop_hz=None)
         return True
 
-    def _is_corrected(self) -> bool:
-        return "cal'ed" in " ".join(shell(self.link, "cal"))
+    def _is_corrected(self) -> bool | None:
+        flags = " ".join(shell(self.link, "cal"))
+        return None if flags == "cal?" else "cal'ed" in flags
 
     def acquire(self) -> Reading:
         settings = self._settings

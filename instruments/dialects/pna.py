@@ -16,6 +16,7 @@ WORDS = Words(
     sweep_time=":SENS1:SWE:TIME?",
     correction=":SENS1:CORR:STAT?",
     hold={":SENS1:SWE:MODE": "HOLD", ":TRIG:SOUR": "IMM"},
+    free={":SENS1:SWE:MODE": "CONT", ":TRIG:SOUR": "IMM"},
     trigger=(":SENS1:SWE:MODE SING",),
     abort=(":SENS1:SWE:MODE HOLD",),
     frequencies=":CALC1:X?",

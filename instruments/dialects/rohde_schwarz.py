@@ -16,6 +16,7 @@ WORDS = Words(
     sweep_time=":SENS1:SWE:TIME?",
     correction=":SENS1:CORR:STAT?",
     hold={":INIT1:CONT": "0", ":SENS1:SWE:COUN": "1", ":SYST:DISP:UPD": "1"},
+    free={":INIT1:CONT": "1"},
     trigger=(":INIT1:IMM",),
     frequencies=":CALC1:DATA:STIM?",
     data_format=":FORM",

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from core.arrays import RealArray
-from instruments.dialects.dialogue import Dialogue, Ledger, number, plain, same
+from instruments.dialects.dialogue import Dialogue, number, plain, same
 from instruments.dialects.driver import GARBLED, PANEL_CHANGE, PARAMETERS, Driver, Reading
+from instruments.dialects.ledger import Ledger
 from instruments.dialects.traces import Traces
 from instruments.dialects.words import Words
 from instruments.errors import Disturbed, LinkError, NoReply, Refused
@@ -35,7 +36,7 @@ class ScpiDriver(Driver):
         self.settings = SweepSettings()
         self.wait = 0.0
         self._introduced = False
-        self._sweeping = False
+        self._sweeping = self._held_blindly = False
         self._binary_works = True
         self._number_type: str | None = None
         self._frequency = np.empty(0)
@@ -55,6 +56,8 @@ class ScpiDriver(Driver):
         return self.find_traces()
 
     def prepare(self) -> None:
+        if not self._introduced:
+            self.dialogue.find_error_queue()
         self.dialogue.complaints()  # about what others said before us
         if not self._introduced:
             self.enter_mode()
@@ -105,8 +108,10 @@ class ScpiDriver(Driver):
         self.settings = settings
         self.dialogue.complaints()
         self.held.change(self._holding())
-        if words.abort:
-            self.dialogue.send(*words.abort)
+        self._held_blindly = bool(words.free)
+        # Where one of these is unknown, the trigger will show whether it mattered.
+        blind = [f"{header} {words.hold[header]}" for header in words.free]
+        self.dialogue.complaints(*blind, *words.abort)
         self.traces.claim(PARAMETERS[settings.ports or 1])
         if "S11" not in self.traces.claimed:
             raise Refused("the analyser would not show S11; set one of its traces to S11")
@@ -123,9 +128,10 @@ class ScpiDriver(Driver):
     def _holding(self) -> dict[str, str]:
         # Sweeps are averaged by us: the analyser's running average remembers the last sample.
         words = self.words
+        hold = {header: value for header, value in words.hold.items() if header not in words.free}
         if words.averaging_switch:
-            return {**words.hold, words.averaging_switch: "0"}
-        return {**words.hold, **({words.averaging_count: "1"} if words.averaging_count else {})}
+            return {**hold, words.averaging_switch: "0"}
+        return {**hold, **({words.averaging_count: "1"} if words.averaging_count else {})}
 
     def choose_format(self) -> None:
         """Use binary in whichever byte order reproduces the frequencies that came as text."""
@@ -142,7 +148,7 @@ class ScpiDriver(Driver):
             self.held.change({words.data_format: words.binary})
             with self.dialogue.impatient():
                 payload = self.dialogue.ask_block(*commands)
-        except (LinkError, NoReply, Refused):
+        except (LinkError, Refused):
             self.link.open()
             self.dialogue.complaints()
             payload = b""
@@ -167,7 +173,7 @@ class ScpiDriver(Driver):
 
     def acquire(self) -> Reading:
         self._check_state()
-        self._notices = []
+        self._notices = list(self.traces.notices)
         try:
             self._sweeping = True
             self.sweep_once()
@@ -242,6 +248,9 @@ class ScpiDriver(Driver):
         with suppress(Refused):  # a trace that cannot be put back must not keep the panel frozen
             self.traces.release()
         self.held.undo()
+        if self._held_blindly:
+            self.dialogue.complaints(*(" ".join(setting) for setting in self.words.free.items()))
+            self._held_blindly = False
 
 
 def parse_numbers(reply: str) -> RealArray:

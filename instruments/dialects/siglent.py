@@ -1,7 +1,7 @@
 """Siglent SNA5000A. The SVA1000X speaks another dialect, which gives no complex data."""
 
 from instruments.dialects.scpi import ScpiDriver
-from instruments.dialects.traces import NumberedTraces, Numbering, Traces
+from instruments.dialects.traces import Numbering, Traces, numbered_traces
 from instruments.dialects.words import Words
 
 WORDS = Words(
@@ -13,6 +13,7 @@ WORDS = Words(
     averaging_count=":SENS:AVER:COUN",
     correction=":SENS1:CORR:STAT?",
     hold={":TRIG:SOUR": "MAN", ":INIT:CONT": "1"},
+    free={":TRIG:SOUR": "INT", ":INIT:CONT": "1"},
     trigger=(":TRIG:SING",),
     frequencies=":CALC:DATA:XAXIS?",
 )
@@ -27,4 +28,4 @@ class Siglent(ScpiDriver):
         return WORDS
 
     def find_traces(self) -> Traces:
-        return NumberedTraces(self.dialogue, NUMBERING)
+        return numbered_traces(self.dialogue, NUMBERING)

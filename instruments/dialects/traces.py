@@ -3,10 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 
-from instruments.dialects.dialogue import Dialogue, Ledger, plain
+from instruments.dialects.dialogue import Dialogue, plain
+from instruments.dialects.ledger import Ledger
 from instruments.errors import Refused
 
 
@@ -16,7 +17,10 @@ class Traces(ABC):
     Attributes:
         claimed: For each parameter that can be read, the commands that do; the last is the query.
         watched: Queries whose replies change if a claimed trace is redefined or removed.
+        notices: What the user should know about every sweep that is read this way.
     """
+
+    notices: tuple[str, ...] = ()
 
     def __init__(self, dialogue: Dialogue) -> None:
         self.dialogue = dialogue
@@ -46,6 +50,34 @@ class Numbering:
     select: str | None = None
     active: str | None = None
     most: int = 4
+
+
+def numbered_traces(dialogue: Dialogue, words: Numbering) -> Traces:
+    """The best way with numbered traces that this analyser allows."""
+    if not dialogue.supports(words.define.format(trace=1) + "?"):
+        return DisplayedTrace(dialogue, words.read[-1].format(parameter="S11"))
+    if words.count and not dialogue.supports(f"{words.count}?"):
+        words = replace(words, count=None)
+    return NumberedTraces(dialogue, words)
+
+
+class DisplayedTrace(Traces):
+    """The one trace of an analyser that will not say what its traces show."""
+
+    notices = ("this analyser only gives its displayed trace; make sure that it shows S11",)
+
+    def __init__(self, dialogue: Dialogue, query: str) -> None:
+        super().__init__(dialogue)
+        self._query = query
+
+    def shown(self) -> list[str]:
+        return ["S11"]
+
+    def claim(self, parameters: Sequence[str]) -> None:
+        self.claimed = {"S11": (self._query,)}
+
+    def release(self) -> None:
+        self.claimed = {}
 
 
 class NumberedTraces(Traces):
@@ -79,8 +111,10 @@ class NumberedTraces(Traces):
                 with suppress(Refused):
                     if words.count and trace > len(shown):
                         self._counts.change({words.count: str(trace)})
-                    self._definitions.change({words.define.format(trace=trace): parameter})
-                    numbers[parameter] = trace
+                    define = words.define.format(trace=trace)
+                    if words.count or self.dialogue.supports(f"{define}?"):
+                        self._definitions.change({define: parameter})
+                        numbers[parameter] = trace
         self.claimed = {
             name: tuple(command.format(trace=trace, parameter=name) for command in words.read)
             for name, trace in numbers.items()
@@ -147,7 +181,7 @@ class NamedTraces(Traces):
 
     def _make(self, parameter: str, taken: list[str]) -> str:
         words = self._words
-        if words.names_in_use:
+        if words.names_in_use and self.dialogue.supports(words.names_in_use):
             taken = _unquoted(self.dialogue.ask(words.names_in_use)).split(",")
         candidates = (f"Wavebench{serial}_{parameter}" for serial in count(1))
         name = next(name for name in candidates if plain(name) not in map(plain, taken))

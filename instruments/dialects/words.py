@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 _OPTIONAL = (
+    "bandwidth",
     "power",
     "averaging_count",
     "averaging_switch",
@@ -22,6 +23,7 @@ class Words:
 
     Attributes:
         hold: The settings under which the analyser sweeps only when told to.
+        free: Their usual values, which are put back where the analyser will not tell its own.
         trigger: The commands that start one sweep, which `*OPC?` then waits for.
         abort: The commands that end a sweep in progress.
         text, binary: The values of `data_format` for ASCII and for 64-bit numbers.
@@ -30,7 +32,7 @@ class Words:
     start: str
     stop: str
     points: str
-    bandwidth: str
+    bandwidth: str | None
     power: str | None
     averaging_count: str | None
     averaging_switch: str | None = None
@@ -39,6 +41,7 @@ class Words:
     correction: str | None = None
     output: str | None = None
     hold: Mapping[str, str]
+    free: Mapping[str, str]
     trigger: tuple[str, ...]
     abort: tuple[str, ...] = ()
     frequencies: str
@@ -47,7 +50,10 @@ class Words:
     binary: str | None = None
 
     def understood(self, answers: Callable[[str], bool]) -> Self:
-        """These words without the dispensable ones whose query the analyser does not answer."""
+        """These words without the dispensable ones whose query the analyser does not answer.
+
+        `free` keeps only the settings that cannot be read.
+        """
 
         def known(word: str | None) -> bool:
             return word is not None and answers(word.removesuffix("?") + "?")
@@ -55,5 +61,8 @@ class Words:
         lacking: dict[str, Any] = {
             name: None for name in _OPTIONAL if not known(getattr(self, name))
         }
-        hold = {header: value for header, value in self.hold.items() if known(header)}
-        return replace(self, hold=hold, **lacking)
+        free = {header: value for header, value in self.free.items() if not known(header)}
+        hold = {
+            header: value for header, value in self.hold.items() if known(header) or header in free
+        }
+        return replace(self, hold=hold, free=free, **lacking)

@@ -76,6 +76,15 @@ def remembered(name: str, preset: str, *mnemonics: str) -> Command:
     return Command(write, lambda call: call.machine.remembered.get(key(call), preset))
 
 
+def _mask(name: str) -> Command:
+    """A register of eight bits that is only kept."""
+
+    def write(call: Call) -> None:
+        call.machine.remembered[name] = whole(clamp(call.number(), 0, 255))
+
+    return Command(write, lambda call: call.machine.remembered.get(name, "+0"))
+
+
 @lru_cache(maxsize=2)  # a client asks for the same frequencies, and often the same trace, again
 def _as_text(values: bytes) -> bytes:
     floats = np.frombuffer(values).tolist()
@@ -137,6 +146,11 @@ def displayed(call: Call) -> ComplexArray:
     }
     with np.errstate(all="ignore"):
         return np.asarray(formats.get(trace.display, lambda: s)(), dtype=complex)
+
+
+def formatted_data(call: Call) -> TraceData:
+    """One value a point, where the ENA gives two."""
+    return TraceData(numbers(call, displayed(call).real))
 
 
 _DISPLAYS = (
@@ -223,7 +237,12 @@ def _connect(call: Call) -> None:
     call.machine.standard = None if name == "device" else standard_device(name)
 
 
+def _is_busy(call: Call) -> bool:
+    return any(channel.running for channel in call.machine.channels.values())
+
+
 PRESET = Command(lambda call: call.machine.preset())
+GO_TO_LOCAL = Command(lambda call: setattr(call.machine, "remote", False))
 
 COMMON = {
     "*IDN": query(lambda call: call.machine.hardware.identity),
@@ -233,15 +252,18 @@ COMMON = {
     "*OPC": Command(_flag_completion, _operation_complete),
     "*WAI": Command(lambda call: call.machine.complete()),
     "SIMulator:CONNect": Command(_connect),
-    "SIMulator:BUSY": query(
-        lambda call: str(int(any(channel.running for channel in call.machine.channels.values())))
-    ),
+    "SIMulator:BUSY": query(lambda call: str(int(_is_busy(call)))),
 }
 
 SCPI_BASICS = COMMON | {
     "*OPT": query(lambda call: "0"),
     "*TST": query(lambda call: "0"),
     "*STB": query(lambda call: "4" if call.machine.errors else "0"),
+    "*ESE": _mask("event mask"),
+    "*SRE": _mask("service mask"),
+    "STATus:OPERation:CONDition": query(lambda call: whole(16 * _is_busy(call))),
+    "SYSTem:VERSion": query(lambda call: "1999.0"),
+    "DISPlay:WINDow<w>:TRACe<t>:Y[:SCALe]:AUTO": Command(lambda call: None),
     "SYSTem:PRESet": PRESET,
     "SYSTem:ERRor[:NEXT]": query(_next_error),
     "ABORt": Command(lambda call: call.machine.abort()),
@@ -260,5 +282,5 @@ SCPI_BASICS = COMMON | {
     "[SENSe<c>]:SWEep:POINts": POINTS,
     "[SENSe<c>]:BANDwidth[:RESolution]": BANDWIDTH,
     "[SENSe<c>]:BWIDth[:RESolution]": BANDWIDTH,
-    "SOURce<c>:POWer[:LEVel][:IMMediate][:AMPLitude]": POWER,
+    "SOURce<c>:POWer<p>[:LEVel][:IMMediate][:AMPLitude]": POWER,
 }

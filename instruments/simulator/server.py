@@ -1,6 +1,7 @@
 """The simulated analyser as a server on loopback."""
 
 import math
+import selectors
 import socket
 import threading
 from collections.abc import Iterator, Mapping
@@ -12,7 +13,7 @@ from core.case import Case
 from core.errors import InputError
 from core.files.cases import example_case
 from core.progress import Progress, silent
-from core.validation import suggest
+from instruments.dialects import dialect_named
 from instruments.simulator.channel import Channel, Hardware
 from instruments.simulator.devices import Device, device_of, frequencies_of, ports_of
 from instruments.simulator.faults import Faults, garbled, turn_knob
@@ -35,7 +36,6 @@ MODELS: dict[str, tuple[Hardware, Mapping[str, Command]]] = {
 
 _HOST = "127.0.0.1"
 _LONGEST_MESSAGE = 1 << 16
-_ACCEPT_POLL = 0.05  # s
 
 
 def simulate(
@@ -55,7 +55,8 @@ def simulate(
             initial IF bandwidth and 0 dBm.
         port: 0 lets the system choose a free one.
     """
-    check_options(dialect, noise, port)
+    dialect = dialect_named(dialect)
+    check_options(noise, port)
     case = case or example_case("chamber")
     device = device_of(case, progress)
     if (frequency := frequencies_of(case)) is None:
@@ -66,10 +67,8 @@ def simulate(
     return Simulator(device, frequency, ports=ports, dialect=dialect, noise=noise, port=port)
 
 
-def check_options(dialect: str, noise: float, port: int) -> None:
+def check_options(noise: float, port: int) -> None:
     """Refuse options that no simulator can have."""
-    if dialect not in MODELS:
-        raise InputError(f"unknown dialect {dialect!r}; {suggest(dialect, list(MODELS))}")
     if not (math.isfinite(noise) and 0 <= noise <= 1):
         raise InputError(f"the noise must be from 0 to 1, not {noise}; try {DEFAULT_NOISE:g}")
     if not 0 <= port <= 65535:
@@ -93,7 +92,6 @@ class Simulator:
         port: int = 0,
         seed: int | None = None,
     ) -> None:
-        check_options(dialect, noise, port)
         hardware, commands = MODELS[dialect]
         self.dialect = dialect
         self.machine = Machine(hardware, device, noise, seed)
@@ -109,7 +107,8 @@ class Simulator:
             raise InputError(
                 f"cannot serve on port {port}: it is in use or not allowed; choose another, or 0"
             ) from error
-        self._listener.settimeout(_ACCEPT_POLL)
+        self._listener.setblocking(False)
+        self._bell, self._bell_pull = socket.socketpair()  # wakes the acceptor to end it
         self.port: int = self._listener.getsockname()[1]
         self.address = f"TCPIP0::{_HOST}::{self.port}::SOCKET"
         self._clients: set[socket.socket] = set()
@@ -125,7 +124,9 @@ class Simulator:
 
     def close(self) -> None:
         self._closed.set()
+        self._bell_pull.close()
         self._acceptor.join()
+        self._bell.close()
         self._listener.close()
         self.drop_clients()
         with self.machine.lock:
@@ -169,13 +170,20 @@ class Simulator:
                 client.shutdown(socket.SHUT_RDWR)
 
     def _accept(self) -> None:
-        while not self._closed.is_set():
-            with suppress(OSError):  # mostly the time-out, which lets us look at `_closed`
-                client = self._listener.accept()[0]
-                if self.dialect in ("librevna", "nanovna"):  # these have one client at a time
-                    self.drop_clients()
-                self._clients.add(client)
-                threading.Thread(target=self._serve, args=(client,), daemon=True).start()
+        with selectors.DefaultSelector() as selector:
+            for source in (self._listener, self._bell):
+                selector.register(source, selectors.EVENT_READ)
+            while selector.select() and not self._closed.is_set():
+                self._admit()
+
+    def _admit(self) -> None:
+        with suppress(OSError):  # the client may have left already
+            client = self._listener.accept()[0]
+            client.setblocking(True)
+            if self.dialect in ("librevna", "nanovna"):  # these have one client at a time
+                self.drop_clients()
+            self._clients.add(client)
+            threading.Thread(target=self._serve, args=(client,), daemon=True).start()
 
     def _serve(self, client: socket.socket) -> None:
         separator = " " if self.dialect == "librevna" else ","

@@ -42,11 +42,17 @@ def notices():
 
 @pytest.fixture
 def attach(cleanup, notices):
-    """Connects our driver to a simulator, or to an address."""
+    """Connects our driver to an address, or to a simulator.
+
+    With a simulator, a short time-out begins only once connected: connecting is not tried twice.
+    """
 
     def attach(target, dialect=None, timeout=20, traffic=None):
-        link = Link(getattr(target, "address", target), "python", timeout, traffic)
-        return cleanup.enter_context(Analyser(link, dialect, notices.append))
+        address, patience = (target, timeout) if isinstance(target, str) else (target.address, 20)
+        link = Link(address, "python", patience, traffic)
+        analyser = cleanup.enter_context(Analyser(link, dialect, notices.append))
+        link.timeout = timeout
+        return analyser
 
     return attach
 

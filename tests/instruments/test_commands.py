@@ -76,9 +76,10 @@ def test_measure_with_flags_into_a_file(serve, measure, tmp_path):
         ("--start-ghz 3 --stop-ghz 1", "below its start"),
         ("--start-ghz 2.9", "below its start"),
         ("--power-dbm nan", "power"),
-        ("--dialect enna", "did you mean ena"),
+        ("--dialect enna", "choose from ena, pna"),
         ("--timeout 0", "time-out"),
         ("-o sweep.xlsx", "unknown format"),
+        ("--ports 1 -o sweep.s2p", "these are 1-port data"),
         ("-o nowhere/sweep.s1p", "no such folder"),
         ("--calibration missing.wbcal", "does not exist"),
     ],
@@ -87,6 +88,11 @@ def test_measure_refuses_bad_flags_in_one_sentence(serve, measure, flags, cause)
     status, output, notices = measure(serve(), *flags.split())
     assert (status, output) == (2, "")
     assert cause in notices and notices.count("\n") == 1
+
+
+def test_measure_adds_the_extension_to_a_bare_name(serve, measure, tmp_path):
+    assert measure(serve(), "-o", tmp_path / "run_1.5mm")[0] == 0
+    assert error_of(core.read_sweep(tmp_path / "run_1.5mm.s1p")) == 0
 
 
 def test_measure_applies_a_saved_calibration(serve, attach, measure, tmp_path):
@@ -141,6 +147,7 @@ def test_simulate_serves_its_case_until_told_to_end(python):
     assert np.abs(sweep.s - solved.s).max() < 1e-12
 
 
+@pytest.mark.slow
 def test_the_default_simulator_shows_the_example_chamber():
     with (
         instruments.simulate(noise=0) as simulator,
@@ -157,7 +164,7 @@ def test_the_default_simulator_shows_the_example_chamber():
     [
         (["--noise", "-1"], "noise"),
         (["--port", "70000"], "no port"),
-        (["--dialect", "znb"], "unknown dialect"),
+        (["--dialect", "tektronix"], "unknown dialect"),
         (["--fault-every", "-1"], "positive"),
         ([ROOT / "resources" / "examples" / "strip.toml"], "strip.toml: this strip case has no"),
     ],

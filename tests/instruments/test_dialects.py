@@ -7,7 +7,7 @@ import pytest
 
 from core.calibration.calibration import UNCORRECTED_NOTICE, UNKNOWN_CORRECTION_NOTICE
 from core.errors import InputError
-from instruments.dialects import DIALECTS, dialect_of
+from instruments.dialects import DIALECTS, dialect_named, dialect_of
 from instruments.errors import Refused, UnknownAnalyser
 from instruments.settings import Identity
 from instruments.simulator import scpi
@@ -52,6 +52,30 @@ def test_the_identity_chooses_the_dialect(reply, dialect):
     identity = Identity(reply)
     assert dialect_of(identity.maker, identity.model) == dialect
     assert not identity.simulated
+
+
+@pytest.mark.parametrize(
+    "spellings",
+    [
+        "ena,ENA,E5061A,keysight,Agilent E5071C,keysight-ena",
+        "pna,PNA-X,keysight_pna,E5080B,N5242A,streamline",
+        "fieldfox,Keysight FieldFox,field-fox,N9918A",
+        "rs,R&S,znb,ZNB8,zva,rohde,Rohde & Schwarz,rohde_schwarz,rs-znb",
+        "cmt,copper-mountain,Copper Mountain,S2VNA,M5180",
+        "siglent,sna,Siglent SNA5000A",
+        "librevna,LibreVNA,libre",
+        "nanovna,NanoVNA-H4,nano",
+    ],
+)
+def test_a_dialect_is_known_by_its_maker_or_model(spellings):
+    names = spellings.split(",")
+    assert {dialect_named(name) for name in names} == {names[0]}
+
+
+@pytest.mark.parametrize("name", ["", "NanoVNA V2", "Siglent SVA1032X", "anritsu"])
+def test_other_names_are_no_dialect(name):
+    with pytest.raises(InputError, match="unknown dialect"):
+        dialect_named(name)
 
 
 @every_dialect
@@ -280,14 +304,14 @@ def test_old_fieldfox_is_read_as_it_runs(serve, attach):
     unknown = [h for h in MODELS["fieldfox"][1] if re.search("INIT|:PAR|CORR", h)]
     simulator = serve("fieldfox", commands=dict.fromkeys(unknown))
     simulator.machine.time_scale = 1
-    sweep = attach(simulator, timeout=0.5).sweep()
+    sweep = attach(simulator).sweep()
     assert error_of(sweep) == 0 and sweep.corrected is None
     assert "displayed trace" in sweep.notices[0] and UNKNOWN_CORRECTION_NOTICE in sweep.notices
 
 
 def test_a_model_that_lacks_the_dispensable_commands(serve, attach, notices):
     unknown = [h for h in MODELS["ena"][1] if re.search("SERV|OUTP|POW|TYPE|TIME|AVER|FORM", h)]
-    analyser = attach(serve(commands=dict.fromkeys(unknown)), timeout=0.25)
+    analyser = attach(serve(commands=dict.fromkeys(unknown)))
     assert analyser.configure(points=11, power_dbm=0, averages=2).power_dbm is None
     assert "the power cannot be set on this analyser" in notices
     assert error_of(analyser.sweep()) < 1e-11

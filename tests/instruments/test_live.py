@@ -23,12 +23,19 @@ def assert_fresh(numbers):
     assert np.all(np.diff(numbers) > 0)
 
 
-@pytest.mark.parametrize("dialect", DIALECTS)
+@pytest.mark.parametrize(
+    "dialect",
+    [
+        # The others recover by the ENA's code, and each case waits out two time-outs.
+        pytest.param(name, marks=[] if name in ("ena", "librevna", "nanovna") else pytest.mark.slow)
+        for name in DIALECTS
+    ],
+)
 def test_every_fault_is_survived_and_told(serve, acquire, monkeypatch, dialect):
     monkeypatch.setattr("instruments.dialects.nanovna._SIMULATED_SCAN", 0.0)
     device, witness = Numbered(), Witness()
     simulator = serve(dialect, device)
-    simulator.machine.time_scale = 20
+    simulator.machine.time_scale = 0.01 / simulator.machine.channels[1].sweep_time()
     acquisition = acquire(simulator, witness, timeout=0.8)
     acquisition.configure(SweepSettings(ports=1))
     acquisition.start()

@@ -104,7 +104,7 @@ def test_a_wrong_dialect_is_not_called_a_dead_link(serve, attach):
     simulator = serve("ena")
     before = panel_state(simulator)
     with pytest.raises(Refused, match=r"-113.*check that the dialect suits"):
-        attach(simulator, "pna", timeout=0.5)
+        attach(simulator.address, "pna", timeout=1)
     assert panel_state(simulator) == before
 
 

@@ -1,5 +1,7 @@
 """The simulator as other people's programs see it."""
 
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -44,6 +46,7 @@ def test_it_calls_itself_an_e5061a(serve, raw):
         ("SENS:SWE:TIME 500 ms", "SENS:SWE:TIME:DATA?;AUTO?", "+5.00000000000E-01;0"),
         ("SOUR:POW:LEV:IMM:AMPL -20 dBm", "SOUR1:POW?", "-5.00000000000E+00"),
         ("SOUR:POW:ATT 20;:SOUR:POW -20", "SOUR1:POW?", "-2.00000000000E+01"),
+        ("*ESE 1;*SRE 32;:DISP:WIND1:TRAC1:Y:AUTO", "*ESE?;*SRE?;:STAT:OPER:COND?", "+1;+32;+0"),
         ("SENS:AVER:STAT ON", "SENS1:AVER?", "1"),
         ("TRIGger:SEQuence:SOURce external", "TRIG:SOUR?", "EXT"),
         ("CALC:PAR:COUN 2;:CALC:PAR2:DEF S21;SEL", "SERV:CHAN1:TRAC:ACT?", "+2"),
@@ -229,8 +232,7 @@ def test_no_message_crashes_it(dialect, data):
         headers = ["scan 1000 2000", "scan", "sweep", "bandwidth", "data", "pause", "frequencies"]
     else:
         session, end, alive = ScpiSession(machine, TABLES[dialect]), b"\n", b"*IDN?"
-        bare = [header.translate(dict.fromkeys(map(ord, "[]"))) for header in table]
-        headers = [h.replace("<c>", "").replace("<t>", "").replace("<w>", "") for h in bare]
+        headers = [re.sub(r"[][]|<.>", "", header) for header in table]
         headers += [f"{header}?" for header in headers]
     messages = st.tuples(st.sampled_from(headers), ARGUMENTS, st.sampled_from(", "))
     for header, arguments, separator in data.draw(st.lists(messages, max_size=10)):

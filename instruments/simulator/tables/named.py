@@ -55,7 +55,7 @@ def _selection(quote: str) -> Command:
 def _data(call: Call) -> TraceData:
     if call.choice("SDATa", "FDATa") == "SDAT":
         return kinds.complex_data(call)
-    return TraceData(kinds.numbers(call, kinds.displayed(call).real))
+    return kinds.formatted_data(call)
 
 
 def _set_sweeps(channel: Channel, count: float) -> None:
@@ -216,5 +216,5 @@ ROHDE_SCHWARZ = _SHARED | {
     "SYSTem:FREQuency": query(
         lambda call: kinds.real(clamp(call.number(), *call.machine.hardware.range_hz))
     ),
-    "@LOC": Command(lambda call: setattr(call.machine, "remote", False)),
+    "@LOC": kinds.GO_TO_LOCAL,
 }

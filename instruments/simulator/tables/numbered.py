@@ -143,6 +143,8 @@ COPPER_MOUNTAIN_HARDWARE = Hardware(
 COPPER_MOUNTAIN = _ENA_AND_ITS_KIN | {
     "TRIGger[:SEQuence]:AVERage": remembered("trigger averaging", "0"),
     "[SENSe<c>]:DATA:CORRdata": query(kinds.data_by_parameter),
+    "[SENSe<c>]:SWEep:TIME": kinds.SWEEP_TIME,
+    "SYSTem:LOCal": kinds.GO_TO_LOCAL,
     # Binary data need HiSLIP, and this is a socket.
     "FORMat:DATA": Command(lambda call: call.choice("ASCii"), lambda call: "ASC"),
 }
@@ -164,6 +166,7 @@ FIELDFOX = {
     "INSTrument[:SELect]": Command(
         _MODE.write, lambda call: '"{}"'.format(call.machine.remembered.get("mode", "NA"))
     ),
+    "CALCulate[:SELected]:DATA:FDATa": query(kinds.formatted_data),
     "[SENSe]:AVERage:COUNt": kinds.AVERAGING_BY_COUNT,
     "[SENSe]:AVERage:MODE": remembered("averaging mode", "SWE", "SWEep", "POINt"),
     "[SENSe]:AVERage:CLEar": kinds.CLEAR_AVERAGE,
