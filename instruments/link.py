@@ -9,12 +9,12 @@ from typing import Any
 
 from core.case import MAX_POINTS
 from core.errors import Cancelled
+from instruments.addresses import check_address, visa_address
 from instruments.backends import default_backend, one_line, resource_manager
 from instruments.errors import InstrumentError, LinkError, NoReply
 from instruments.traffic import EVENT, RECEIVED, SENT, TrafficLog
 
 DEFAULT_TIMEOUT = 5.0  # s
-EXAMPLE_ADDRESS = "TCPIP0::192.0.2.10::5025::SOCKET"
 
 _SLICE = 0.1  # s between two looks at whether to give up
 _CHUNK = 1 << 16
@@ -42,14 +42,14 @@ class Link:
     ) -> None:
         if not 0.01 <= timeout <= 3600:
             raise InstrumentError(f"the time-out must be from 0.01 to 3600 s, not {timeout}")
-        self.address = address.strip()
+        self.address = visa_address(address)
         self.backend = backend or default_backend()
         self.timeout = timeout
         self.traffic = traffic or TrafficLog()
         self.in_step = False
         self.cancelled: Callable[[], bool] = lambda: False
         self.is_socket = self.address.upper().endswith("::SOCKET")
-        self.is_serial = self.address.upper().startswith(("ASRL", "COM"))
+        self.is_serial = self.address.upper().startswith("ASRL")
         self.is_stream = self.is_socket or self.is_serial  # no signal ends a message
         self._resource: Any = None
         self._socket: socket.socket | None = None
@@ -60,7 +60,8 @@ class Link:
         """Open the resource afresh. That proves nothing: a refused port opens too."""
         self.close()
         manager = resource_manager(self.backend)
-        self._check_address()
+        if not (self.backend == "system" and self.address):  # a vendor's library knows aliases
+            check_address(self.address)
         self.traffic.add(EVENT, f"opening {self.address}")
         try:
             self._resource = manager.open_resource(
@@ -73,20 +74,6 @@ class Link:
                 f"cannot open {self.address} ({one_line(error)}); check the address and the cable"
             ) from error
         self.in_step = True
-
-    def _check_address(self) -> None:
-        from pyvisa.rname import parse_resource_name
-
-        # A vendor's library also knows aliases, which follow no grammar.
-        if self.backend == "system" and self.address:
-            return
-        try:
-            parse_resource_name(self.address)
-        except (ValueError, IndexError):
-            raise InstrumentError(
-                f"{self.address!r} is not a VISA address; write one such as {EXAMPLE_ADDRESS}, "
-                "GPIB0::17::INSTR or ASRL3::INSTR"
-            ) from None
 
     def _configure(self) -> None:
         resource = self._resource

@@ -123,6 +123,17 @@ def test_connect_dialog_remembers_but_never_connects_by_itself(bench, serve, unt
     assert not bench.connected and field(bench, "analyser") == "No analyser"
 
 
+def test_enter_in_the_address_connects_and_never_searches(bench, serve, until, searches):
+    dialog = bench.commands.show(ConnectDialog)
+    dialog.backend.set_value("python")
+    dialog.search_button.setFocus()
+    dialog.address.setFocus()
+    QTest.keyClicks(dialog.address, f"127.0.0.1:{serve().port}")
+    QTest.keyClick(dialog.address, Qt.Key.Key_Return)
+    until(lambda: bench.status.identity or searches)
+    assert not searches
+
+
 def test_connect_dialog_offers_dialects_for_an_unknown_model(bench, serve, until):
     dialog = bench.commands.show(ConnectDialog)
     dialog.address.setEditText(serve("rs", identity="Acme,<b>VNA</b>,7,1").address)

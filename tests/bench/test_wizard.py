@@ -2,6 +2,9 @@ import numpy as np
 import pytest
 
 import core
+from core.calibration.calibration import Calibration
+from core.calibration.storage import save_calibration
+from core.calibration.terms import ErrorTerms
 from core.files.project import load_project, save_project
 from instruments.settings import SweepSettings
 from ui.bench.wizard import CalibrationWizard
@@ -66,6 +69,20 @@ def test_after_the_wizard_the_fit_recovers_its_sample(
     until(lambda: bench.calibration)
     bench.single()
     assert eps_error(case, next_capture().sweep) < 1e-8
+
+
+def test_recalling_a_logarithmic_calibration_keeps_that_sweep(
+    window, bench, serve, next_capture, until, answers, tmp_path
+):
+    frequency = np.geomspace(1e7, 2e9, 5)
+    terms = ErrorTerms(frequency, 0j * frequency, 0j * frequency, 1 + 0j * frequency)
+    save_calibration(Calibration(terms), path := tmp_path / "log.wbcal")
+    bench.connect_to(serve(frequency=frequency).address, backend="python")
+    answers.files.append(path)
+    bench.commands.files.recall(window)
+    until(lambda: bench.calibration)
+    bench.single()
+    assert np.array_equal(next_capture().sweep.frequency_hz, frequency)
 
 
 def test_the_calibration_travels_with_the_project(window, bench, wizard, walk, settle, tmp_path):

@@ -40,7 +40,9 @@ def sweeps(draw):
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("round-trips")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("os.fsync", lambda descriptor: None)  # a thousand waits for the disk
+        yield tmp_path_factory.mktemp("round-trips")
 
 
 @given(sweeps(), st.lists(NAMES, min_size=1, max_size=3))
@@ -110,6 +112,11 @@ def test_the_simulated_mark_survives_a_spreadsheet(read):
 def test_ports_are_never_dropped_to_fit_a_name(tmp_path):
     with pytest.raises(InputError, match=r"name a \.s2p"):
         write_sweep(random_sweep(2, 2), tmp_path / "a.s1p")
+
+
+def test_a_foreign_format_is_refused_and_not_extended(tmp_path):
+    with pytest.raises(InputError, match="unknown format"):
+        write_sweep(random_sweep(2, 1), tmp_path / "a.xlsx")
 
 
 def test_names_stay_text_in_a_spreadsheet():

@@ -12,6 +12,7 @@ import pyvisa
 from pyvisa.resources import MessageBasedResource
 
 from instruments import backends
+from instruments.addresses import visa_address
 from instruments.errors import InstrumentError, LinkError, Refused
 from instruments.link import Link
 from instruments.settings import SweepSettings
@@ -141,11 +142,25 @@ def test_whatever_opening_raises_is_explained(attach, monkeypatch, failure):
         attach("USB0::0x2A8D::0x5D01::MY1::0::INSTR")
 
 
-@pytest.mark.parametrize("address", ["", "analyser", "192.0.2.1", "TCPIP0::SOCKET::1::2::3::4"])
+@pytest.mark.parametrize("address", ["", "analyser", "192.0.2", "TCPIP0::SOCKET::1::2::3::4"])
 def test_what_is_no_address_is_never_opened(attach, monkeypatch, address):
     monkeypatch.setattr(pyvisa.ResourceManager, "open_resource", lambda *_, **__: pytest.fail())
     with pytest.raises(InstrumentError, match="not a VISA address; write one such as TCPIP0"):
         attach(address)
+
+
+@pytest.mark.parametrize(
+    ("typed", "address"),
+    [
+        (" 192.0.2.1 ", "TCPIP0::192.0.2.1::5025::SOCKET"),
+        ("lab-pc.example:19542", "TCPIP0::lab-pc.example::19542::SOCKET"),
+        ("com12", "ASRL12::INSTR"),
+        ("/dev/ttyACM0", "ASRL/dev/ttyACM0::INSTR"),
+        ("GPIB0::17", "GPIB0::17"),
+    ],
+)
+def test_short_forms_of_an_address(typed, address):
+    assert visa_address(typed) == address
 
 
 def test_a_greeting_is_not_taken_for_the_identity(serve, attach):

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+import numpy as np
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
+from core.arrays import RealArray
 from core.calibration.calibration import Calibration
 from core.calibration.storage import CALIBRATION_SUFFIX, load_calibration, save_calibration
 from instruments.settings import SweepSettings
@@ -43,9 +45,7 @@ class CalibrationFiles(QObject):
 
         def adopt(calibration: Calibration) -> None:
             if calibration.terms is not None:
-                frequency = calibration.terms.frequency_hz.tolist()
-                sweep = SweepSettings(frequency[0], frequency[-1], len(frequency), ports=1)
-                self._bench.configure(sweep)
+                self._bench.configure(_settings_for(calibration.terms.frequency_hz))
             self._bench.set_calibration(calibration)
             then()
 
@@ -54,3 +54,11 @@ class CalibrationFiles(QObject):
 
     def _complain(self, error: Exception) -> None:
         dialogs.tell(self._bench.workspace.window, sentence(error))
+
+
+def _settings_for(frequency: RealArray) -> SweepSettings:
+    """Only a linear sweep can be set. For any other, the analyser's own is the best hope."""
+    start, stop, points = float(frequency[0]), float(frequency[-1]), len(frequency)
+    if np.allclose(frequency, np.linspace(start, stop, points), rtol=1e-6, atol=1):
+        return SweepSettings(start, stop, points, ports=1)
+    return SweepSettings(ports=1)

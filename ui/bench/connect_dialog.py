@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QVBoxLayout, QWid
 
 from core.errors import InputError
 from instruments import backends
+from instruments.addresses import EXAMPLE_ADDRESS
 from instruments.dialects import DIALECTS
 from instruments.errors import UnknownAnalyser
-from instruments.link import EXAMPLE_ADDRESS
 from ui.controls import Choice, button, label, row, sentence, set_look
 from ui.jobs import Job
 from ui.settings import recall, remember
@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from ui.bench.bench import Bench
 
 _HINT = (
-    "LAN: TCPIP0::‹IP address›::5025::SOCKET or TCPIP0::‹IP address›::INSTR\n"
-    "GPIB: GPIB0::17::INSTR    Serial: ASRL3::INSTR    USB: press Search"
+    "LAN: the IP address, ‹host›:‹port› or TCPIP0::‹IP address›::INSTR\n"
+    "GPIB: GPIB0::17::INSTR    Serial: COM3    USB: press Search"
 )
 
 
@@ -49,8 +49,10 @@ class ConnectDialog(QDialog):
         self.message = label(wrap=True)
         self.message.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
         self.connect_button = button("Connect", self.connect_analyser, "primary")
-        self.connect_button.setDefault(True)
         self._lay_out()
+        # Only now is it the dialog's child. Enter must never start a search, which broadcasts.
+        self.connect_button.setDefault(True)
+        self.search_button.setAutoDefault(False)
         self._searching = Job(self)
         self._looking = Job(self)
         self._looking.start(lambda _: backends.default_backend(), self._list_backends)

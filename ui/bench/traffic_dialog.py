@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QFontDatabase
-from PySide6.QtWidgets import QCheckBox, QDialog, QPlainTextEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QPlainTextEdit, QPushButton, QVBoxLayout, QWidget
 
 from core.files.atomic import write_atomically
 from ui import dialogs
@@ -36,6 +36,8 @@ class TrafficDialog(QDialog):
         layout = QVBoxLayout(self)
         layout.addWidget(self.text, 1)
         layout.addWidget(row(self.paused, None, *buttons, button("Close", self.accept)))
+        for each in self.findChildren(QPushButton):
+            each.setAutoDefault(False)  # or Enter would clear the log
         self._saving = Job(self)
         timer = QTimer(self, interval=_POLL_MS)
         timer.timeout.connect(self._catch_up)
