@@ -9,7 +9,7 @@ import numpy as np
 from core.arrays import RealArray
 from core.case import Case
 from core.errors import InputError
-from core.keys import with_value
+from core.keys import value_at, with_value
 from core.problems import make_case, solve
 from core.progress import Progress, part, silent
 from core.table import Table
@@ -71,6 +71,11 @@ class ParameterSweep:
             return None
         return int(np.nanargmin(figures if metric.best == "lowest" else -figures))
 
+    def is_of(self, case: Case) -> bool:
+        """Whether the sweep holds for this case, which may differ in the swept value alone."""
+        own, other = (with_value(each.to_dict(), self.key, None) for each in (self.case, case))
+        return own == other
+
     def with_step(self, value: float, solver: Solver, progress: Progress) -> "ParameterSweep":
         """The sweep with one more value solved."""
         try:
@@ -89,6 +94,38 @@ class ParameterSweep:
         columns["error_estimate"] = np.array([step.error_estimate for step in self.steps])
         columns["notes"] = np.array([" ".join(step.notes) for step in self.steps], dtype=str)
         return Table(columns, (f"parameter sweep of a {self.case.kind} case",))
+
+    def stored(self) -> dict[str, Any]:
+        """The sweep as a project's settings can hold it."""
+        return {
+            "case": self.case,
+            "key": self.key,
+            "values": [step.value for step in self.steps],
+            "figures": {metric.name: self.figures(metric) for metric in self.metrics},
+            "errors": np.array([step.error_estimate for step in self.steps], dtype=float),
+            "notes": [list(step.notes) for step in self.steps],
+        }
+
+    @classmethod
+    def restored(cls, stored: Any, metrics: tuple[Metric, ...]) -> "ParameterSweep | None":
+        """Undo `stored`. None if that is no sweep of these metrics, since it can be run again."""
+        try:
+            figures = np.column_stack([stored["figures"][metric.name] for metric in metrics])
+            rows = zip(stored["values"], figures, stored["errors"], stored["notes"], strict=True)
+            steps = tuple(
+                Step(
+                    value,
+                    tuple(map(float, row)),
+                    float(error),
+                    tuple(map(str, notes)),
+                )
+                for value, row, error, notes in rows
+            )
+            numbers = (value_at(stored["case"].to_dict(), stored["key"]), *stored["values"])
+        except (AttributeError, LookupError, TypeError, ValueError):
+            return None
+        usable = steps and all(isinstance(number, int | float) for number in numbers)
+        return cls(stored["case"], stored["key"], metrics, steps) if usable else None
 
 
 def spaced_values(start: float, stop: float, steps: int, whole: bool = False) -> list[float]:

@@ -111,6 +111,16 @@ def column(*parts: QWidget | str | None, grow: QWidget | None = None) -> QWidget
     return _box(QVBoxLayout, parts, grow)
 
 
+def stack(owner: QWidget, *parts: QWidget) -> QVBoxLayout:
+    """Lay widgets out in `owner` as `column` does, and return the layout."""
+    layout = QVBoxLayout(owner)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(GAP)
+    for part in parts:
+        layout.addWidget(part, part.sizePolicy().verticalPolicy() == QSizePolicy.Policy.Expanding)
+    return layout
+
+
 def _box(
     kind: Callable[[QWidget], QBoxLayout],
     parts: Iterable[QWidget | str | None],
@@ -233,6 +243,12 @@ class Slider(QWidget):
             self._track.setRange(0, steps)
         self._track.setPageStep(max(steps // 10, 1))
         self.set_value(min(max(self.value, low), high))
+
+    def follow_range(self, low: float, high: float) -> None:
+        """As `set_range`, but a value that falls outside goes to the middle."""
+        value = self.value
+        self.set_range(low, high)
+        self.set_value(value if low <= value <= high else (low + high) / 2)
 
     def set_round_range(self, low: float, high: float, whole: bool = False) -> None:
         """Run over the round numbers between `low` and `high`: 100 to 1000 of them."""

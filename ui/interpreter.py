@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, QTimer
 _SWITCH_SECONDS = 1e-4
 _COLLECT_EVERY_MS = 100
 _YOUNG_OBJECTS = 2000
-_MOST_OLD_OBJECTS = 100_000
+_MOST_OLD_OBJECTS = 30_000  # a search takes about a microsecond for each
 _TICKS_PER_FULL_COLLECTION = 100
 
 
@@ -51,7 +51,7 @@ class InterpreterGuard(QObject):
 
     @staticmethod
     def _collect_old() -> None:
-        # Only the compiler leaves so many behind, once, and searching them would take a second.
+        # Only the compiler leaves so many behind, once, and searching them would stall the window.
         if len(gc.get_objects(2)) > _MOST_OLD_OBJECTS:
             gc.freeze()
         else:

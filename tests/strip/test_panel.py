@@ -75,3 +75,12 @@ def test_a_wide_strip_waits_and_is_refused_if_it_cannot_fit(panel, settle, monke
     panel.solve_now()
     settle()
     assert "GB of memory" in panel.notices.messages("error")[0]
+
+
+def test_dropped_points_become_the_shape(open_panel, window, settle, tmp_path):
+    panel = open_panel("strip")
+    (path := tmp_path / "VEE.CSV").write_text("x,y\n-1,1\n0,0\n1,1\n", encoding="utf-8")
+    window.opener.open([path])
+    settle()
+    assert window.deck.current is panel and panel.is_current
+    assert panel.case.strip.points == ((-1, 1), (0, 0), (1, 1))

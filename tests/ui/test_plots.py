@@ -10,7 +10,16 @@ from PySide6.QtTest import QTest
 
 from core.table import Table
 from ui.plots.circular import PolarPlot, SmithChart
-from ui.plots.curves import FREQUENCY, Axis, Curve, Mark, curves_table, keep_peaks
+from ui.plots.curves import (
+    FREQUENCY,
+    Axis,
+    Curve,
+    Mark,
+    broken_at_wraps,
+    curves_table,
+    keep_peaks,
+    spectrum,
+)
 from ui.plots.drawing import Drawing
 from ui.plots.field import Field, FieldMap
 from ui.plots.plot import Plot
@@ -193,3 +202,23 @@ def test_a_drawing_is_to_scale_with_its_words_in_place(shown):
 
     assert shades_near(10, 5) == {LIGHT.sample} and shades_near(20, 5) == {LIGHT.surface}
     assert len(shades_near(30, 5)) > 1
+
+
+def test_spectrum_sorts_its_samples_and_marks_a_few():
+    curve = spectrum([3e9, 1e9], [30, 10])
+    assert (list(curve.x), list(curve.y), curve.style) == ([1, 3], [10, 30], "line+points")
+
+
+def test_a_phase_has_a_gap_where_it_wraps_but_not_where_it_is_thinned():
+    x, degrees = np.arange(5.0), np.array([-100.0, -170, 175, 0, -175])
+    _, y = broken_at_wraps(x, degrees, degrees, np.array([0, 1, 2, 4]))
+    np.testing.assert_equal(y, [-100, -170, np.nan, 175, -175])
+
+
+def test_an_empty_plot_has_no_numbers_on_its_axes(gui):
+    plot = Plot(Axis("x"), Axis("y"))
+    plot.catch_up()
+    assert plot._rulers[0].tickValues(0, 1, 400)[0][1] == []
+    plot.set_curves([Curve([0, 1], [0, 1])])
+    plot.catch_up()
+    assert 1 in plot._rulers[0].tickValues(0, 1, 400)[0][1]

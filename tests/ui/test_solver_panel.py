@@ -2,8 +2,11 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QWidget
 
+from core.errors import InputError
 from core.files.sweeps import read_sweep
+from core.parameter_sweep import ParameterSweep
 from tests.ui import toy
 
 LENGTH = "block.length_mm"
@@ -138,3 +141,81 @@ def test_export_writes_the_result(panel, settle, tmp_path, complaints):
     panel.export(offers["S-parameters"], tmp_path / "no" / "toy.s1p")
     settle()
     assert "Cannot write" in complaints()[0]
+
+
+def export_entries(panel):
+    panel.export_button.menu().aboutToShow.emit()
+    return [action.text() for action in panel.export_button.menu().actions()]
+
+
+def test_export_says_when_its_result_is_not_that_of_the_form(panel, settle):
+    assert export_entries(panel) == ["S-parameters…"]
+    panel.form.set_values({"sweep.points": 90_000})
+    settle()
+    assert export_entries(panel)[0].startswith("Out of date")
+
+
+def test_another_case_is_shown_whole_but_an_edit_keeps_the_zoom(panel, settle):
+    panel.plot.zoom_to((9, 9.1))
+    panel.form.set_values({LENGTH: 20.0})
+    settle()
+    assert panel.plot.zoomed
+    panel.form.set_case(toy.DRAWN)
+    assert not panel.plot.zoomed
+
+
+def test_a_late_answer_does_not_lift_the_veil_of_a_refused_request(panel, settle):
+    shown = []
+
+    def request(case):
+        if case.block.length_mm == 20:
+            raise InputError("there is no such view")
+        return lambda progress: case
+
+    view = panel.add_case_view("Picky", QWidget(), request, shown.append)
+    panel.show_view("Picky")
+    panel.form.set_values({LENGTH: 25.0})
+    panel.form.set_values({LENGTH: 20.0})
+    settle()
+    assert view.veil.reason == "There is no such view." and not shown
+
+
+def test_parameter_sweep_is_kept_in_the_project(panel, window, open_panel, settle, tmp_path):
+    view = panel.sweep_view
+    panel.tabs.setCurrentWidget(view)
+    view.stop.set_value(110)
+    view.run()
+    settle()
+    assert window.keeper.dirty and "Parameter sweep…" in export_entries(panel)
+    before, verdict = view.sweep.table().columns, view.verdict.text()
+    window.keeper.save_to(tmp_path / "swept.wavebench")
+    settle()
+    window.opener.open([tmp_path / "swept.wavebench"])
+    settle()
+    again = open_panel("toy")
+    again.tabs.setCurrentWidget(view := again.sweep_view)
+    assert again is not panel and not window.keeper.dirty and not view.veil.reason
+    np.testing.assert_equal(dict(view.sweep.table().columns), dict(before))
+    assert (view.key.value, view.stop.value, view.verdict.text()) == (LENGTH, 110, verdict)
+
+
+@pytest.mark.parametrize("stored", [3, {}, {"figures": {"Another metric": [1.0]}}])
+def test_a_stored_sweep_that_does_not_fit_is_left_out(stored):
+    assert ParameterSweep.restored(stored, toy.ToyPanel.metrics) is None
+
+
+def test_a_stopped_sweep_does_not_claim_the_best(panel, gui, settle, monkeypatch):
+    def two_steps(case, progress):
+        if case.block.length_mm > 12:
+            toy.gate.clear()
+        return toy.solve(case, progress)
+
+    monkeypatch.setattr(panel, "solve", two_steps)
+    panel.tabs.setCurrentWidget(view := panel.sweep_view)
+    view.run()
+    gui.waitUntil(lambda: len(view.sweep.steps) == 2, timeout=30_000)
+    view.run_button.click()
+    settle()
+    assert view.verdict.text().startswith("Best so far") and view.run_button.text() == "Run"
+    panel.form.set_values({LENGTH: -1.0})
+    assert "Out of date" in view.veil.reason

@@ -32,11 +32,13 @@ class CaseForm(QScrollArea):
         case: The last valid case.
         error: Why what is shown is not valid; None if it is, and then `case` matches it.
         changed: Fires with the case, when it is new or valid again.
+        replaced: Fires when another case, such as a preset, is about to be shown.
         invalid: Fires with the `InputError`.
         focused: Fires with the key that has the keyboard, or with "".
     """
 
     changed = Signal(object)
+    replaced = Signal()
     invalid = Signal(object)
     focused = Signal(str)
 
@@ -81,6 +83,8 @@ class CaseForm(QScrollArea):
     def set_case(self, case: Section, undoable: bool = True) -> None:
         """Show another case. If that cannot be undone, neither can anything before it."""
         self.commit()
+        if case != self.case:
+            self.replaced.emit()
         self._push(replace(self.draft, tables=_tables(case), earlier={}), "change of case")
         if not undoable:
             self.undo_stack.clear()

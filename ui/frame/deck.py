@@ -13,7 +13,6 @@ from ui.controls import label
 from ui.frame.navigation import START
 from ui.jobs import Job
 from ui.panels.base import Panel, presets_of
-from ui.plots.canvas import Canvas
 from ui.register import PANELS
 from ui.workspace import Workspace
 
@@ -90,7 +89,7 @@ class Deck(QStackedWidget):
             if next(steps, False):
                 self._steps = steps
         elif missing:
-            self._bare = missing[0](self._workspace)
+            self._bare = missing[0](self._workspace, self)
             self._steps = self._furnish(self._bare)
         elif self.current not in (None, self.currentWidget()):
             self._show()
@@ -101,13 +100,8 @@ class Deck(QStackedWidget):
 
     def _furnish(self, panel: Panel[Any]) -> Iterator[bool]:
         self.addWidget(panel)
-        panel.form.ensure_rows()
-        yield True
-        panel.ensurePolished()
-        for canvas in panel.findChildren(Canvas):
-            if canvas.isVisibleTo(panel):
-                yield True
-                canvas.catch_up()
+        for _ in panel.assemble():
+            yield True
         yield True
         panel.restore(self._workspace.project.panels.get(panel.kind, PanelState()))
         self.panels[panel.kind], self._bare = panel, None

@@ -99,7 +99,7 @@ class Opener(QObject):
             note_recent(path)
 
     def _offer_data(self, paths: list[Path], panel: Panel[Any]) -> None:
-        if panel.accepts_data:
+        if all(any(map(Path(path.name.lower()).match, panel.data_files)) for path in paths):
             panel.open_data(paths)
         else:
             self._measure(paths)

@@ -1,6 +1,6 @@
 """What every panel is: a form and a drawing on the left, results on the right."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import ClassVar, Generic, TypeVar
@@ -20,11 +20,12 @@ from core.result import NetworkResult, Result
 from core.sweep import Sweep
 from core.table import Table
 from ui import dialogs
-from ui.controls import GAP, ElidedLabel, add_entry, menu_button, row, sentence, set_look
+from ui.controls import GAP, ElidedLabel, add_entry, menu_button, row, sentence, set_look, stack
 from ui.forms.form import CaseForm
 from ui.forms.rules import FormRules
-from ui.jobs import Job
+from ui.jobs import Job, Outcome
 from ui.panels.notices import Notices, Veil
+from ui.plots.canvas import Canvas
 from ui.plots.drawing import Drawing
 from ui.plots.shapes import Shape
 from ui.register import PANELS
@@ -40,9 +41,10 @@ _FORM_CHARACTERS = 50
 class Panel(QWidget, Generic[SomeCase]):
     """Subclasses set `kind`, add their widgets in `build`, and override what else they need.
 
-    The window makes the panel and then calls `restore`, once.
+    The window makes the panel, runs through `assemble`, and then calls `restore`, once.
 
     Attributes:
+        data_files: Patterns, such as `*.csv`, of the dropped data files that `open_data` takes.
         bar: The row above the results, which holds `status` and the Export button.
         results: The layout for the plots. `set_stale` veils it.
         right: The column of `bar`, the results and `notices`.
@@ -50,10 +52,10 @@ class Panel(QWidget, Generic[SomeCase]):
 
     kind: ClassVar[str]
     rules: ClassVar[FormRules] = FormRules()
-    accepts_data: ClassVar[bool] = False
+    data_files: ClassVar[tuple[str, ...]] = ()
 
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__()
+    def __init__(self, workspace: Workspace, parent: QWidget) -> None:
+        super().__init__(parent)
         self.workspace = workspace
         self.commands: list[QAction] = []
         self.presets = presets_of(self.kind)
@@ -62,14 +64,25 @@ class Panel(QWidget, Generic[SomeCase]):
         self.status = ElidedLabel("muted")
         self.notices = Notices()
         self.bar = QHBoxLayout()
-        self._export_job = Job(self)
+        self._read_job, self._export_job = Job(self, "Reading"), Job(self)
         self._lay_out()
+
+    def assemble(self) -> Iterator[None]:
+        """Make the rest in steps, between which the window answers the user."""
+        self.form.ensure_rows()
+        yield
         self.build()
         self.form.changed.connect(self._form_changed)
         self.form.invalid.connect(self.case_invalid)
         self.form.focused.connect(self.drawing.highlight)
         self.drawing.dragged.connect(self.form.set_values)
         self.drawing.picked.connect(self.form.focus)
+        yield
+        self.ensurePolished()
+        for canvas in self.findChildren(Canvas):
+            if canvas.isVisibleTo(self):
+                yield
+                canvas.catch_up()
 
     @property
     def case(self) -> SomeCase:
@@ -96,8 +109,20 @@ class Panel(QWidget, Generic[SomeCase]):
         return {}
 
     def open_data(self, paths: Sequence[Path]) -> None:
-        """Take data files that were opened or dropped, if `accepts_data`. Read them in a job."""
+        """Take data files that were opened or dropped, of `data_files`. Read them in a job."""
         raise NotImplementedError
+
+    def read_one(
+        self,
+        paths: Sequence[Path],
+        read: Callable[[Path], Outcome],
+        take: Callable[[Outcome], object],
+    ) -> None:
+        """Read the first of some files, if any, in the background. A bad one changes nothing."""
+        if len(paths) > 1:
+            dialogs.tell(self, f"This panel takes one file at a time, and opens {paths[0].name}.")
+        if paths:
+            self._read_job.start(lambda _: read(paths[0]), take, self._refuse)
 
     def state(self) -> PanelState:
         """What a project keeps of this panel. Emit `workspace.modified` when that changes."""
@@ -147,7 +172,7 @@ class Panel(QWidget, Generic[SomeCase]):
             write_table(content(), path)
             return path
 
-        self._export_job.start(write, self._exported, self._export_failed, interrupt=False)
+        self._export_job.start(write, self._exported, self._refuse, interrupt=False)
 
     def _form_changed(self) -> None:
         self.workspace.modified.emit()
@@ -160,13 +185,14 @@ class Panel(QWidget, Generic[SomeCase]):
         self.case_changed(self.case)
 
     def _lay_out(self) -> None:
+        # From the outside in: under a style sheet, moving a full widget restyles all that it holds.
         halves = QSplitter(self, childrenCollapsible=False, handleWidth=GAP + 4)
         outer = QVBoxLayout(self)
         outer.setContentsMargins(12, 10, 12, 10)
         outer.addWidget(halves)
         left = QSplitter(Qt.Orientation.Vertical, halves, handleWidth=GAP)
         left.setChildrenCollapsible(False)
-        self.right = _stack(QWidget(halves))
+        self.right = stack(QWidget(halves))
         halves.setStretchFactor(1, 1)
         width = self.fontMetrics().averageCharWidth() * _FORM_CHARACTERS
         left.setMinimumWidth(width * 7 // 8)
@@ -178,7 +204,7 @@ class Panel(QWidget, Generic[SomeCase]):
         title.setMinimumHeight(presets.sizeHint().height())
         if len(self.presets) == 1:
             presets.hide()
-        upper = _stack(QWidget(left))
+        upper = stack(QWidget(left))
         upper.addWidget(row(title, presets, grow=title))
         upper.addWidget(self.form)
         left.addWidget(self.drawing)
@@ -190,7 +216,7 @@ class Panel(QWidget, Generic[SomeCase]):
         self.bar.addWidget(self.export_button)
         self.right.addWidget(results := QWidget(), 1)
         self.right.addWidget(self.notices)
-        self.results = _stack(results)
+        self.results = stack(results)
         self.veil = Veil(results)
 
     def _list_presets(self, menu: QMenu) -> None:
@@ -216,7 +242,7 @@ class Panel(QWidget, Generic[SomeCase]):
     def _exported(self, path: Path) -> None:
         self.workspace.status.say(f"Exported {path}")
 
-    def _export_failed(self, error: InputError) -> None:
+    def _refuse(self, error: InputError) -> None:
         dialogs.tell(self, sentence(error))
 
 
@@ -235,10 +261,3 @@ def exports_of(result: Result) -> dict[str, Export]:
         if not (name == "s" and offers):
             offers[f"Table of {name.replace('_', ' ')}"] = partial(result.table, name)
     return offers
-
-
-def _stack(widget: QWidget) -> QVBoxLayout:
-    layout = QVBoxLayout(widget)
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(GAP)
-    return layout

@@ -1,15 +1,16 @@
 """The panel of a problem that is solved."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
 
 from core.errors import InputError
+from core.files.project import PanelState
 from core.numerics.memory import size_text
-from core.parameter_sweep import Metric
+from core.parameter_sweep import Metric, ParameterSweep
 from core.problems import solve
 from core.progress import Progress
 from core.result import Result
@@ -20,6 +21,7 @@ from ui.panels.base import Export, Panel, SomeCase, exports_of
 from ui.panels.notices import Veil
 from ui.panels.sweeps import SweepView
 from ui.panels.views import View
+from ui.plots.canvas import Canvas
 from ui.workspace import Workspace
 
 SomeResult = TypeVar("SomeResult", bound=Result)
@@ -49,7 +51,8 @@ class SolverPanel(Panel[SomeCase], Generic[SomeCase, SomeResult]):
     metrics: ClassVar[tuple[Metric, ...]] = ()
     swept_key: ClassVar[str] = ""
 
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, parent: QWidget) -> None:
+        super().__init__(workspace, parent)
         self.solved: tuple[SomeCase, SomeResult] | None = None
         self._asked: SomeCase | None = None
         self._seconds = 0.0
@@ -57,7 +60,6 @@ class SolverPanel(Panel[SomeCase], Generic[SomeCase, SomeResult]):
         self._case_views: list[View] = []
         self.tabs = QTabWidget()
         self.readings = Readings()
-        super().__init__(workspace)
         self.job = Job(self, "Solving")
         self.job.cancelled.connect(self._cancelled)
         self._ticker = QTimer(self, interval=_PROGRESS_MS)
@@ -69,8 +71,14 @@ class SolverPanel(Panel[SomeCase], Generic[SomeCase, SomeResult]):
         self.results.insertWidget(0, self.readings)
         self.results.addWidget(self.tabs, 1)
         self.readings.hide()
-        self.sweep_view = SweepView(self) if self.metrics else None
-        if self.sweep_view is not None:
+        self.form.replaced.connect(self._reset_zoom)
+        self.sweep_view: SweepView | None = None
+
+    def assemble(self) -> Iterator[None]:
+        yield from super().assemble()
+        if self.metrics:
+            yield
+            self.sweep_view = SweepView(self)
             self.tabs.addTab(self.sweep_view, "Parameter sweep")
 
     def cost(self, case: SomeCase) -> Cost:
@@ -82,8 +90,11 @@ class SolverPanel(Panel[SomeCase], Generic[SomeCase, SomeResult]):
         result: Any = solve(case, progress)
         return result
 
+    def result_changed(self, case: SomeCase, result: SomeResult) -> None:
+        """A result has come. Bring tabs and controls in line with it, before any is filled."""
+
     def summary(self, case: SomeCase, result: SomeResult) -> Mapping[str, str]:
-        """Up to five key figures to stand above the tabs, by caption. Called for each result."""
+        """Up to five key figures to stand above the tabs, by caption."""
         return {}
 
     def add_view(
@@ -178,7 +189,31 @@ class SolverPanel(Panel[SomeCase], Generic[SomeCase, SomeResult]):
             view.set_stale("" if independent else reason, patient)
 
     def exports(self) -> Mapping[str, Export]:
-        return exports_of(self.solved[1]) if self.solved else {}
+        offers = exports_of(self.solved[1]) if self.solved else {}
+        if self.sweep_view and (sweep := self.sweep_view.sweep) and sweep.steps:
+            offers["Parameter sweep"] = sweep.table
+        return offers
+
+    def list_exports(self, menu: QMenu) -> None:
+        if self.solved and not self.is_current:
+            menu.addAction("Out of date: these are of the last case solved").setEnabled(False)
+        super().list_exports(menu)
+
+    def state(self) -> PanelState:
+        sweep = self.sweep_view.sweep if self.sweep_view else None
+        return PanelState(self.case, {"parameter_sweep": sweep.stored()} if sweep else {})
+
+    def restore(self, state: PanelState) -> None:
+        super().restore(state)
+        sweep = ParameterSweep.restored(state.settings.get("parameter_sweep"), self.metrics)
+        if self.sweep_view and sweep and sweep.case.kind == self.kind:
+            self.sweep_view.show_sweep(sweep)
+
+    def _reset_zoom(self) -> None:
+        """Another case may have nothing in the part that is zoomed in on."""
+        for canvas in self.findChildren(Canvas):
+            if canvas.zoomed:
+                canvas.reset_zoom()
 
     def _add(self, view: View) -> View:
         self.views[view.title] = view
@@ -207,6 +242,7 @@ class SolverPanel(Panel[SomeCase], Generic[SomeCase, SomeResult]):
     def _done(self, outcome: tuple[SomeCase, SomeResult, float]) -> None:
         case, result, self._seconds = outcome
         self.solved = (case, result)
+        self.result_changed(case, result)
         self.readings.set_figures(self.summary(case, result))
         self.readings.setVisible(bool(self.readings.figures))
         self.notices.post("result", result.warnings)

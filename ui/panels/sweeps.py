@@ -4,19 +4,20 @@ import math
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 from shiboken6 import isValid
 
 from core.errors import InputError
-from core.keys import pattern_of, value_at, with_value
+from core.keys import pattern_of, value_at
 from core.parameter_sweep import Metric, ParameterSweep, spaced_values, sweep_parameter
 from core.progress import Progress
 from core.table import Table
 from core.units import format_duration, format_quantity
-from ui.controls import GAP, Choice, ElidedLabel, button, row, sentence, set_look
+from ui.controls import Choice, ElidedLabel, button, row, sentence, set_look, stack
 from ui.forms.editors import NumberEdit
-from ui.forms.schema import Item, Kind
+from ui.forms.schema import Item, Kind, walk
 from ui.jobs import Job, call_on_gui
 from ui.panels.notices import Veil
 from ui.plots.curves import Axis, Curve, Mark
@@ -39,6 +40,7 @@ class SweepView(QWidget):
         self.chosen: int | None = None
         self._swept: Item | None = None
         self._ranged_key = ""
+        self._complete = True
         self._suggested: tuple[Any, Any] = (None, None)
         self.job = Job(self, "Sweeping")
         self.key = Choice()
@@ -55,20 +57,19 @@ class SweepView(QWidget):
         self.plot.empty_text = "Choose a parameter and its range, then press Run."
         self.veil = Veil(self.plot)
         self.plot.tools.append(self.veil)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(GAP)
         ranges = ("from", self.start, "to", self.stop, "steps", self.steps)
-        layout.addWidget(row("Sweep", self.key, *ranges, self.run_button, grow=self.key))
-        layout.addWidget(self.plot, 1)
-        layout.addWidget(
-            row("Show", self.shown_metric, self.verdict, self.apply_button, grow=self.verdict)
+        stack(
+            self,
+            row("Sweep", self.key, *ranges, self.run_button, grow=self.key),
+            self.plot,
+            row("Show", self.shown_metric, self.verdict, self.apply_button, grow=self.verdict),
         )
         self.key.chosen.connect(self._suggest_range)
         self.shown_metric.chosen.connect(self._show_best)
         self.plot.picked.connect(self._picked)
         self.job.busy_changed.connect(self._show_busy)
         panel.form.changed.connect(self._follow_form)
+        panel.form.invalid.connect(self._follow_form)
 
     def run(self) -> None:
         """Start the sweep, or stop the one that is running."""
@@ -99,11 +100,21 @@ class SweepView(QWidget):
                 sweep, values, progress, solver=solver, optimise=metric, report=report
             )
 
-        self._swept = item
+        self._swept, self._complete = item, False
         self._take(sweep)
         if seconds > _WORTH_SAYING_SECONDS:
             self._say(f"This takes about {format_duration(seconds)}.")
-        self.job.start(work, self._take)
+        self.job.start(work, self._finish)
+
+    def show_sweep(self, sweep: ParameterSweep) -> None:
+        """Show a sweep that was made earlier, with its parameter and range."""
+        items = {item.key: item for item in walk(type(sweep.case), sweep.case.to_dict())}
+        self.sweep, self._swept, self._ranged_key = sweep, items[sweep.key], sweep.key
+        self.key.set_options({self._swept.title: sweep.key})
+        for editor, step in ((self.start, sweep.steps[0]), (self.stop, sweep.steps[-1])):
+            editor.set_unit(self._swept.unit)
+            editor.set_value(step.value)
+        self._show_best()
 
     def apply(self) -> None:
         """Put the chosen step's value in the form."""
@@ -129,12 +140,12 @@ class SweepView(QWidget):
         self.key.set_options({form.title_of(item): item.key for item in items})
         if not self._ranged_key:
             self.key.set_value(self._panel.swept_key)
-        if self.key.value != self._ranged_key or self.sweep is None:
+        same = self.sweep is not None and self.sweep.is_of(self._panel.case)
+        if self.key.value != self._ranged_key or not same:
             self._suggest_range()
         if self.sweep is not None:
-            key = self.sweep.key
-            same = with_value(tables, key, None) == with_value(self.sweep.case.to_dict(), key, None)
-            self.veil.set_reason("" if same else "Out of date: the case has changed; press Run")
+            stale = "Out of date: the case has changed; press Run"
+            self.veil.set_reason("" if same and form.error is None else stale)
             self._plot()
 
     def _suggest_range(self) -> None:
@@ -160,14 +171,23 @@ class SweepView(QWidget):
             self.sweep = sweep
             self._show_best()
             self._follow_form()
+            self._panel.workspace.modified.emit()
+
+    def _finish(self, sweep: ParameterSweep) -> None:
+        self._complete = True
+        self._take(sweep)
 
     def _show_best(self) -> None:
         if self.sweep is None:
             self._suggest_range()
             return
         best = self.sweep.best(self.shown_metric.value)
-        at_end = best in (0, len(self.sweep.steps) - 1) and not self.job.busy
-        self._choose(best, "Best, at the end of the range" if at_end else "Best")
+        if not self._complete:
+            self._choose(best, "Best so far")
+        elif best in (0, len(self.sweep.steps) - 1):
+            self._choose(best, "Best, at the end of the range")
+        else:
+            self._choose(best, "Best")
 
     def _picked(self, curve: int, point: int) -> None:
         self._choose(point, "Picked")
@@ -183,6 +203,8 @@ class SweepView(QWidget):
         if index is not None:
             value = format_quantity(self.sweep.steps[index].value, self._swept.unit)
             words = [f"{how}: {format_quantity(figures[index], metric.unit, 4)} at {value}."]
+        elif len(lost) < len(figures) and np.isnan(figures).all():
+            words = ["This case has no such figure; show another."]
         if lost:
             words.append(f"{len(lost)} of {len(figures)} refused: {sentence(lost[0].notes[0])}")
         self._say(" ".join(words), "warning" if lost else "")

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from core.errors import InputError
-from ui.controls import sentence
+from ui.controls import sentence, stack
 from ui.jobs import Job, Work
 from ui.panels.notices import Veil
 
@@ -17,9 +17,7 @@ class View(QWidget):
 
     def __init__(self, title: str, content: QWidget, update: Callable[["View"], None]) -> None:
         super().__init__()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(content)
+        stack(self, content)
         self.title = title
         self.veil = Veil(self)
         self.job = Job(self, f"Computing: {title}")
@@ -41,8 +39,12 @@ class View(QWidget):
             show(outcome)
             self._set_own("Computing…" if self.job.busy else "", patient=True)
 
+        def failed(error: InputError) -> None:
+            if not self.job.busy:
+                self._failed(error)
+
         self._set_own("Computing…", patient=True)
-        self.job.start(work, done, self._failed, interrupt=self.job.is_slow)
+        self.job.start(work, done, failed, interrupt=self.job.is_slow)
 
     def set_stale(self, reason: str, patient: bool = False) -> None:
         """Pass on the panel's reason for being out of date."""
@@ -64,6 +66,7 @@ class View(QWidget):
             try:
                 self._update(self)
             except InputError as error:
+                self.job.cancel()  # or an earlier request would be shown as the answer to this one
                 self._failed(error)
 
     def _set_own(self, reason: str, patient: bool = False) -> None:

@@ -58,6 +58,10 @@ class Canvas(Figure):
         """What is shown when not zoomed."""
         raise NotImplementedError
 
+    def is_blank(self) -> bool:
+        """Whether there are no data, so that numbers on the axes would mean nothing."""
+        return False
+
     def read_out(self, place: QPointF) -> str:
         """The words for the cursor at this place in the scene's units."""
         return ""
@@ -143,6 +147,8 @@ class Canvas(Figure):
             if not self.zoomed:
                 across, upward = self.whole_range()
                 self.box.setRange(xRange=across, yRange=upward, padding=0)
+            for ruler in self._rulers:
+                ruler.set_blank(self.is_blank())
             if self._rulers:
                 self._rulers[1].fit_width()
             self.draw()
@@ -189,7 +195,11 @@ class Canvas(Figure):
 
     def _hover(self, position: QPointF) -> None:
         inside = self.box.sceneBoundingRect().contains(position)
-        text = self.read_out(self.box.mapSceneToView(position)) if inside else ""
+        text = (
+            self.read_out(self.box.mapSceneToView(position))
+            if inside and not self.is_blank()
+            else ""
+        )
         self._cursor.setVisible(bool(text))
         self._cursor.setText(text)
         self._cursor.adjustSize()

@@ -10,10 +10,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPen
 
 from core.arrays import IntArray, RealArray
+from core.constants import GHZ
 from core.table import Table
 from ui.theme import colour, colours
 
 Style = Literal["line", "dashed", "dotted", "points", "line+points", "faint"]
+_FEW_POINTS = 20
 _DASHES = {"dashed": Qt.PenStyle.DashLine, "dotted": Qt.PenStyle.DotLine}
 
 
@@ -95,6 +97,27 @@ class Mark:
     text: str = ""
     to: float | None = None
     colour: int | str = "muted"
+
+
+def spectrum(hertz: ArrayLike, values: ArrayLike, name: str = "", style: Style = "line") -> Curve:
+    """A curve over `FREQUENCY`, from samples in any order. A few samples are marked as points."""
+    rising = np.argsort(hertz)
+    if style == "line" and len(rising) <= _FEW_POINTS:
+        style = "line+points"
+    return Curve(np.asarray(hertz)[rising] / GHZ, np.asarray(values)[rising], name, style=style)
+
+
+def decibels(amplitudes: ArrayLike) -> RealArray:
+    """20 log₁₀ of the magnitude, and −300 dB for a perfect null."""
+    return 20 * np.log10(np.maximum(np.abs(amplitudes), 1e-15))
+
+
+def broken_at_wraps(
+    x: RealArray, y: RealArray, degrees: RealArray, kept: IntArray
+) -> tuple[RealArray, RealArray]:
+    """The kept points of a phase, with a gap where it wraps from one sample to the next."""
+    wraps = np.flatnonzero((np.diff(kept) == 1) & (np.abs(np.diff(degrees[kept])) > 270)) + 1
+    return np.insert(x[kept], wraps, np.nan), np.insert(y[kept], wraps, np.nan)
 
 
 def shades(curves: Sequence[Curve]) -> list[int | str]:

@@ -97,6 +97,9 @@ class FieldMap(Canvas):
         self._bar = _ColourBar(self)
         self.view.scene().addItem(self._bar)
 
+    def is_blank(self) -> bool:
+        return self.field is None
+
     def whole_range(self) -> tuple[Range, Range]:
         if self.field is None:
             return (0, 1), (0, 1)

@@ -14,7 +14,16 @@ from core.table import Table
 from core.units import format_quantity
 from ui.plots import painting
 from ui.plots.canvas import Canvas, Range
-from ui.plots.curves import Axis, Curve, Mark, curves_table, keep_peaks, pen_for, shades
+from ui.plots.curves import (
+    Axis,
+    Curve,
+    Mark,
+    broken_at_wraps,
+    curves_table,
+    keep_peaks,
+    pen_for,
+    shades,
+)
 from ui.plots.legend import Legend
 from ui.theme import colour
 
@@ -134,6 +143,9 @@ class Plot(Canvas):
     def draw(self) -> None:
         self.box.update()
 
+    def is_blank(self) -> bool:
+        return not self.curves
+
     def place(self, curve: Curve) -> tuple[RealArray, RealArray]:
         """A curve's points in the scene's units."""
         return self.x_axis.place(curve.x), self.y_axis.place(curve.y)
@@ -183,13 +195,18 @@ class Plot(Canvas):
 
     def paint_data(self, painter: QPainter, to_pixels: QTransform, area: QRectF) -> None:
         self.paint_marks(painter, to_pixels, area)
-        for trace in sorted(self.traces, key=lambda trace: trace.curve.style != "faint"):
-            self._paint_trace(painter, trace, to_pixels, area)
+        self.paint_traces(painter, self.traces, to_pixels, area)
         self.paint_marker(painter, to_pixels, area)
         if not self.curves:
             painter.setPen(colour("muted"))
             flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
             painter.drawText(area, flags, self.empty_text)
+
+    def paint_traces(
+        self, painter: QPainter, traces: Sequence[Trace], to_pixels: QTransform, area: QRectF
+    ) -> None:
+        for trace in sorted(traces, key=lambda trace: trace.curve.style != "faint"):
+            self._paint_trace(painter, trace, to_pixels, area)
 
     def paint_marker(self, painter: QPainter, to_pixels: QTransform, area: QRectF) -> None:
         if self.marker is not None and np.isfinite(x := self._pixel_of(self.marker, to_pixels)):
@@ -231,7 +248,9 @@ class Plot(Canvas):
             painting.draw_crosses(painter, x[trace.flagged], y[trace.flagged], crosses)
             y = np.where(trace.flagged, np.nan, y)
         if style != "points":
-            painting.draw_trace(painter, x[kept], y[kept], pen)
+            is_phase = self.y_axis.unit == "°"
+            line = broken_at_wraps(x, y, trace.y, kept) if is_phase else (x[kept], y[kept])
+            painting.draw_trace(painter, *line, pen)
         if "points" in style:
             painting.draw_dots(painter, x[kept], y[kept], pen)
 

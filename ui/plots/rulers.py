@@ -21,7 +21,7 @@ class Ruler(pg.AxisItem):
 
     def __init__(self, side: str, box: pg.ViewBox) -> None:
         super().__init__(side, linkView=box, maxTickLength=0)
-        self._in_degrees = False
+        self._in_degrees = self._blank = False
         self._metrics = QFontMetrics(self.font())
         self.setZValue(-1000)
         self.enableAutoSIPrefix(False)
@@ -39,6 +39,12 @@ class Ruler(pg.AxisItem):
         self.setLabel(html.escape(axis.caption), color=colour("text").name())
         self.resizeEvent()  # the only place where pyqtgraph centres the label
 
+    def set_blank(self, blank: bool) -> None:
+        """Leave out the numbers and the grid."""
+        if blank != self._blank:
+            self._blank, self.picture = blank, None
+            self.update()
+
     def fit_width(self) -> None:
         """Make room for the numbers: the same for all usual ones, so stacked plots line up."""
         spacing, values = self.tickValues(self.range[0], self.range[1], self.height())[0]
@@ -52,6 +58,8 @@ class Ruler(pg.AxisItem):
         return super().boundingRect().adjusted(-20, -10, 20, 10)
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[Any, list[float]]]:
+        if self._blank:
+            return [(1, [])]
         low, high = sorted((low, high))
         most = max(size / self._tick_room(low, high), 2)
         if self.logMode:

@@ -6,13 +6,13 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from core.bend.case import BendCase
 from core.bend.field import BendField, Cut
 from core.constants import GHZ, MM
 from core.progress import Progress
-from ui.controls import GAP, Slider, row
+from ui.controls import Slider, row, stack
 from ui.jobs import Job, Work
 from ui.panels.bend.drawing import outline
 from ui.plots.curves import Axis, Curve
@@ -39,18 +39,14 @@ class FieldView(QWidget):
         self.frequency = Slider(unit="GHz")
         self.map = FieldMap(mode="wave")
         self.cuts = Plot(_DISTANCE, Axis("|E|"), "Cuts, from the inner wall")
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(GAP)
+        layout = stack(self)
         layout.addWidget(row("Frequency", self.frequency, grow=self.frequency))
         layout.addWidget(row(self.map, self.cuts), 1)
 
     def follow(self, case: BendCase) -> None:
-        """Span the case's band, and go to its middle if the frequency has fallen outside."""
+        """Span the case's band."""
         gigahertz = case.sweep.hertz / GHZ
-        low, high, value = gigahertz.min(), gigahertz.max(), self.frequency.value
-        self.frequency.set_range(low, high)
-        self.frequency.set_value(value if low <= value <= high else (low + high) / 2)
+        self.frequency.follow_range(gigahertz.min(), gigahertz.max())
 
     def hold(self, held: bool) -> None:
         """Pause the animation, which would slow the computing of the next field."""

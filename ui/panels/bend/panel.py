@@ -64,7 +64,7 @@ def _delay_spread(result: BendResult) -> float:
 
 class BendPanel(SolverPanel[BendCase, BendResult]):
     kind = "bend"
-    accepts_data = True
+    data_files = ("*",)
     rules = FormRules(
         hidden=_hidden,
         starting={
@@ -135,8 +135,10 @@ class BendPanel(SolverPanel[BendCase, BendResult]):
         self.field.follow(case)
         super().case_changed(case)
 
-    def summary(self, case: BendCase, result: BendResult) -> Mapping[str, str]:
+    def result_changed(self, case: BendCase, result: BendResult) -> None:
         self.offer_view("Modes", result.overmoded)
+
+    def summary(self, case: BendCase, result: BendResult) -> Mapping[str, str]:
         if not result.passing.any():
             return {"Whole band": "Below cut-off"}
         return {m.name: format_quantity(m.value(result), m.unit, 4) for m in self.metrics}
@@ -153,7 +155,7 @@ class BendPanel(SolverPanel[BendCase, BendResult]):
 
     def state(self) -> PanelState:
         settings = {"overlay": self.overlay.sweep, "field_ghz": float(self.field.frequency.value)}
-        return PanelState(self.case, settings)
+        return PanelState(self.case, {**super().state().settings, **settings})
 
     def restore(self, state: PanelState) -> None:
         if isinstance(gigahertz := state.settings.get("field_ghz"), float) and gigahertz > 0:

@@ -5,18 +5,17 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
-from core.arrays import BoolArray, IntArray, RealArray
+from core.arrays import BoolArray, RealArray
 from core.bend.case import BendCase
 from core.bend.result import BendResult, loss_db, measured_delay, standing_wave_ratio
 from core.constants import GHZ
 from core.sweep import Sweep
-from ui.controls import GAP, Choice, row
-from ui.plots.curves import FREQUENCY, Axis, Curve, Mark, Style
+from ui.controls import Choice, row, stack
+from ui.plots.curves import FREQUENCY, Axis, Curve, Mark, Style, spectrum
 from ui.plots.plot import Plot
 
-_FEW_POINTS = 20
 _NANOSECOND = 1e-9
 
 
@@ -60,13 +59,7 @@ class _Stack(QWidget):
     def __init__(self, axes: list[Axis], controls: QWidget | None = None) -> None:
         super().__init__()
         self.plots = [Plot(FREQUENCY, axis) for axis in axes]
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(GAP)
-        if controls is not None:
-            layout.addWidget(controls)
-        for plot in self.plots:
-            layout.addWidget(plot, 1)
+        stack(self, *filter(None, [controls]), *self.plots)
         for plot in self.plots[1:]:
             plot.link_x(self.plots[0])
 
@@ -158,16 +151,10 @@ def _curve(
     style: Style = "line",
 ) -> Curve:
     """The values where they are `shown`: by default, where power passes."""
-    points = _points(result, result.passing if shown is None else shown)
-    if style == "line" and len(points) <= _FEW_POINTS:
-        style = "line+points"
-    return Curve(result.sweep.frequency_hz[points] / GHZ, values[points], name, style=style)
-
-
-def _points(result: BendResult, shown: BoolArray) -> IntArray:
-    """In rising order. A band wholly below cut-off is shown as it is, rather than not at all."""
-    order = np.argsort(result.sweep.frequency_hz)
-    return order[shown[order]] if shown.any() else order
+    shown = result.passing if shown is None else shown
+    # A band wholly below cut-off is shown as it is, rather than not at all.
+    points = shown if shown.any() else ~shown
+    return spectrum(result.sweep.frequency_hz[points], values[points], name, style)
 
 
 def _marks(result: BendResult) -> list[Mark]:

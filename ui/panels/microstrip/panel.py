@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QPushButton
 from core.arrays import RealArray
 from core.constants import GHZ
 from core.microstrip.case import MicrostripCase
+from core.microstrip.cost import solve_seconds
 from core.microstrip.result import MicrostripResult
-from core.microstrip.solver import solve_seconds
 from core.parameter_sweep import Metric
 from core.table import Table
 from core.units import format_number, format_quantity
@@ -19,13 +19,12 @@ from ui.forms.rules import FormRules, Tables
 from ui.panels.microstrip.drawing import STRIP_WIDTH, dimensioned
 from ui.panels.microstrip.modes import ModesView
 from ui.panels.solver import Cost, SolverPanel
-from ui.plots.curves import FREQUENCY, Axis, Curve, Mark, Style
+from ui.plots.curves import FREQUENCY, Axis, Mark, spectrum
 from ui.plots.plot import Plot
 from ui.plots.shapes import Shape
 from ui.plots.table import TableView
 
 _LINE_AXES = (Axis("ε_eff"), Axis("Impedance", "Ω"), Axis("Loss", "dB/m"))
-_FEW_POINTS = 20
 _MOST_FIGURES = 5
 
 
@@ -49,13 +48,20 @@ def _quoted(index: int, result: MicrostripResult) -> float:
     return _line_values(result)[index][_quoted_sample(result)] if result.line else np.nan
 
 
+def _answers(result: MicrostripResult) -> tuple[float | None, float | None]:
+    """The strip width in mm and the ε′ that the design asked for."""
+    return (result.answers.strip_width_mm, result.answers.eps) if result.answers else (None, None)
+
+
 class MicrostripPanel(SolverPanel[MicrostripCase, MicrostripResult]):
     kind = "microstrip"
     rules = FormRules(
         hidden=_hidden,
         sliders={STRIP_WIDTH: lambda case: (0, case.microstrip.box_width_mm)},
         captions={
-            "edge-weighted": "Edge-weighted",
+            "design.at_ghz": "lowest",
+            "design.impedance_ohm": "optional",
+            "design.measured_eps_eff": "optional",
             "sine-cosine": "Sines and cosines",
             "quasi-tem": "Quasi-TEM formula",
             "microstrip-50-ohm": "50 Ω line on laminate",
@@ -91,13 +97,19 @@ class MicrostripPanel(SolverPanel[MicrostripCase, MicrostripResult]):
     def cost(self, case: MicrostripCase) -> Cost:
         return Cost(solve_seconds(case))
 
-    def summary(self, case: MicrostripCase, result: MicrostripResult) -> Mapping[str, str]:
-        width, eps = (
-            (result.answers.strip_width_mm, result.answers.eps) if result.answers else (None, None)
-        )
+    def set_stale(self, reason: str, patient: bool = False) -> None:
+        super().set_stale(reason, patient)
+        for answer in (self.use_width, self.use_eps):
+            answer.setEnabled(not reason)
+
+    def result_changed(self, case: MicrostripCase, result: MicrostripResult) -> None:
+        width, eps = _answers(result)
         self.use_width.setVisible(width is not None)
         self.use_eps.setVisible(eps is not None)
         self.offer_view("Line", result.line is not None)
+
+    def summary(self, case: MicrostripCase, result: MicrostripResult) -> Mapping[str, str]:
+        width, eps = _answers(result)
         figures = {}
         if result.line:
             at = format_quantity(result.frequency_hz[_quoted_sample(result)] / GHZ, "GHz", 4)
@@ -125,12 +137,9 @@ class MicrostripPanel(SolverPanel[MicrostripCase, MicrostripResult]):
         return widget
 
     def _show_line(self, case: MicrostripCase, result: MicrostripResult) -> None:
-        order = np.argsort(result.frequency_hz)
-        style: Style = "line" if len(order) > _FEW_POINTS else "line+points"
         box_modes = Mark(result.box_mode_hz / GHZ, "Box modes", to=np.inf)
         for plot, values in zip(self.line_plots, _line_values(result), strict=False):
-            curve = Curve(result.frequency_hz[order] / GHZ, values[order], style=style)
-            plot.set_curves([curve], [box_modes])
+            plot.set_curves([spectrum(result.frequency_hz, values)], [box_modes])
 
     def _show_cutoffs(self, case: MicrostripCase, result: MicrostripResult) -> None:
         columns = result.table("cutoffs").columns

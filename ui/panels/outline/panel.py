@@ -8,6 +8,7 @@ import numpy as np
 from core.arrays import RealArray
 from core.constants import GHZ
 from core.outline.case import OutlineCase
+from core.outline.cost import solve_cost
 from core.outline.fields import FieldMap as Solution
 from core.outline.solver import field_map
 from core.parameter_sweep import Metric
@@ -17,9 +18,9 @@ from ui.controls import Choice, Slider, column, row
 from ui.forms.rules import FormRules, Tables
 from ui.jobs import Work
 from ui.panels.outline.field import COMPONENTS, mirrored_field
-from ui.panels.solver import SolverPanel
+from ui.panels.solver import Cost, SolverPanel
 from ui.plots.circular import SmithChart
-from ui.plots.curves import FREQUENCY, Axis, Curve
+from ui.plots.curves import FREQUENCY, Axis, decibels, spectrum
 from ui.plots.field import FieldMap
 from ui.plots.plot import Plot
 from ui.plots.shapes import Dimension, Line, Material, Region, Shape, rectangle
@@ -28,7 +29,7 @@ _WALL_SHARE = 0.06
 
 
 def _reflection_db(result: NetworkResult) -> RealArray:
-    return 20 * np.log10(np.maximum(np.abs(result.sweep.s[:, 0, 0]), 1e-15))
+    return decibels(result.sweep.s[:, 0, 0])
 
 
 def _hidden(tables: Tables) -> Iterator[str]:
@@ -56,6 +57,7 @@ class OutlinePanel(SolverPanel[OutlineCase, NetworkResult]):
         self._fields: Solution | None = None
         self.map = FieldMap(Axis("r", "mm"), Axis("z", "mm"))
         self.frequency, self.component = Slider(unit="GHz"), Choice(COMPONENTS)
+        self.component.setAccessibleName("Component of the field")
         self.component.set_value(COMPONENTS["Radial E"])
         page = column(row("Frequency", self.frequency, self.component), self.map)
         view = self.add_computed_view("Field", page, self._ask_field, self._take_field)
@@ -84,6 +86,9 @@ class OutlinePanel(SolverPanel[OutlineCase, NetworkResult]):
             shapes.append(Dimension((0, z), (radius, z), f"port.{name}", offset=-10, always=False))
         return [*shapes, Line([(0, low), (0, high)], "axis")]
 
+    def cost(self, case: OutlineCase) -> Cost:
+        return Cost(*solve_cost(case))
+
     def summary(self, case: OutlineCase, result: NetworkResult) -> Mapping[str, str]:
         level = _reflection_db(result)
         deepest = result.sweep.frequency_hz[level.argmin()] / GHZ
@@ -94,15 +99,14 @@ class OutlinePanel(SolverPanel[OutlineCase, NetworkResult]):
         }
 
     def _show_reflection(self, case: OutlineCase, result: NetworkResult) -> None:
-        order = np.argsort(result.sweep.frequency_hz)
-        gigahertz, s11 = result.sweep.frequency_hz[order] / GHZ, result.sweep.s[order, 0, 0]
-        self.magnitude.set_curves([Curve(gigahertz, _reflection_db(result)[order])])
-        self.phase.set_curves([Curve(gigahertz, np.angle(s11, deg=True))])
-        self.smith.set_curves([Curve(gigahertz, s11)])
+        hertz, s11 = result.sweep.frequency_hz, result.sweep.s[:, 0, 0]
+        self.magnitude.set_curves([spectrum(hertz, decibels(s11))])
+        self.phase.set_curves([spectrum(hertz, np.angle(s11, deg=True))])
+        self.smith.set_curves([spectrum(hertz, s11)])
 
     def _ask_field(self, case: OutlineCase, result: NetworkResult) -> Work[Solution]:
         gigahertz = case.sweep.hertz / GHZ
-        self.frequency.set_range(gigahertz.min(), gigahertz.max())
+        self.frequency.follow_range(gigahertz.min(), gigahertz.max())
         return partial(field_map, case, self.frequency.value * GHZ)
 
     def _take_field(self, fields: Solution) -> None:

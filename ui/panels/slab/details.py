@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from core.constants import GHZ
 from core.progress import Progress
@@ -13,7 +13,7 @@ from core.slab.resonances import Resonance
 from core.slab.result import BlockResult, JunctionResult
 from core.table import Table
 from core.units import format_number, format_quantity
-from ui.controls import GAP, Choice, label
+from ui.controls import Choice, label, stack
 from ui.jobs import Work
 from ui.panels.slab.drawing import outline
 from ui.panels.slab.marker import Marker
@@ -34,15 +34,6 @@ _MEASURES = {
 _KINDS = ("first_kind", "second_kind")
 
 
-def _stack(owner: QWidget, top: QWidget, *figures: QWidget) -> None:
-    layout = QVBoxLayout(owner)
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(GAP)
-    layout.addWidget(top)
-    for figure in figures:
-        layout.addWidget(figure, 1)
-
-
 class FieldTab(QWidget):
     """The field of an arriving wave, or of a resonance. `changed` fires when another is chosen."""
 
@@ -55,7 +46,7 @@ class FieldTab(QWidget):
         self.source = Choice()
         self.source.setAccessibleName("Which field")
         self.map = FieldMap(Axis("z", "mm"), Axis("x", "mm"))
-        _stack(self, marker.control(self.source), self.map)
+        stack(self, marker.control(self.source), self.map)
         self.source.chosen.connect(self._chosen)
         marker.moved.connect(self._leave_resonance)
 
@@ -107,7 +98,7 @@ class ModesTab(QWidget):
         super().__init__()
         self._marker = marker
         self.plot = Plot(Axis("x", "mm"), Axis("Ey, real part"))
-        _stack(self, marker.control(), self.plot)
+        stack(self, marker.control(), self.plot)
 
     def request(self, case: SlabCase, result: Solution) -> Work[tuple[list[Curve], list[Mark]]]:
         hertz, slab = self._marker.hertz, case.slab
@@ -137,7 +128,7 @@ class ConvergenceTab(QWidget):
         self.plot = Plot(Axis("Order N"), Axis("Error", log=True, most_span=10))
         self.table = TableView()
         self.kinds = label("Solid: first kind. Dashed: second kind.")
-        _stack(self, marker.control(self.kinds), self.plot, self.table)
+        stack(self, marker.control(self.kinds), self.plot, self.table)
 
     def request(self, case: SlabCase, result: Solution) -> Work[tuple[Table, int]]:
         hertz = self._marker.hertz

@@ -1,7 +1,6 @@
 """The tab that fits the block's permittivity to a file of S-parameters."""
 
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,19 +9,16 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from core.constants import GHZ
 from core.errors import InputError
-from core.files.sweeps import read_sweep
 from core.materials.result import FitResult
 from core.progress import Progress
 from core.slab.case import SlabCase
 from core.slab.fixture import BlockFixture
 from core.sweep import Sweep
-from ui import dialogs
-from ui.controls import GAP, ElidedLabel, Readings, button, row, sentence
-from ui.jobs import Job, Work
+from ui.controls import GAP, ElidedLabel, Readings, button, row
+from ui.jobs import Work
 from ui.measuring.scene import SIMULATED, flag_reasons
 from ui.measuring.spectra import PERMITTIVITY
-from ui.panels.slab.spectra import decibels
-from ui.plots.curves import FREQUENCY, Axis, Curve, Style
+from ui.plots.curves import FREQUENCY, Axis, Curve, Style, decibels
 from ui.plots.plot import Plot
 
 _FEW_POINTS = 30
@@ -41,17 +37,15 @@ class Fitted(NamedTuple):
 
 
 class FitTab(QWidget):
-    """`loaded` fires when a file has been read, and `adopted` with values for the form."""
+    """`adopted` fires with values for the form, and `noticed` with the fit's warnings."""
 
-    loaded = Signal()
     adopted = Signal(object)
     noticed = Signal(object)
 
-    def __init__(self) -> None:
+    def __init__(self, choose_data: Callable[[], object]) -> None:
         super().__init__()
         self.data: Sweep | None = None
         self.fitted: Fitted | None = None
-        self._reading = Job(self, "Reading")
         self.name, self.readings = ElidedLabel("muted"), Readings()
         self.use = button("Use these values", self._adopt, tip="Put ε′ and tanδ in the form")
         self.spectra = [Plot(FREQUENCY, quantity.axis) for quantity in PERMITTIVITY]
@@ -59,7 +53,7 @@ class FitTab(QWidget):
         self.match.empty_text = "Drop or open a two-port file measured with this block."
         for plot in self.spectra:
             self.match.link_x(plot)
-        opener = button("Open data…", self.ask, tip="A Touchstone or CSV file with two ports")
+        opener = button("Open data…", choose_data, tip="A Touchstone or CSV file with two ports")
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(GAP)
@@ -70,36 +64,22 @@ class FitTab(QWidget):
         grid.addWidget(self.match, 3, 0, 1, 2)
         self.show_fit(None)
 
-    def ask(self) -> None:
-        self.read(dialogs.choose_files(self, "Open data", dialogs.DATA_FILES))
-
-    def read(self, paths: Sequence[Path]) -> None:
-        """Read the first of these files in the background. A bad one changes nothing."""
-
-        def take(sweep: Sweep) -> None:
-            self.data = sweep
-            self.loaded.emit()
-
-        def refuse(error: InputError) -> None:
-            dialogs.tell(self, sentence(error))
-
-        if len(paths) > 1:
-            dialogs.tell(self, f"The resonator fits one file at a time, and takes {paths[0].name}.")
-        if paths:
-            self._reading.start(lambda progress: read_sweep(paths[0]), take, refuse)
+    def fit_of(self, case: SlabCase) -> Fitted | None:
+        """The fit on show, if it is that of the present data with this block."""
+        fitted = self.fitted
+        if fitted is None or fitted.data is not self.data or case.slab.length_mm is None:
+            return None
+        return fitted if fitted.case == _bare(case) else None
 
     def request(self, case: SlabCase) -> Work[Fitted | None]:
-        data, last = self.data, self.fitted
-        # The fit ignores these keys, so that changing them costs nothing.
-        bare = case.changed(dict.fromkeys(_UNUSED_KEYS))
-        if data is None:
-            return lambda progress: None
-        if last and last.data is data and last.case == bare:
-            return lambda progress: last
+        data, known = self.data, self.fit_of(case)
+        if data is None or known:
+            return lambda progress: known
         self.fitted = None
+        self.use.setEnabled(False)
         self.noticed.emit(())
         self.name.setText(data.source)
-        return lambda progress: _fit(bare, data, progress)
+        return lambda progress: _fit(_bare(case), data, progress)
 
     def show_fit(self, fitted: Fitted | None) -> None:
         self.fitted = fitted
@@ -137,6 +117,13 @@ class FitTab(QWidget):
             eps = _passive(self.fitted.result.permittivity[self.fitted.typical])
             numbers = {"slab.eps": eps.real, "slab.tan_delta": abs(eps.imag) / eps.real}
             self.adopted.emit({key: float(f"{value:.6g}") for key, value in numbers.items()})
+
+
+def _bare(case: SlabCase) -> SlabCase:
+    """The case without the keys that the fit ignores, so that changing them costs nothing."""
+    if case.slab.length_mm is None:
+        raise InputError("a junction cannot be fitted; choose Block above, and give its length")
+    return case.changed(dict.fromkeys(_UNUSED_KEYS))
 
 
 def _passive(eps: complex) -> complex:

@@ -1,6 +1,7 @@
 """The panel of the dielectric resonator."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,13 @@ import numpy as np
 from core.case import sweep_of
 from core.constants import GHZ
 from core.files.project import PanelState
+from core.files.sweeps import read_sweep
 from core.slab.case import SlabCase
+from core.slab.cost import solve_seconds
 from core.slab.result import BlockResult, JunctionResult
-from core.slab.solver import solve_seconds
 from core.sweep import Sweep
 from core.units import format_number, format_quantity
+from ui import dialogs
 from ui.controls import Choice
 from ui.forms.rules import FormRules, Tables
 from ui.jobs import Work
@@ -40,7 +43,7 @@ def _hidden(tables: Tables) -> list[str]:
 
 class SlabPanel(SolverPanel[SlabCase, Solution]):
     kind = "slab"
-    accepts_data = True
+    data_files = ("*",)
     rules = FormRules(
         hidden=_hidden,
         sliders={
@@ -51,9 +54,7 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
             ),
         },
         captions={
-            "converged": "Converged",
-            "first_kind": "First kind",
-            "second_kind": "Second kind",
+            _LENGTH: "endless",
             "slab-junction": "Junction of the published tables",
         },
         order=("slab", "slab.gap_mm", "slab.width_mm", _LENGTH, "guide"),
@@ -70,7 +71,7 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
         self.marker = Marker(self)
         self.block, self.junction = BlockSpectra(self.marker), JunctionSpectra(self.marker)
         self.field, self.modes = FieldTab(self.marker), ModesTab(self.marker)
-        self.convergence, self.fit = ConvergenceTab(self.marker), FitTab()
+        self.convergence, self.fit = ConvergenceTab(self.marker), FitTab(self.choose_data)
 
         self.add_computed_view(BLOCK_TAB, self.block, _resolve, self._show_block)
         junction = self.add_view(JUNCTION_TAB, self.junction, self._show_junction)
@@ -91,10 +92,9 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
         self.junction.changed.connect(junction.refresh)
         self.field.changed.connect(field.refresh)
         self.block.picked.connect(self.field.choose)
-        self.fit.loaded.connect(self._data_loaded)
         self.fit.adopted.connect(self._adopt)
         self.fit.noticed.connect(partial(self.notices.post, "fit"))
-        self.add_command("Run", "&Fit ε to a file…", self.fit.ask)
+        self.add_command("Run", "&Fit ε to a file…", self.choose_data)
 
     def draw(self, case: SlabCase) -> Sequence[Shape]:
         return dimensioned(case)
@@ -107,6 +107,8 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
         self._last_length = case.slab.length_mm or self._last_length
         if case.slab.length_mm and case.slab.eps is None and case.slab.material is None:
             self.show_view(FIT_TAB)
+        if self.fit.fit_of(case) is None:
+            self.notices.post("fit", ())
         super().case_changed(case)
         self.views[FIT_TAB].refresh()
 
@@ -115,17 +117,19 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
         if self.form.error is None:  # The fit needs no solution, nor even an ε or a sweep.
             self.views[FIT_TAB].set_stale("")
 
-    def summary(self, case: SlabCase, result: Solution) -> Mapping[str, str]:
-        frequency = sweep_of(case.sweep)
-        self.marker.follow(frequency)
+    def result_changed(self, case: SlabCase, result: Solution) -> None:
+        self.marker.follow(sweep_of(case.sweep))
         self.field.offer(result)
         self._offer_spectra(isinstance(result, BlockResult))
+
+    def summary(self, case: SlabCase, result: Solution) -> Mapping[str, str]:
         if isinstance(result, BlockResult):
             figures = {"Resonances in the sweep": str(len(result.resonances))}
             if first := first_trapped(result):
                 figures["First trapped"] = format_quantity(first.frequency_hz / GHZ, "GHz", 7)
                 figures |= {"Its Q": q_text(first.q), "Radiation Q": q_text(first.q_radiation)}
             return figures
+        frequency = sweep_of(case.sweep)
         middle = len(frequency) // 2
         loaded, empty = np.split(result.is_open[middle], [result.ports.loaded])
         at = format_quantity(frequency[middle] / GHZ, "GHz", 5)
@@ -136,17 +140,20 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
                 figures[f"R{to}{source}"] = f"{size} ∠{phase:.2f}°"
         return figures
 
+    def choose_data(self) -> None:
+        self.open_data(dialogs.choose_files(self, "Open data", dialogs.DATA_FILES))
+
     def open_data(self, paths: Sequence[Path]) -> None:
-        self.fit.read(paths)
+        self.read_one(paths, read_sweep, self._take_data)
 
     def exports(self) -> Mapping[str, Export]:
         offers = dict(super().exports())
-        if fitted := self.fit.fitted:
+        if fitted := self.fit.fit_of(self.case):
             offers["Fitted permittivity"] = fitted.result.table
         return offers
 
     def state(self) -> PanelState:
-        return PanelState(self.case, sweeps={"data": self.fit.data} if self.fit.data else {})
+        return replace(super().state(), sweeps={"data": self.fit.data} if self.fit.data else {})
 
     def restore(self, state: PanelState) -> None:
         self.fit.data = state.sweeps.get("data")
@@ -171,7 +178,8 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
         length = self._last_length or round(self.case.guide.size_mm[0] / 2, 2)
         self.form.set_values({_LENGTH: length if is_block else None})
 
-    def _data_loaded(self) -> None:
+    def _take_data(self, sweep: Sweep) -> None:
+        self.fit.data = sweep
         self.workspace.modified.emit()
         self.views[FIT_TAB].refresh()
         self.show_view(FIT_TAB)

@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from core.arrays import ComplexArray, RealArray
 from core.constants import GHZ
@@ -10,21 +10,16 @@ from core.slab.resonances import Resonance
 from core.slab.result import BlockResult, JunctionResult
 from core.sweep import Sweep
 from core.table import Table
-from ui.controls import GAP, Choice, row
+from ui.controls import Choice, row, stack
 from ui.panels.slab.marker import Marker
-from ui.plots.curves import FREQUENCY, Axis, Curve, Mark, Style
+from ui.plots.curves import FREQUENCY, Axis, Mark, decibels, spectrum
 from ui.plots.plot import Plot
 from ui.plots.table import TableView
 
-_FEW_POINTS = 20
 _MOST_MARKS = 12
 _MOST_MODES = 4
 _ZOOM_WIDTHS = 8
 _PHASE = Axis("Phase", "°", least_span=1)
-
-
-def decibels(values: ComplexArray) -> RealArray:
-    return 20 * np.log10(np.maximum(np.abs(values), 1e-15))
 
 
 class _Spectra(QWidget):
@@ -42,20 +37,16 @@ class _Spectra(QWidget):
         self.plot.tools.append(self.part)
         self.plot.marker_moved.connect(marker.move)
         marker.moved.connect(self._show_marker)
-        self.stack = QVBoxLayout(self)
-        self.stack.setContentsMargins(0, 0, 0, 0)
-        self.stack.setSpacing(GAP)
+        self.stack = stack(self)
         self.stack.addWidget(self.plot, 5)
 
     def show_traces(
         self, hertz: RealArray, traces: dict[str, ComplexArray], marks: list[Mark]
     ) -> None:
         self._shown = hertz, traces, marks
-        rising, axis = np.argsort(hertz), self.part.value
-        style: Style = "line" if len(hertz) > _FEW_POINTS else "line+points"
+        axis = self.part.value
         curves = [
-            Curve(*_points(hertz[rising] / GHZ, values[rising], axis), name, style=style)
-            for name, values in traces.items()
+            spectrum(hertz, _ordinates(values, axis), name) for name, values in traces.items()
         ]
         self.plot.set_curves(curves, marks)
         self._show_marker()
@@ -71,13 +62,10 @@ class _Spectra(QWidget):
         self.plot.set_marker(self.marker.hertz / GHZ)
 
 
-def _points(x: RealArray, values: ComplexArray, axis: Axis) -> tuple[RealArray, RealArray]:
-    """What the axis shows of these values. A phase has a gap wherever it wraps."""
-    if axis is not _PHASE:
-        return x, decibels(values) if axis.unit == "dB" else np.abs(values)
-    phase = np.where(np.abs(values) > 1e-10, np.angle(values, deg=True), np.nan)
-    wraps = np.flatnonzero(np.abs(np.diff(phase)) > 270) + 1
-    return np.insert(x, wraps, x[wraps]), np.insert(phase, wraps, np.nan)
+def _ordinates(values: ComplexArray, axis: Axis) -> RealArray:
+    if axis is _PHASE:
+        return np.where(np.abs(values) > 1e-10, np.angle(values, deg=True), np.nan)
+    return decibels(values) if axis.unit == "dB" else np.abs(values)
 
 
 class BlockSpectra(_Spectra):

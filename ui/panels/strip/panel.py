@@ -9,7 +9,7 @@ from core.errors import InputError
 from core.parameter_sweep import Metric
 from core.progress import Progress
 from core.strip.case import OWN_SHAPES, SHAPE_KEYS, Points, StripCase
-from core.strip.cost import cost
+from core.strip.cost import solve_cost
 from core.strip.model import Model
 from core.strip.points_file import read_points
 from core.strip.published.study import integration_table
@@ -18,14 +18,15 @@ from core.strip.shapes import DEFAULT_AXIS_RATIO, make_curve
 from core.strip.solver import can_reuse, solve, solve_after
 from core.units import format_quantity
 from ui import dialogs
-from ui.controls import button, sentence
+from ui.controls import button
 from ui.forms.rules import Either, FormRules, Tables
-from ui.jobs import Job, Work
+from ui.jobs import Work
 from ui.panels.solver import Cost, SolverPanel
 from ui.panels.strip.plots import CurrentPlots, EchoPlots, IntegrationPlot, NearFieldPlot
 from ui.panels.strip.sketch import INCIDENCE, sketch
 from ui.plots.shapes import Shape
 
+_POINT_FILES = ("*.csv", "*.txt", "*.dat")
 _PUBLISHED_KEYS = (
     "basis", "gegenbauer_alpha", "unknowns", "substitution", "exponent", "scale",
     "integration_points", "offset_ratio",
@@ -51,6 +52,7 @@ class StripPanel(SolverPanel[StripCase, StripResult]):
     """A change of angle alone reuses the factorisation of the result on show."""
 
     kind = "strip"
+    data_files = _POINT_FILES
     rules = FormRules(
         hidden=_hidden,
         either=(
@@ -67,6 +69,8 @@ class StripPanel(SolverPanel[StripCase, StripResult]):
             "TM": "TM (axial E)",
             "TE": "TE (axial H)",
             "strip": "Parabolic reflector",
+            "strip.width_mm": "instead",
+            "wave.frequency_ghz": "for mm only",
         },
     )
     metrics = (
@@ -93,7 +97,6 @@ class StripPanel(SolverPanel[StripCase, StripResult]):
         self.near.map.moved.connect(view.refresh)
         self.add_case_view("Integration", self.integration.widget, _study, self.integration.show)
         self.drawing.unit = "λ"
-        self._reading = Job(self, "Reading the points")
         tip = "Take the shape from a file with two columns, x and y"
         self.bar.insertWidget(1, button("Load points…", self.choose_points, tip=tip))
         self.add_command("File", "Load &points…", self.choose_points)
@@ -107,7 +110,7 @@ class StripPanel(SolverPanel[StripCase, StripResult]):
     def cost(self, case: StripCase) -> Cost:
         if self.solved and can_reuse(self.solved[0], case):
             return Cost(0)
-        return Cost(*cost(case))
+        return Cost(*solve_cost(case))
 
     def solve(self, case: StripCase, progress: Progress) -> StripResult:
         solved = self.solved
@@ -123,20 +126,16 @@ class StripPanel(SolverPanel[StripCase, StripResult]):
         }
 
     def choose_points(self) -> None:
-        kinds = {"Points": "*.csv *.txt *.dat", "All files": "*"}
-        for path in dialogs.choose_files(self, "Load points", kinds):
-            self.load_points(path)
+        kinds = {"Points": " ".join(_POINT_FILES), "All files": "*"}
+        self.open_data(dialogs.choose_files(self, "Load points", kinds))
 
-    def load_points(self, path: Path) -> None:
-        self._reading.start(lambda _: read_points(path), self._take_points, self._refuse_points)
+    def open_data(self, paths: Sequence[Path]) -> None:
+        self.read_one(paths, read_points, self._take_points)
 
     def _take_points(self, points: Points) -> None:
         shape = self.form.value("strip.shape")
         own = shape if shape in OWN_SHAPES else "polygon"
         self.form.set_values({"strip.shape": own, "strip.points": points})
-
-    def _refuse_points(self, error: InputError) -> None:
-        dialogs.tell(self, sentence(error))
 
     def _monostatic(self, case: StripCase, result: StripResult) -> Work[Any]:
         patterns = self._monostatic_patterns  # one serves every incidence

@@ -1,0 +1,19 @@
+from dataclasses import replace
+
+from core.files.cases import example_case
+from core.files.project import PanelState
+from core.outline.cost import solve_cost
+from ui.panels.solver import CHEAP_SECONDS
+
+
+def test_a_body_with_many_corners_states_its_cost_and_waits(window, open_panel):
+    example = example_case("outline")
+    teeth = [(4.6 + 0.8 * (index % 2), 6 + index / 2) for index in range(29)]
+    corners = ((0.635, 5), (2.05, 5), *teeth, (2, 20), (2, 11))
+    corrugated = example.body[1].model_copy(update={"points_mm": corners})
+    case = example.model_copy(update={"body": (example.body[0], corrugated)})
+    workspace = window.workspace
+    workspace.project = replace(workspace.project, panels={"outline": PanelState(case)})
+    panel = open_panel("outline")
+    assert panel.solved is None and "MB: press Solve" in panel.status.text()
+    assert solve_cost(example)[0] < CHEAP_SECONDS
