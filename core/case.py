@@ -8,23 +8,32 @@ that raises `InputError` with the key at fault, counted from the section that ho
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, Strict, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, Strict, model_validator
 
 from core.arrays import RealArray
 from core.constants import GHZ
 from core.errors import InputError
 
 MAX_POINTS = 200_001
+SMALLEST = 1e-30
+"""No positive quantity is less than this, in its key's unit, so that no product underflows."""
 
 ADVANCED: dict[str, Any] = {"advanced": True}
 """A field's `json_schema_extra` that folds it away in the form."""
 
+
+def _not_vanishing(value: float) -> float:
+    if value < SMALLEST:
+        raise InputError(f"{value:g} is as good as zero; check the exponent and the unit")
+    return value
+
+
 # Strict, so that `true` or "12" is refused instead of being taken for a number.
 Number = Annotated[float, Strict(), Field(allow_inf_nan=False)]
 Count = Annotated[int, Strict()]
-Length = Annotated[Number, Field(gt=0, le=1e5)]
+Length = Annotated[Number, Field(gt=0, le=1e5), AfterValidator(_not_vanishing)]
 Distance = Annotated[Number, Field(ge=0, le=1e5)]
-Gigahertz = Annotated[Number, Field(gt=0, le=1e4)]
+Gigahertz = Annotated[Number, Field(gt=0, le=1e4), AfterValidator(_not_vanishing)]
 Permittivity = Annotated[Number, Field(ge=1, le=1e5)]
 LossTangent = Annotated[Number, Field(ge=0, le=1e3)]
 Conductivity = Annotated[float, Strict(), Field(ge=1e3)]  # S/m; may be inf

@@ -7,8 +7,9 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from core.arrays import RealArray
 from core.case import Length, Section
-from core.constants import MM, SPEED_OF_LIGHT
+from core.constants import GHZ, MM, SPEED_OF_LIGHT
 from core.errors import InputError
 
 
@@ -66,3 +67,13 @@ class Guide(Section):
     def cutoff_hz(self) -> float:
         """Cut-off of the empty guide's TE10 mode."""
         return SPEED_OF_LIGHT / (2 * self.width)
+
+
+def require_above_cutoff(frequency: RealArray, cutoff_hz: float, cure: str, key: str = "") -> None:
+    """Refuse frequencies in Hz at which the empty guide carries no wave."""
+    if frequency.min() <= cutoff_hz:
+        raise InputError(
+            f"{frequency.min() / GHZ:.6g} GHz is below the guide's cut-off of "
+            f"{cutoff_hz / GHZ:.6g} GHz; check the guide's size, or {cure}",
+            key,
+        )

@@ -15,7 +15,7 @@ from scipy.special import hankel2, wrightomega
 from core.arrays import ComplexArray, IntArray, RealArray
 from core.bend.mesh import Mesh
 from core.bend.near import near_field
-from core.numerics.bessel import kernel
+from core.numerics.compiled import kernel
 
 _TERMS = 12
 _SERIES_TERMS = 20  # enough for |kr| < 8

@@ -10,8 +10,8 @@ import cmath
 import math
 from dataclasses import dataclass
 
+from core import waves
 from core.bend.case import BendCase
-from core.constants import SPEED_OF_LIGHT, VACUUM_PERMEABILITY
 
 _PERFECT = 1e15  # S/m; beyond it the loss is lost in rounding
 
@@ -47,14 +47,14 @@ def skin_depth(case: BendCase, frequency: float) -> float:
     conductivity = case.bend.conductivity_s_per_m or math.inf
     if conductivity >= _PERFECT:
         return 0.0
-    return 1 / math.sqrt(math.pi * frequency * VACUUM_PERMEABILITY * conductivity)
+    return waves.skin_depth(frequency, conductivity)
 
 
 def medium_at(case: BendCase, frequency: float) -> Medium:
     """The problem at a frequency in Hz."""
     # Further below cut-off the field no longer changes, and k² would only underflow.
     frequency = max(frequency, 1e-6 * case.guide.cutoff_hz)
-    free = (2 * math.pi * frequency / SPEED_OF_LIGHT) ** 2
+    free = waves.free_wavenumber(frequency) ** 2
     depth = skin_depth(case, frequency)
     penetration = (1 - 1j) * depth / 2 if depth else 0.0
     if case.bend.plane == "H":

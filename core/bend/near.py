@@ -13,7 +13,7 @@ import numpy as np
 
 from core.arrays import ComplexArray, IntArray, RealArray
 from core.bend.mesh import Mesh, to_legendre
-from core.numerics.bessel import kernel
+from core.numerics.compiled import kernel
 from core.numerics.parallel import blocks
 from core.numerics.quadrature import gauss_legendre
 

@@ -18,6 +18,7 @@ from core.bend.cross_section import GuideModes
 from core.bend.medium import Medium, medium_at, skin_depth
 from core.constants import GHZ, SPEED_OF_LIGHT
 from core.errors import InputError
+from core.waves import free_wavenumber
 
 MAX_MODES = 30
 _MARGIN = 1.25  # modes are tracked up to this multiple of the highest wavenumber
@@ -141,7 +142,7 @@ class Ports:
         if self.electric:
             return ratios
         # An LSE1n mode has the impedance γ/k², times its flux's share in the walls.
-        free = (2 * np.pi * frequency[:, None] / SPEED_OF_LIGHT) ** 2
+        free = free_wavenumber(frequency[:, None]) ** 2
         in_plane = free - (np.pi / (depth + 2 * penetration)) ** 2
         flux = 1 - 4 * penetration * self._normal**2 / (in_plane * widths)
         return np.where(self.rank > 0, slowing * flux * (free - self._normal**2) / in_plane, ratios)

@@ -21,10 +21,11 @@ from core.materials.inversion import LOW_SENSITIVITY, usable_points
 from core.materials.result import FitResult, Flag
 from core.numerics.blas import single_threaded_blas
 from core.numerics.parallel import blocks
-from core.outline.model import admittance, free_wavenumber, reflection
+from core.outline.model import admittance, reflection
 from core.outline.reduced import ReducedModel
 from core.progress import Progress, silent
 from core.sweep import Sweep
+from core.waves import free_wavenumber
 
 USUAL_EPS = 128.0
 """A model first reaches this |ε| at the top of its band, and more below. It grows on demand."""
@@ -34,6 +35,7 @@ MAX_WAVELENGTHS = 4.0
 
 _BLOCK = 20_000
 _LEVEL = 1.3  # The ratio of high to low ε′ over a band that raises no doubt about the branch.
+_CONDUCTOR_SLACK = 0.2  # Of ε″.
 _STRAYED = (Flag.NO_CONVERGENCE | Flag.OUTLIER).value
 
 
@@ -121,7 +123,8 @@ class ChamberFixture(Fixture):
             frequency = result.frequency_hz[points]
             eps = self._least_eps(frequency, observed)
         model = self._covering(frequency, 0.0, silent)
-        needed = 1.05 * float(free_wavenumber(frequency[-1])) * math.sqrt(eps)
+        eps = max(eps, _eps_at_reach(result, points, model.coverage.reach))
+        needed = 1.05 * free_wavenumber(frequency[-1]) * math.sqrt(eps)
         if self._covering(frequency, needed, progress) is not model:
             return super().fit_points(sweep, progress)
         if self._looked_further or _unevenness(result) < _LEVEL:
@@ -139,11 +142,14 @@ class ChamberFixture(Fixture):
         """An ε′ that the sample has at least: no branch lies below the lowest root."""
         probes = np.unique(np.geomspace(1, len(frequency), 7).astype(int) - 1)
         roots = self._roots(frequency[probes], observed[probes, 0])
-        plausible = np.where((roots.real > 0.5) & (abs(roots.imag) < roots.real), roots, np.inf)
+        # Noise turns the root of a conductor, whose ε″ dwarfs its ε′, a little to either side.
+        slack = _CONDUCTOR_SLACK * np.maximum(-roots.imag, 0)
+        plausible = np.where((roots.real > 0.5 - slack) & (roots.imag < roots.real), roots, np.inf)
         lowest = plausible[np.arange(len(probes)), plausible.real.argmin(axis=1)]
         telling = abs(self.response(frequency[probes], lowest)[1][:, 0] * lowest) > LOW_SENSITIVITY
         # The second largest, since one wild point must not count.
-        return float(np.sort([1.0, 1.0, *lowest.real[telling]])[-2])
+        least = lowest.real - _CONDUCTOR_SLACK * abs(lowest.imag)
+        return float(np.sort([1.0, 1.0, *least[telling]])[-2])
 
     def _roots(self, frequency: RealArray, s11: ComplexArray) -> ComplexArray:
         model = self._covering(frequency, 0.0, silent)
@@ -198,7 +204,7 @@ class ChamberFixture(Fixture):
                 "fit.stop_ghz",
             )
         top_hz = _step_up(max(top_hz, highest / 40), 3.0001 * GHZ, 2**0.25)
-        usual = float(free_wavenumber(top_hz)) * math.sqrt(USUAL_EPS)
+        usual = free_wavenumber(top_hz) * math.sqrt(USUAL_EPS)
         return Coverage(
             top_hz, min(_step_up(max(reach, usual), usual, 2**0.5), longest_reach(self.case))
         )
@@ -216,6 +222,17 @@ def _gain(frequency: RealArray, reaction: ComplexArray) -> ComplexArray:
     """∂S11/∂reaction."""
     scale = REFERENCE_OHM * admittance(frequency, 1.0)
     return -2 * scale / (1 + scale * reaction) ** 2
+
+
+def _eps_at_reach(result: FitResult, rising: IntArray, reach: float) -> float:
+    """|ε| where the fit runs into the end of the model's reach; 1 if it stays clear of it."""
+    sound = rising[(result.flags[rising] & _STRAYED) == 0]
+    eps = result.permittivity[sound]
+    wavenumber = _sample_wavenumber(result.frequency_hz[sound], eps)
+    if wavenumber.max(initial=0.0) < 0.7 * reach:
+        return 1.0
+    below = abs(eps[: wavenumber.argmax() + 1])
+    return float(min(below[-1], np.median(below)))
 
 
 def _unevenness(result: FitResult) -> float:

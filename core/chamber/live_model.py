@@ -20,10 +20,11 @@ from core.constants import MM
 from core.numerics.blas import single_threaded_blas
 from core.numerics.parallel import map_in_threads
 from core.outline.mesh import Medium
-from core.outline.model import FullModel, free_wavenumber, reflection, wall_factor
+from core.outline.model import FullModel, reflection, wall_factor
 from core.outline.reduced import ReducedModel, Weights
 from core.outline.reduction import Domain, reduce_model
 from core.progress import Progress, part
+from core.waves import free_wavenumber
 
 MAX_RESONANCES = 120
 """Of the sample, below the reach. The live model's order grows with their number."""
@@ -75,7 +76,7 @@ def longest_reach(case: ChamberCase) -> float:
 @single_threaded_blas()
 def build(case: ChamberCase, coverage: Coverage, draft: bool, progress: Progress) -> LiveModel:
     """A draft is good to about 1e-4 and is not checked."""
-    k, eps = float(free_wavenumber(coverage.top_hz)), case.chamber.insulator_eps
+    k, eps = free_wavenumber(coverage.top_hz), case.chamber.insulator_eps
     media = {
         AIR: Medium(1, 1, k),
         INSULATOR: Medium(eps, eps, k * abs(insulator_permittivity(case)) ** 0.5),

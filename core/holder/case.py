@@ -73,7 +73,7 @@ class Sample(Dielectric):
         description="The radial gap at the bore of a coaxial line.",
         json_schema_extra=ADVANCED,
     )
-    mu: Annotated[Number, Field(gt=0, le=1e5)] = Field(
+    mu: Annotated[Number, Field(ge=1e-3, le=1e5)] = Field(
         1.0,
         title="μ′",
         description="Relative permeability. The method nrw fits it; the others take it as known.",

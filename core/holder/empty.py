@@ -8,10 +8,12 @@ from core.arrays import ComplexArray, RealArray
 from core.constants import MM
 from core.errors import InputError
 from core.holder.case import HolderCase
-from core.holder.data import examine, forward_only
-from core.holder.line import Line, skin_at_1hz
+from core.holder.data import examine
+from core.holder.line import Line
+from core.materials.directions import forward_only
 from core.materials.inversion import in_band
 from core.sweep import Sweep
+from core.waves import skin_depth
 
 _UNIT_CONDUCTIVITY = 1e7  # S/m; the walls' effect scales as 1/√σ from here.
 _MOST_CORRECTION = 0.02, 1.5 * MM  # A share of the length, plus this.
@@ -56,7 +58,7 @@ def corrected(case: HolderCase, empty: Sweep) -> Correction:
     perfect = line._replace(skin_at_1hz=0.0)
     beta = perfect.empty(frequency)[0].imag
     excess = _excess_phase(passage * np.exp(1j * beta * entered), beta)
-    unit = line._replace(skin_at_1hz=skin_at_1hz(_UNIT_CONDUCTIVITY))
+    unit = line._replace(skin_at_1hz=skin_depth(1.0, _UNIT_CONDUCTIVITY))
     walls = -np.log(_expected(unit, frequency) / _expected(perfect, frequency))
     loss = float(np.median(-np.log(np.abs(passage)) / walls.real))
     conductivity = max(_UNIT_CONDUCTIVITY / loss**2, 1e3) if loss > 1e-3 else np.inf

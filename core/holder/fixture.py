@@ -18,12 +18,13 @@ from core.arrays import ComplexArray, RealArray
 from core.constants import MM
 from core.holder import kernels, position
 from core.holder.case import HolderCase
-from core.holder.data import examine, forward_only, measured
+from core.holder.data import examine
 from core.holder.guesses import guesses
 from core.holder.line import Line
 from core.holder.nrw import NrwFixture
 from core.holder.result import HolderFit
 from core.materials.budget import Budget
+from core.materials.directions import forward_only, measured
 from core.materials.fixture import Fixture
 from core.materials.inversion import invert
 from core.materials.result import FitResult, Flag

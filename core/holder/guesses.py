@@ -13,9 +13,9 @@ import numpy as np
 from core.arrays import ComplexArray, IntArray, RealArray
 from core.holder import kernels
 from core.holder.case import Method
-from core.holder.kernels import FORWARD, ONE_PORT, TWO_PORT, formula, inverse, root
+from core.holder.kernels import FORWARD, ONE_PORT, TWO_PORT, inverse, root
 from core.holder.line import OBSERVABLES, Line
-from core.numerics.bessel import kernel
+from core.numerics.compiled import formula, kernel
 
 LARGEST_PERMITTIVITY = 2000.0
 MOST_HALF_WAVES = 400

@@ -8,26 +8,16 @@ import math
 from typing import Any
 
 import numpy as np
-from numba.extending import register_jitable
 
 from core.arrays import ComplexArray, RealArray
-from core.constants import SPEED_OF_LIGHT
-from core.numerics.bessel import cos_sin, kernel
+from core.numerics.bessel import cos_sin
+from core.numerics.compiled import formula, kernel
+from core.waves import free_wavenumber
 
 TWO_PORT, FORWARD, ONE_PORT = range(3)
 
-formula = register_jitable(
-    error_model="numpy", fastmath={"contract"}, forceinline=True, no_cfunc_wrapper=True
-)
-"""The decorator of a function that is inlined in kernels, and stays plain Python elsewhere."""
-
+_wavenumber = formula(free_wavenumber)
 _cos_sin = formula(cos_sin.py_func)  # Loaded from Numba's cache, it would not be inlined.
-
-
-@formula
-def wavenumber(frequency: Any) -> Any:
-    """k0."""
-    return 2 * math.pi / SPEED_OF_LIGHT * frequency
 
 
 @formula
@@ -48,7 +38,7 @@ def medium(line: Any, frequency: Any, mu: Any) -> tuple[Any, Any, Any]:
     depth = skin(line, frequency)
     transverse = mu + line.series * depth
     offset = line.cutoff**2 * transverse * inverse(mu + line.shunt * depth)
-    return transverse, offset, wavenumber(frequency) ** 2 * transverse
+    return transverse, offset, _wavenumber(frequency) ** 2 * transverse
 
 
 @formula

@@ -11,10 +11,11 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from core.arrays import ComplexArray, RealArray
-from core.constants import GHZ, MM, SPEED_OF_LIGHT, VACUUM_PERMEABILITY
-from core.errors import InputError
+from core.constants import GHZ, MM, SPEED_OF_LIGHT
+from core.guide import require_above_cutoff
 from core.holder import kernels
 from core.holder.case import HolderCase, Method
+from core.waves import free_wavenumber, skin_depth
 
 Complex = ComplexArray | complex
 
@@ -42,11 +43,6 @@ class Waves(NamedTuple):
     s21: ComplexArray
     transit: ComplexArray
     empty: ComplexArray
-
-
-def skin_at_1hz(conductivity: float) -> float:
-    """The skin depth in m at 1 Hz."""
-    return 1 / math.sqrt(math.pi * VACUUM_PERMEABILITY * conductivity)
 
 
 class Line(NamedTuple):
@@ -95,7 +91,7 @@ class Line(NamedTuple):
             next_mode_hz=next_mode,
             series=series,
             shunt=shunt,
-            skin_at_1hz=skin_at_1hz(holder.conductivity_s_per_m),
+            skin_at_1hz=skin_depth(1.0, holder.conductivity_s_per_m),
             height=height,
             air=air,
             before=(holder.before_mm + share * holder.length_correction_mm) * MM,
@@ -115,13 +111,7 @@ class Line(NamedTuple):
 
     def require_propagation(self, frequency: RealArray, cure: str, key: str) -> tuple[str, ...]:
         """Refuse frequencies below cut-off, and return a warning for those with a second mode."""
-        cutoff_hz = self.cutoff * SPEED_OF_LIGHT / (2 * math.pi)
-        if frequency.min() <= cutoff_hz:
-            raise InputError(
-                f"{frequency.min() / GHZ:.5g} GHz is below the guide's cut-off at "
-                f"{cutoff_hz / GHZ:.5g} GHz; check the guide's size, or {cure}",
-                key,
-            )
+        require_above_cutoff(frequency, self.cutoff / free_wavenumber(1.0), cure, key)
         if frequency.max() <= self.next_mode_hz:
             return ()
         return (
@@ -144,7 +134,7 @@ class Line(NamedTuple):
         if not self.air:
             return np.zeros(len(eps), complex)
         lost = eps - kernels.apparent(self, eps, 1)[0]
-        across = (kernels.wavenumber(frequency) * (1 - self.air) * self.height) ** 2 * lost
+        across = (free_wavenumber(frequency) * (1 - self.air) * self.height) ** 2 * lost
         return lost * self.mu * across / 3 * (1 + self.air * (eps - 1))
 
     def waves(

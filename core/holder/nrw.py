@@ -15,11 +15,12 @@ from core.constants import MM
 from core.errors import InputError
 from core.holder import position
 from core.holder.case import HolderCase
-from core.holder.data import examine, forward_only, measured
+from core.holder.data import examine
 from core.holder.guesses import half_waves
-from core.holder.kernels import medium, skin, wavenumber
+from core.holder.kernels import medium, skin
 from core.holder.line import Line
 from core.holder.result import HolderFit
+from core.materials.directions import forward_only, measured
 from core.materials.fixture import Fixture
 from core.materials.inversion import ROUNDING, flag_warnings, invert, point_flags, spread_out
 from core.materials.result import FitResult, Flag
@@ -27,6 +28,7 @@ from core.materials.roots import Roots
 from core.materials.uncertainty import Leverage, budget_of, uncertain
 from core.progress import Progress
 from core.sweep import Sweep
+from core.waves import free_wavenumber
 
 _HALF_WAVE = 0.4  # |1 − T²| below this magnifies errors in S11 more than tenfold.
 _CLEAR_GAIN = 0.005  # In S. Less than this in μ″ is normal for a sample that is not magnetic.
@@ -68,7 +70,7 @@ class NrwFixture(Fixture):
     ) -> tuple[ComplexArray, ComplexArray]:
         theta = self._transit(frequency, eps)
         passage = np.exp(-theta)
-        slope = passage * (wavenumber(frequency) * self.line.length) ** 2 / (2 * theta)
+        slope = passage * (free_wavenumber(frequency) * self.line.length) ** 2 / (2 * theta)
         return passage[:, None], slope[:, None]
 
     def guesses(self, frequency: RealArray, observed: ComplexArray) -> ComplexArray:
@@ -77,7 +79,7 @@ class NrwFixture(Fixture):
         theta = np.where(turns <= limit, 2j * np.pi * turns - np.log(observed), np.nan)
         theta[theta.imag < 0] = np.nan
         squared = self.line.cutoff**2 - (theta / self.line.length) ** 2
-        return np.asarray(squared / wavenumber(frequency)[:, None] ** 2, complex)
+        return np.asarray(squared / free_wavenumber(frequency)[:, None] ** 2, complex)
 
     def fit_points(self, sweep: Sweep, progress: Progress) -> FitResult:
         product = invert(self, sweep, progress)
@@ -120,7 +122,7 @@ class NrwFixture(Fixture):
         return None if forward_only(sweep) else position.from_both_ends(self.line, sweep)
 
     def _transit(self, frequency: RealArray, product: ComplexArray) -> ComplexArray:
-        squared = wavenumber(frequency) ** 2 * product - self.line.cutoff**2
+        squared = free_wavenumber(frequency) ** 2 * product - self.line.cutoff**2
         return 1j * self.line.length * np.sqrt(squared)
 
     def _leverage(

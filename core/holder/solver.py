@@ -10,6 +10,8 @@ from core.progress import Progress, silent
 from core.result import NetworkResult
 from core.sweep import Sweep
 
+_ROUGH = 1e-2
+
 
 def solve(case: HolderCase, progress: Progress = silent) -> NetworkResult:
     """Normalised to the empty line. The error is rounding, and that of any air gap or wall loss."""
@@ -28,5 +30,10 @@ def solve(case: HolderCase, progress: Progress = silent) -> NetworkResult:
     phase = np.abs(waves.empty) * (line.before + line.after)
     error = relative * (1 + phase + gain * np.abs(eps))
     error += gain * np.abs(line.gap_error(frequency, eps))
+    if error.max() > _ROUGH:
+        warnings += (
+            f"S is good only to {error.max():.0e}, since the air gap or the skin depth is not "
+            "small beside the line's height",
+        )
     sweep = Sweep(frequency, fixture.scattering(frequency, eps))
     return NetworkResult(sweep=sweep, error_estimate=float(error.max()), warnings=warnings)

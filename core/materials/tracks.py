@@ -11,7 +11,7 @@ import numpy as np
 from numba.extending import register_jitable
 
 from core.arrays import ComplexArray, IntArray, RealArray
-from core.numerics.bessel import kernel
+from core.numerics.compiled import kernel
 
 _FLOOR = 3e-4  # No analyser is better than this, so smaller differences in S decide little.
 _SKIP_COST = 2 * math.log(0.3)  # An anchor that a track leaves out counts as missed by this much.

@@ -11,6 +11,7 @@ from core.microstrip.guide import Spectrum, wavenumbers
 from core.microstrip.layers import decay_squared, profiles
 from core.microstrip.methods import make_guide
 from core.microstrip.section import CrossSection, Parity
+from core.numerics.blas import single_threaded_blas
 
 _COLUMNS, _ROWS = 400, 320
 # In an empty box many modes coincide with each other and with poles; a trace of ε parts them.
@@ -40,6 +41,7 @@ class Field:
         return np.hypot(*self.magnetic[:2].real)
 
 
+@single_threaded_blas()
 def mode_field(
     section: CrossSection, method: Method, parity: Parity, name: str, k: float, beta: float
 ) -> Field:

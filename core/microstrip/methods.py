@@ -5,7 +5,7 @@ import numpy as np
 from core.constants import GHZ
 from core.errors import InputError
 from core.microstrip.case import Method
-from core.microstrip.expansion import basis_size, edge_weighted, sine_cosine, single_harmonic
+from core.microstrip.expansion import edge_weighted, sine_cosine, single_harmonic
 from core.microstrip.galerkin import StripGuide
 from core.microstrip.guide import Guide
 from core.microstrip.limits import LoadedGuide, SubGuides
@@ -42,7 +42,7 @@ def check_size(section: CrossSection, k: float, key: str) -> None:
     """Refuse a wavenumber at which the box is too large, from closed forms alone."""
     root = np.sqrt(section.eps)
     half_waves = k * max(root, section.cover, root * section.substrate) / np.pi
-    if half_waves > MAX_HALF_WAVES or _modes_by_area(section, k) > 3 * MAX_MODES:
+    if half_waves > MAX_HALF_WAVES or modes_by_area(section, k) > 3 * MAX_MODES:
         raise too_large(section, k, key)
     limit = SubGuides if section.strip == 1 else LoadedGuide
     if sum(len(limit(section, parity, k).names) for parity in PARITIES) > MAX_MODES:
@@ -62,16 +62,6 @@ def mode_count(section: CrossSection, k: float) -> int:
     return sum(len(make_guide(section, CONVERGED, parity, k).names) for parity in PARITIES)
 
 
-def estimated_seconds(section: CrossSection, k: float, frequencies: int) -> float:
-    """A rough time for a solve up to `k`: the number of matrices, times the cost of one."""
-    root = np.sqrt(section.eps)
-    modes = 1 + _modes_by_area(section, k) + k * root * section.strip / np.pi
-    matrices = modes * (7 * frequencies + 400 + 40 * root + 15 * modes)  # the last for crossings
-    if not section.is_line:
-        return matrices * 3e-6
-    return matrices * (15e-6 + 5e-7 * basis_size(section, k) ** 2)
-
-
-def _modes_by_area(section: CrossSection, k: float) -> float:
+def modes_by_area(section: CrossSection, k: float) -> float:
     """Weyl's law."""
     return k**2 * (section.eps * section.substrate + section.cover) / (2 * np.pi)

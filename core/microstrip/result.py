@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.arrays import RealArray
-from core.constants import SPEED_OF_LIGHT
 from core.errors import InputError
 from core.microstrip.case import MicrostripCase
 from core.microstrip.fields import Field, mode_field
@@ -15,6 +14,7 @@ from core.microstrip.modes import Curve, Modes, limiting_curves
 from core.microstrip.section import CrossSection
 from core.result import Result
 from core.table import Table
+from core.waves import free_wavenumber
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class MicrostripResult(Result):
     @property
     def loss_db_per_m(self) -> RealArray:
         """The quasi-TEM mode's dielectric loss at each frequency."""
-        wavenumber = 2 * np.pi * self.frequency_hz / SPEED_OF_LIGHT
+        wavenumber = free_wavenumber(self.frequency_hz)
         substrate = self.case.microstrip
         return self._required_line().loss_db_per_m(wavenumber, substrate.eps * substrate.tan_delta)
 

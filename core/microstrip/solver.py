@@ -15,13 +15,13 @@ from core.microstrip.methods import (
     CONVERGED,
     MAX_MODES,
     check_size,
-    estimated_seconds,
     mode_count,
     too_large,
 )
 from core.microstrip.modes import QUASI_TEM, Modes, find_modes
 from core.microstrip.result import Answers, MicrostripResult
 from core.microstrip.section import CrossSection
+from core.numerics.blas import single_threaded_blas
 from core.progress import Progress, part, silent
 
 MAX_ROWS = 1_000_000
@@ -31,10 +31,11 @@ _GOOD_ENOUGH = 1e-5
 _SMALL_LOSS = 0.1
 
 
+@single_threaded_blas()
 def solve(case: MicrostripCase, progress: Progress = silent) -> MicrostripResult:
     """Every propagating mode at each frequency, the line's parameters and the design's answers."""
     section, frequency = CrossSection.of(case.microstrip), case.sweep.hertz
-    check_size(section, frequency.max() / section.hertz, _band_key(case))
+    check_size(section, frequency.max() / section.hertz, band_key(case))
     band = band_with_box_mode(section, frequency.max() / section.hertz)
     k = np.maximum(frequency / section.hertz, _STATIC * band)
     _check_rows(case, section, k)
@@ -67,22 +68,15 @@ def solve(case: MicrostripCase, progress: Progress = silent) -> MicrostripResult
     )
 
 
-def solve_seconds(case: MicrostripCase) -> float:
-    """Roughly how long `solve` takes. A case that is too large is refused at once."""
-    section, frequency = CrossSection.of(case.microstrip), case.sweep.hertz
-    k = frequency.max() / section.hertz
-    check_size(section, k, _band_key(case))
-    return estimated_seconds(section, k, len(frequency))
-
-
-def _band_key(case: MicrostripCase) -> str:
+def band_key(case: MicrostripCase) -> str:
+    """The key that sets the highest frequency."""
     return "sweep.frequencies_ghz" if case.sweep.frequencies_ghz else "sweep.stop_ghz"
 
 
 def _check_rows(case: MicrostripCase, section: CrossSection, k: RealArray) -> None:
     count = mode_count(section, k.max())
     if count > MAX_MODES:
-        raise too_large(section, k.max(), _band_key(case))
+        raise too_large(section, k.max(), band_key(case))
     if count * len(k) > MAX_ROWS:
         raise InputError(
             f"{len(k)} frequencies times {count} modes is more than the limit of {MAX_ROWS}; "

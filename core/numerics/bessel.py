@@ -10,29 +10,24 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import float64, njit
+from numba import float64
 from numba.core import cgutils
 from numba.extending import intrinsic
 
 from core.arrays import ComplexArray, RealArray
 from core.numerics.bessel_tables import J0, J1, P0, P1, Q0, Q1, Y0, Y1
+from core.numerics.compiled import inlined, kernel
 from core.numerics.parallel import blocks, map_in_threads
 
 _SPLIT = 8.0
 _BLOCK = 1 << 17
 
 # π in two parts, the first so short that its product with a whole number of half turns is exact.
+# Reordering sums would undo this, so no kernel here may.
 _PI_HEAD = round(math.pi * 2**24) / 2**24
 _PI_TAIL = (math.pi - _PI_HEAD) + math.sin(math.pi)
 _COS = tuple((-1) ** k / math.factorial(2 * k) for k in range(10, -1, -1))
 _SIN = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10, -1, -1))
-
-# Fused multiply-adds only: reordering sums would undo the splitting of π.
-kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
-"""The decorator of a kernel whose loops are to be vectorised."""
-
-inlined = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"}, forceinline=True)
-"""The decorator of a function of scalars that is called inside such a loop."""
 
 
 @intrinsic

@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.arrays import RealArray
-from core.numerics.bessel import kernel
+from core.numerics.compiled import kernel
 
 
 def middle(values: RealArray) -> float:

@@ -5,9 +5,9 @@ rounding then grows by its inverse, which leaves digits to spare.
 """
 
 import numpy as np
-from numba import njit
 
 from core.arrays import ComplexArray, RealArray
+from core.numerics.compiled import formula, kernel
 from core.numerics.parallel import WORKERS, blocks, map_in_threads
 
 _LANES = 48  # Fewer would be unrolled by the compiler instead of being vectorised.
@@ -36,10 +36,9 @@ def solve_family(
 
 
 # Below, the last axis of every real array holds the lanes' real parts, then their imaginary parts.
-_inlined = njit(forceinline=True, fastmath={"contract"}, error_model="numpy")
 
 
-@njit(cache=True, nogil=True, fastmath={"contract"}, error_model="numpy")
+@kernel
 def _solve(
     constant: ComplexArray,
     matrices: RealArray,
@@ -67,23 +66,23 @@ def _solve(
                 unknowns[first + lane, row] = _get(row_times_pivots, row, lane)
 
 
-@_inlined
+@formula
 def _start(row: int) -> int:
     """Where a row of the packed L begins."""
     return row * (row - 1) // 2
 
 
-@_inlined
+@formula
 def _get(array: RealArray, index: int, lane: int) -> complex:
     return complex(array[np.uint64(index), lane], array[np.uint64(index), _LANES + lane])
 
 
-@_inlined
+@formula
 def _put(array: RealArray, index: int, lane: int, value: complex) -> None:
     array[np.uint64(index), lane], array[np.uint64(index), _LANES + lane] = value.real, value.imag
 
 
-@_inlined
+@formula
 def _load_entry(
     total: RealArray,
     constant: ComplexArray,
@@ -105,7 +104,7 @@ def _load_entry(
         _put(total, 0, lane, _get(total, 0, lane) + value)
 
 
-@_inlined
+@formula
 def _subtract_dot(total: RealArray, vector: RealArray, lower: RealArray, row: int) -> None:
     """Take from `total` the product of `vector` and a row of L, two terms to each pass."""
     start = _start(row)
@@ -120,7 +119,7 @@ def _subtract_dot(total: RealArray, vector: RealArray, lower: RealArray, row: in
             _put(total, 0, lane, _get(total, 0, lane) - product)
 
 
-@_inlined
+@formula
 def _store_entry(
     total: RealArray,
     row_times_pivots: RealArray,
@@ -141,7 +140,7 @@ def _store_entry(
         _put(lower, _start(row) + column, lane, entry * _get(inverse_pivots, column, lane))
 
 
-@_inlined
+@formula
 def _substitute_back(lower: RealArray, solution: RealArray) -> None:
     order = len(solution)
     for row in range(order):

@@ -11,13 +11,15 @@ from core.numerics.blas import single_threaded_blas
 from core.numerics.rational import Approximant
 from core.outline.geometry import Outline
 from core.outline.mesh import Medium
-from core.outline.model import FullModel, free_wavenumber, reflection
+from core.outline.model import FullModel, reflection
 from core.progress import Progress, part, silent
 from core.result import NetworkResult
 from core.sweep import Sweep
+from core.waves import free_wavenumber
 
 _FINEST_MESH = 1e-10
 _ROUNDING = 1e-9
+_STATIC = 1e-4  # radians across the outline
 
 Law = Callable[[RealArray], ComplexArray]
 """ε′(1 − j tanδ) at frequencies in Hz."""
@@ -61,7 +63,8 @@ class Circuit:
         warnings: tuple[str, ...] = ()
         if error > 100 * tolerance:
             warnings = (
-                f"S11 is good only to {error:.0e}, near a sharp resonance or a very thin layer",
+                f"S11 is good only to {error:.0e}, for a sharp resonance, a very thin layer or a "
+                "short circuit at a very low frequency",
             )
         sweep = Sweep(frequency, s11, self.reference_ohm)
         return NetworkResult(
@@ -86,7 +89,18 @@ class Circuit:
             fine_and_coarse, roots, max(tolerance / 3, _ROUNDING), part(progress, 0.3, 1), "Solving"
         )
         fine, coarse = band(roots).T
-        return fine, float(abs(fine - coarse).max() + band.error + _ROUNDING)
+        rounding = _ROUNDING + self._static_rounding(model, float(frequency.min()))
+        return fine, float(abs(fine - coarse).max() + band.error + rounding)
+
+    def _static_rounding(self, model: FullModel, frequency: float) -> float:
+        """In S11. Towards zero frequency a short circuit's inductance drowns in rounding."""
+        if free_wavenumber(frequency) * self.outline.size > _STATIC:
+            return 0.0
+        reaction, doubt = model.rounding(frequency, self.permittivity(frequency), self.conductivity)
+        s11, *others = reflection(
+            frequency, reaction + doubt * np.array([0, 1, -1]), self.reference_ohm
+        )
+        return float(abs(others - s11).max())
 
     def _doubts(self, frequency: RealArray) -> tuple[str, ...]:
         """Where the physics that is modelled stops being that of the real thing."""

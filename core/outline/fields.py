@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from core.arrays import ComplexArray, IntArray, RealArray
 from core.constants import MM, VACUUM_IMPEDANCE
 from core.numerics.blas import single_threaded_blas
+from core.numerics.compiled import formula, strict_kernel
 from core.numerics.parallel import blocks, map_in_threads
 from core.outline.circuit import Circuit
 from core.outline.geometry import Outline
@@ -19,7 +19,7 @@ from core.outline.line_rules import (
     legendre_values,
     rule_around,
 )
-from core.outline.model import FullModel, Solution, free_wavenumber, medium_wavenumber, reflection
+from core.outline.model import FullModel, Solution, medium_wavenumber, reflection
 from core.outline.region import Region
 from core.outline.rings import (
     COSINE,
@@ -32,6 +32,7 @@ from core.outline.rings import (
     wave_series,
 )
 from core.progress import Progress, part, silent
+from core.waves import free_wavenumber
 
 _CELLS = 16_000
 _MESH_TOLERANCE = 1e-5
@@ -151,7 +152,7 @@ def _radiate(
     return fields
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@strict_kernel
 def _add_fields(
     points: RealArray,
     elements: RealArray,
@@ -203,7 +204,7 @@ def _add_fields(
             first += degrees[index] + 1
 
 
-@njit(forceinline=True)
+@formula
 def _sum(series: ComplexArray, factor: int, moments: RealArray, kernel: int) -> complex:
     real = imaginary = 0.0
     for term in range(series.shape[1]):

@@ -8,9 +8,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from core.arrays import IntArray, RealArray
+from core.numerics.compiled import strict_kernel, summing_kernel
 from core.outline.line_rules import (
     LONGEST_RULE,
     WAVE_DEGREE,
@@ -44,7 +44,7 @@ class _Scratch(NamedTuple):
     legendre: RealArray
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@strict_kernel
 def fill_row(
     row: int,
     elements: RealArray,
@@ -82,7 +82,7 @@ def fill_row(
         _store(block, offsets[row], offsets[column], integrals)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@strict_kernel
 def _end_seen_from(observer: RealArray, source: RealArray, end: float) -> tuple[float, float]:
     """The observer's point that is nearest to an end (0 or 1) of the source, and its distance."""
     r = source[0] - observer[0] + end * source[4] * source[2]
@@ -94,7 +94,7 @@ def _end_seen_from(observer: RealArray, source: RealArray, end: float) -> tuple[
     return foot, distance if distance > _SAME * min(length, source[4]) else 0.0
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@strict_kernel
 def _observer_rule(
     observer: RealArray, source: RealArray, demand: Demand, table: RealArray, rule: RealArray
 ) -> int:
@@ -114,8 +114,8 @@ def _observer_rule(
     return add_rule(high, length - high, near_high, demand, table, rule, used)
 
 
-# No fastmath: reordering the sums would round the distance from the singularity to zero.
-@njit(cache=True, nogil=True, fastmath=False, error_model="numpy")
+# Reordering the sums would round the distance from the singularity to zero.
+@strict_kernel
 def _over_source(
     observer: RealArray,
     place: float,
@@ -155,7 +155,7 @@ def _over_source(
         _accumulate(line, legendre, rule[1, node] / length, kernels)
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@summing_kernel
 def _accumulate(sums: RealArray, legendre: RealArray, weight: float, kernels: RealArray) -> None:
     for order in range(len(sums)):
         factor = weight * legendre[order]
@@ -163,7 +163,7 @@ def _accumulate(sums: RealArray, legendre: RealArray, weight: float, kernels: Re
             sums[order, index] += factor * kernels[index]
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@strict_kernel
 def _store(block: RealArray, first_row: int, first_column: int, integrals: RealArray) -> None:
     """Copy a block, indexed (source order, observer order, kernel and term), and its mirror."""
     terms = integrals.shape[1]

@@ -5,9 +5,9 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from core.arrays import RealArray
+from core.numerics.compiled import strict_kernel, summing_kernel
 from core.numerics.quadrature import gauss_legendre
 
 _MOST_POINTS = 64  # in one Gauss rule
@@ -43,7 +43,7 @@ class Demand(NamedTuple):
     radius: float
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@strict_kernel
 def add_rule(
     origin: float,
     span: float,
@@ -65,7 +65,7 @@ def add_rule(
     return _add_piece(origin, span, distance, demand, table, rule, used)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@strict_kernel
 def _add_piece(
     origin: float,
     span: float,
@@ -107,7 +107,7 @@ def _add_piece(
     return used + count
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@strict_kernel
 def rule_around(
     along: float, across: float, length: float, demand: Demand, table: RealArray, rule: RealArray
 ) -> tuple[float, int]:
@@ -124,7 +124,7 @@ def rule_around(
     return foot, add_rule(0.0, -foot, distance, demand, table, rule, used)
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@summing_kernel
 def legendre_values(share: float, degree: int, values: RealArray) -> None:
     """Fill `values` with P_0 … P_degree at this share of the way along an element."""
     x = 2 * share - 1

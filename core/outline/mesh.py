@@ -102,8 +102,8 @@ def build_mesh(outline: Outline, media: Mapping[int, Medium], tolerance: float) 
 def _check_size(unknowns: int) -> None:
     if unknowns > MAX_UNKNOWNS:
         raise InputError(
-            f"the outline needs more than the limit of {MAX_UNKNOWNS} unknowns; "
-            "lower the highest frequency, the number of corners or the accuracy"
+            f"this structure needs more than the limit of {MAX_UNKNOWNS} unknowns; "
+            "lower the highest frequency or the permittivity, or simplify the shape"
         )
 
 

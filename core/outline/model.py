@@ -13,12 +13,13 @@ import numpy as np
 from scipy import sparse
 
 from core.arrays import ComplexArray, RealArray
-from core.constants import SPEED_OF_LIGHT, VACUUM_IMPEDANCE, VACUUM_PERMEABILITY
+from core.constants import VACUUM_IMPEDANCE
 from core.outline.basis import Basis
 from core.outline.geometry import METAL, Outline
 from core.outline.mesh import Medium, build_mesh
 from core.outline.region import Region, check_memory
 from core.progress import Progress, part, silent
+from core.waves import free_wavenumber, skin_depth
 
 
 class Solution(NamedTuple):
@@ -35,20 +36,15 @@ class Solution(NamedTuple):
     fluxes: dict[int, ComplexArray]
 
 
-def free_wavenumber(frequency: RealArray | float) -> RealArray:
-    """In 1/m, for Hz."""
-    return 2 * np.pi * np.asarray(frequency) / SPEED_OF_LIGHT
-
-
 def wall_factor(frequency: RealArray | float, conductivity: float) -> ComplexArray:
     """ζ = jk Z_s / η0 in 1/m, with the surface impedance Z_s = (1 + j) √(π f μ0 / σ)."""
-    resistance = np.sqrt(np.pi * np.asarray(frequency) * VACUUM_PERMEABILITY / conductivity)
-    return (1j - 1) * free_wavenumber(frequency) * resistance / VACUUM_IMPEDANCE
+    frequency = np.asarray(frequency)
+    return (1j - 1) / 2 * free_wavenumber(frequency) ** 2 * skin_depth(frequency, conductivity)
 
 
 def admittance(frequency: RealArray | float, reaction: ComplexArray | complex) -> ComplexArray:
     """The port's admittance in S: a frill of 1 V has the flux jωε0 / (r ln(b/a)), and I = 2πu."""
-    return 2j * np.pi * free_wavenumber(frequency) / VACUUM_IMPEDANCE * reaction
+    return 2j * np.pi * free_wavenumber(np.asarray(frequency)) / VACUUM_IMPEDANCE * reaction
 
 
 def reflection(
@@ -113,6 +109,14 @@ class FullModel:
         keep[basis.top_currents] = False
         keep[basis.currents : -1] = ~top_fluxes
         return _stationary(matrix)[0], _stationary(matrix[keep][:, keep])[0]
+
+    def rounding(
+        self, frequency: float, permittivity: Mapping[int, complex], conductivity: float
+    ) -> tuple[complex, float]:
+        """The reaction, and how far rounding the matrix's entries could move it."""
+        matrix, _ = self._assemble(frequency, permittivity, conductivity)
+        reaction, unknowns = _stationary(matrix)
+        return reaction, float(np.finfo(float).eps * abs(unknowns) @ abs(matrix) @ abs(unknowns))
 
     def _flux_maps(self, region: Region) -> tuple[sparse.csr_array, sparse.csr_array]:
         """From (currents, shared fluxes, 1) to the region's p: without the walls, and per −ζ."""

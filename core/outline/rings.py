@@ -10,9 +10,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from core.arrays import ComplexArray, IntArray, RealArray
+from core.numerics.compiled import summing_kernel
 from core.numerics.quadrature import gauss_legendre
 
 # Rows of what `ring_moments` returns: the means over φ, divided by 2, of T_n times
@@ -99,7 +99,7 @@ def _chebyshev_samples(rules: RingRules) -> tuple[RealArray, RealArray]:
     return rules.diameter * (1 + np.cos(angles)) / 2, transform
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@summing_kernel
 def ring_moments(
     gap_squared: float, radii_product: float, rules: RingRules, work: RealArray, moments: RealArray
 ) -> None:

@@ -8,8 +8,6 @@ exponentials, and stays regular where a mode is at cut-off.
 import numpy as np
 
 from core.arrays import ComplexArray, IntArray, RealArray
-from core.constants import GHZ
-from core.errors import InputError
 from core.progress import Progress, silent
 from core.slab.case import SlabCase
 from core.slab.face import Face, make_face, solve_each
@@ -101,13 +99,3 @@ def lead_factors(case: SlabCase, k: RealArray) -> ComplexArray:
 def two_port(case: SlabCase, k: RealArray, values: ComplexArray) -> ComplexArray:
     """The S-matrices at the case's reference planes, from S11 and S21 at the faces."""
     return values[:, [[0, 1], [1, 0]]] * lead_factors(case, k)
-
-
-def require_above_cutoff(case: SlabCase, frequency: RealArray, cure: str, key: str = "") -> None:
-    """Refuse frequencies at which no wave reaches the block."""
-    if frequency.min() <= case.guide.cutoff_hz:
-        raise InputError(
-            f"{frequency.min() / GHZ:.6g} GHz is below the guide's cut-off of "
-            f"{case.guide.cutoff_hz / GHZ:.6g} GHz; {cure}",
-            key,
-        )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from core.arrays import ComplexArray, RealArray
+from core.numerics.blas import single_threaded_blas
 from core.progress import Progress, silent
 from core.slab import block, junction
 from core.slab.case import SlabCase
@@ -21,6 +22,7 @@ def rule_order(case: SlabCase, frequency_hz: float) -> int:
     return int(Layout.of(case).published_order(k, eps, case.solver.extra_modes)[0])
 
 
+@single_threaded_blas()
 def convergence_table(case: SlabCase, frequency_hz: float, progress: Progress = silent) -> Table:
     """A row for each order. `error` is the distance from a solution of far higher order."""
     frequency = np.array([frequency_hz])

@@ -6,6 +6,7 @@ import numpy as np
 
 from core.arrays import BoolArray, ComplexArray, RealArray
 from core.errors import InputError
+from core.numerics.blas import single_threaded_blas
 from core.slab import block, junction
 from core.slab.case import SlabCase
 from core.slab.face import Face, make_face
@@ -48,6 +49,7 @@ def mode_shapes(case: SlabCase, frequency_hz: float, most: int = 6) -> ModeShape
     return ModeShapes(x * unit_mm(case), shape, index, modes.propagating[0, :count])
 
 
+@single_threaded_blas()
 def driven_field(case: SlabCase, frequency_hz: float, from_empty: bool = False) -> FieldMap:
     """The field of the first mode arriving from z < 0, over its amplitude in an empty guide.
 
@@ -62,6 +64,7 @@ def driven_field(case: SlabCase, frequency_hz: float, from_empty: bool = False) 
     return _block_field(case, face, amplitude[:, 0] / 2, incident=1.0)
 
 
+@single_threaded_blas()
 def resonant_field(case: SlabCase, resonance: Resonance) -> FieldMap:
     """The free oscillation, scaled to a peak of 1 in the block."""
     face, parity = resonant_face(case, resonance), block.PARITIES.index(resonance.parity)

@@ -8,13 +8,14 @@ import numpy as np
 
 from core.arrays import ComplexArray, IntArray, RealArray
 from core.errors import InputError
-from core.holder.data import FORWARD_ONLY, forward_only, measured
+from core.guide import require_above_cutoff
 from core.materials.case import FixtureCase
+from core.materials.directions import FORWARD_ONLY, forward_only, measured
 from core.materials.fixture import Fixture
 from core.materials.result import FitResult
 from core.materials.roots import length
 from core.progress import Progress, silent
-from core.slab.block import block_at_order, converged_block, require_above_cutoff, two_port
+from core.slab.block import block_at_order, converged_block, two_port
 from core.slab.case import SlabCase
 from core.slab.guesses import best_matches, dips, scan_lines
 from core.slab.layout import MAX_HALF_WAVES, Layout, require_modest_size
@@ -51,7 +52,7 @@ class BlockFixture(Fixture):
         compile_kernels(progress)
 
     def scattering(self, frequency: RealArray, eps: ComplexArray) -> ComplexArray:
-        require_above_cutoff(self.case, frequency, "start the sweep above it")
+        require_above_cutoff(frequency, self.case.guide.cutoff_hz, "start the sweep above it")
         require_modest_size(self.case, frequency, eps)
         k = frequency / self.case.guide.cutoff_hz
         return two_port(self.case, k, self._solve(k, eps).values)
@@ -63,7 +64,7 @@ class BlockFixture(Fixture):
                 f"port{'s' if sweep.ports > 1 else ''}; load a .s2p file"
             )
         cure = "limit the band with start_ghz in [fit]"
-        require_above_cutoff(self.case, sweep.frequency_hz, cure, "fit.start_ghz")
+        require_above_cutoff(sweep.frequency_hz, self.case.guide.cutoff_hz, cure, "fit.start_ghz")
         require_modest_size(self.case, sweep.frequency_hz, np.ones(len(sweep.s), complex))
         if not (measured(sweep, 0, 0) or measured(sweep, 1, 0)):
             raise InputError("S11 and S21 were not measured; measure from port 1")

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import BoolArray, ComplexArray, RealArray
+from core.numerics.compiled import inner, strict_kernel
 from core.progress import Progress
 from core.slab.layout import Layout
-from core.slab.roots import find_roots, inner, kernel, slab_wavenumber, wall_wave
+from core.slab.roots import find_roots, slab_wavenumber, wall_wave
 
 _SPARE_ROOTS = 3
 _LEAST_ASYMMETRY = 1e-9
@@ -143,7 +144,7 @@ def _amplitude_beside(
     return 2 * jt * (arriving / plus if abs(plus) > abs(minus) else -leaving / minus)
 
 
-@kernel
+@strict_kernel
 def _fill_amplitudes(
     contrast: ComplexArray,
     eigenvalue: ComplexArray,
@@ -179,7 +180,7 @@ def _slab_integral(t: complex, n: int, gap: float, width: float) -> complex:
     return -1j * half * cmath.exp(-1j * t * half) * waves
 
 
-@kernel
+@strict_kernel
 def _fill_overlaps(
     contrast: ComplexArray,
     eigenvalue: ComplexArray,

@@ -8,13 +8,8 @@ The characteristic function is Shcherbakov's equation (6), multiplied out so tha
 import cmath
 import math
 
-from numba import njit
-
 from core.arrays import BoolArray, ComplexArray
-
-kernel = njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-# Called from kernels only: without an entry for Python they compile faster.
-inner = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+from core.numerics.compiled import inner, strict_kernel
 
 _MAX_SWEEPS = 400
 
@@ -124,7 +119,7 @@ def _repulsion(roots: ComplexArray, own: int, mean_contrast: complex) -> tuple[c
     return total - cmath.log((edge + place) / (edge - place)) / (2 * place), math.sqrt(nearest)
 
 
-@kernel
+@strict_kernel
 def find_roots(
     contrast: complex,
     gap: float,

@@ -6,16 +6,17 @@ from core.arrays import ComplexArray, IntArray, RealArray
 from core.case import sweep_of
 from core.constants import GHZ, MM
 from core.errors import InputError
+from core.guide import require_above_cutoff
 from core.numerics.blas import single_threaded_blas
 from core.numerics.parallel import blocks
 from core.progress import Progress, part, silent
-from core.slab.block import require_above_cutoff, two_port
+from core.slab.block import two_port
 from core.slab.case import SlabCase
 from core.slab.junction import Ports, converged_junction, published_junction
 from core.slab.layout import Layout, require_modest_size, unit_mm
 from core.slab.modes import compile_kernels, loaded_modes
-from core.slab.orders import MAX_ORDER, Converged, first_order, halving_gain, in_batches
-from core.slab.resonances import MOST_RESONANCES, Resonance, find_resonances
+from core.slab.orders import Converged, in_batches
+from core.slab.resonances import Resonance, find_resonances
 from core.slab.result import BlockResult, JunctionResult
 from core.slab.sweeping import swept_block
 from core.slab.trace import local_step, shows_in_s
@@ -27,30 +28,13 @@ MOST_COEFFICIENTS = 4_000_000
 @single_threaded_blas()
 def solve(case: SlabCase, progress: Progress = silent) -> BlockResult | JunctionResult:
     """The S-parameters and resonances of a block, or the multimode scattering of a junction."""
-    frequency, eps = _sweep_and_material(case)
+    frequency, eps = sweep_and_material(case)
     solver = _solve_junction if case.slab.length_mm is None else _solve_block
     return solver(case, frequency, eps, progress)
 
 
-def solve_seconds(case: SlabCase) -> float:
-    """A rough forecast of the time that `solve` takes."""
-    frequency, eps = _sweep_and_material(case)
-    layout, k = Layout.of(case), frequency / case.guide.cutoff_hz
-    contrast = np.mean(k**2 * np.abs(eps - 1))
-    order = 15 * contrast**0.35 * (1e-6 / case.solver.tolerance) ** 0.25
-    order = np.clip(order * (25 / halving_gain(layout, int(order))) ** 0.5, 16, MAX_ORDER)
-    resonances = layout.resonance_density(eps[0].real) * (k.max() ** 2 - k.min() ** 2)
-    resonances *= resonances <= MOST_RESONANCES
-    solutions = min(len(k), 100 + 20 * resonances) if layout.length else len(k)
-    polishing = max(order, 2 * first_order(layout, k, eps).max())
-    return float(solutions * _seconds_at(order) + 15 * resonances * _seconds_at(polishing))
-
-
-def _seconds_at(order: float) -> float:
-    return order**2 * (2e-7 + 1e-9 * order)
-
-
-def _sweep_and_material(case: SlabCase) -> tuple[RealArray, ComplexArray]:
+def sweep_and_material(case: SlabCase) -> tuple[RealArray, ComplexArray]:
+    """The frequencies in Hz and ε at each, if the case can be solved."""
     if case.slab.eps is None and case.slab.material is None:
         raise InputError("the slab has no eps; add eps and tan_delta, or fit it", "slab.eps")
     frequency = sweep_of(case.sweep)
@@ -62,7 +46,9 @@ def _sweep_and_material(case: SlabCase) -> tuple[RealArray, ComplexArray]:
 def _solve_block(
     case: SlabCase, frequency: RealArray, eps: ComplexArray, progress: Progress
 ) -> BlockResult:
-    require_above_cutoff(case, frequency, "start the sweep above it", _start_key(case))
+    require_above_cutoff(
+        frequency, case.guide.cutoff_hz, "start the sweep above it", _start_key(case)
+    )
     compile_kernels(progress)
     k = frequency / case.guide.cutoff_hz
     solution = swept_block(case, k, eps, part(progress, 0, 0.7))

@@ -11,7 +11,7 @@ from core.strip.spectral.model import matrix_entries, planned_unknowns
 _LU = 5e-11  # seconds over the cube of the order
 
 
-def cost(case: StripCase) -> tuple[float, float]:
+def solve_cost(case: StripCase) -> tuple[float, float]:
     """Seconds and bytes."""
     curve = make_curve(case, checked=False)
     kernels = 1 + (case.wave.polarization == "TE" or curve.closed)

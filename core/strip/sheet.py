@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 from scipy import fft, special
 
 from core.arrays import ComplexArray, RealArray
 from core.numerics.bessel import cos_sin
+from core.numerics.compiled import summing_kernel
 from core.numerics.parallel import blocks, map_in_threads
 from core.progress import Progress, silent
 from core.strip.case import Polarization
@@ -68,7 +68,7 @@ class Nodes:
         return 0.25j * np.abs(self.step)[:, None] * (field if polarization == "TM" else -slope)
 
 
-@njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc"})
+@summing_kernel
 def _sum_waves(sources: RealArray, towards: ComplexArray, out: ComplexArray) -> None:
     """Σ q (a + e·n) exp(j e·r) for each e. The rows of `sources` are r, n, q and a."""
     for i in range(len(towards)):

@@ -119,7 +119,7 @@ def test_an_opaque_sample_is_finite():
 
 def test_outside_the_single_mode_band():
     case = example_case("holder")
-    with pytest.raises(InputError, match=r"cut-off at 6\.557"):
+    with pytest.raises(InputError, match=r"cut-off of 6\.557"):
         solve(case.changed({"sweep.start_ghz": 6}))
     assert "above 13.11 GHz" in solve(case.changed({"sweep.stop_ghz": 14})).warnings[0]
 
@@ -140,3 +140,9 @@ def test_impossible_cases_name_their_key(changes, key):
     with pytest.raises(InputError) as refusal:
         make_case(example_case("holder-shorted").to_dict() | changes)
     assert refusal.value.key == key
+
+
+def test_a_solution_that_the_air_gap_makes_rough_says_so():
+    case = example_case("holder")
+    assert not solve(case).warnings
+    assert "air gap" in solve(case.changed({"sample.gap_mm": 2, "sample.eps": 10})).warnings[0]

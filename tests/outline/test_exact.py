@@ -42,6 +42,13 @@ def test_two_coaxial_sections_from_a_case_down_to_10_khz(eps):
     assert error < result.error_estimate < 1e-6
 
 
+@pytest.mark.parametrize("gigahertz", [1e-10, 1e-9, 1e-8])
+def test_the_estimate_includes_the_rounding_of_a_short_circuit_at_a_few_hertz(gigahertz):
+    result = solve(two_sections(2.1, [gigahertz]))
+    error = abs(result.sweep.s[0, 0, 0] - two_sections_exact(2.1, 1e9 * gigahertz))
+    assert error < 2 * result.error_estimate < 1e-2
+
+
 def test_wall_loss_is_that_of_the_textbook_line():
     frequency, conductivity, length = 2e9, 5.8e7, 0.05
     bodies = [{"eps": 1, "points_mm": ring(INNER, OUTER, 0, 50)}]

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from numba import njit
 
 from core.arrays import ComplexArray, RealArray
+from core.numerics.compiled import summing_kernel
 from core.numerics.parallel import blocks
 from core.strip.case import Basis
 
@@ -14,10 +14,8 @@ PREPARING = "Preparing the polynomials; the first time, this compiles their kern
 
 _POINTS_IN_CACHE = 512
 
-_reordering = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc"})
 
-
-@_reordering
+@summing_kernel
 def _add_moments(steps: RealArray, work: RealArray, out: ComplexArray) -> None:
     """`out[n] += Σ w Pₙ(t)`. The rows of `work` are t, Re w, Im w, ones and zeros."""
     t, real, imag, last, before = work[0], work[1], work[2], work[3], work[4]
@@ -31,7 +29,7 @@ def _add_moments(steps: RealArray, work: RealArray, out: ComplexArray) -> None:
         out[n] += complex(real_sum, imag_sum)
 
 
-@_reordering
+@summing_kernel
 def _recur(steps: RealArray, t: RealArray, table: RealArray) -> None:
     """Put Pₙ(t) in row n of a table that starts with ones. Its rows are reused in turn."""
     for n in range(len(steps) - 1):

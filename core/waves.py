@@ -1,0 +1,20 @@
+"""The textbook quantities of a wave that several problems need. Frequencies are in Hz."""
+
+from typing import TypeVar
+
+import numpy as np
+
+from core.arrays import RealArray
+from core.constants import SPEED_OF_LIGHT, VACUUM_PERMEABILITY
+
+Real = TypeVar("Real", float, RealArray)
+
+
+def free_wavenumber(frequency: Real) -> Real:
+    """k0 in 1/m."""
+    return 2 * np.pi / SPEED_OF_LIGHT * frequency
+
+
+def skin_depth(frequency: Real, conductivity: float) -> Real:
+    """δ in m, for S/m; zero in perfect metal. The surface impedance is (1 + j) k0 η0 δ/2."""
+    return (np.pi * VACUUM_PERMEABILITY * frequency) ** -0.5 * conductivity**-0.5
