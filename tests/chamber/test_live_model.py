@@ -87,6 +87,19 @@ def test_the_model_grows_for_a_permittivity_beyond_its_usual_reach(start_ghz):
     np.testing.assert_allclose(result.eps, 600, rtol=1e-4)
 
 
+def test_the_model_grows_for_a_sample_whose_loss_takes_it_out_of_reach():
+    case = EXAMPLE.changed({"sample.eps": 20, "sample.tan_delta": 8, "sweep.points": 101})
+    np.testing.assert_allclose(fit(case, solve(case).sweep).permittivity, 20 - 160j, rtol=1e-4)
+
+
+def test_noise_on_a_conductive_sample_does_not_call_for_the_largest_model():
+    frequency = np.geomspace(2e6, 3e9, 201)
+    sea_water, fixture = 72 - 9e10j / frequency, make_fixture(EXAMPLE)
+    noise = np.random.default_rng(0).normal(0, 1e-3, (201, 2)) @ [1, 1j]
+    s11 = fixture.scattering(frequency, sea_water)[:, 0, 0] + noise
+    assert fixture._least_eps(frequency, s11[:, None]) < 80
+
+
 def test_data_at_75_ohm_and_perfect_standards_do_no_harm():
     frequency = np.linspace(1e8, 3e9, 40)
     fixture = make_fixture(EXAMPLE)
