@@ -242,7 +242,7 @@ def _is_busy(call: Call) -> bool:
 
 
 PRESET = Command(lambda call: call.machine.preset())
-GO_TO_LOCAL = Command(lambda call: setattr(call.machine, "remote", False))
+NO_EFFECT = Command(lambda call: None)  # it concerns only the display or the keys
 
 COMMON = {
     "*IDN": query(lambda call: call.machine.hardware.identity),
@@ -263,7 +263,7 @@ SCPI_BASICS = COMMON | {
     "*SRE": _mask("service mask"),
     "STATus:OPERation:CONDition": query(lambda call: whole(16 * _is_busy(call))),
     "SYSTem:VERSion": query(lambda call: "1999.0"),
-    "DISPlay:WINDow<w>:TRACe<t>:Y[:SCALe]:AUTO": Command(lambda call: None),
+    "DISPlay:WINDow<w>:TRACe<t>:Y[:SCALe]:AUTO": NO_EFFECT,
     "SYSTem:PRESet": PRESET,
     "SYSTem:ERRor[:NEXT]": query(_next_error),
     "ABORt": Command(lambda call: call.machine.abort()),

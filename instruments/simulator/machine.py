@@ -46,7 +46,6 @@ class Machine:
         self.event_status = 0
         self.number_bits = 0  # ASCII
         self.big_endian = hardware.big_endian
-        self.remote = False
         self.preset_frequencies = np.linspace(*hardware.range_hz, min(201, hardware.points[1]))
         self.preset_ports = 1
         self.preset_corrected = True

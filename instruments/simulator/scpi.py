@@ -152,7 +152,6 @@ class ScpiSession:
 
     def _call(self, header: str, arguments: list[str]) -> str | bytes | None:
         machine = self._machine
-        machine.remote = True
         machine.settle()
         command, suffixes = self._table.find(header.removesuffix("?")) or (Command(), {})
         call = Call(machine, suffixes, arguments)

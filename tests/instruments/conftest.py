@@ -40,25 +40,30 @@ def notices():
     return []
 
 
+def connect_patiently(link, *arguments):
+    """Connecting is not tried twice, so a short time-out begins only once connected."""
+    timeout, link.timeout = link.timeout, 20
+    analyser = Analyser(link, *arguments)
+    link.timeout = timeout
+    return analyser
+
+
 @pytest.fixture
 def attach(cleanup, notices):
-    """Connects our driver to an address, or to a simulator.
-
-    With a simulator, a short time-out begins only once connected: connecting is not tried twice.
-    """
+    """Connects our driver to a simulator, or to an address."""
 
     def attach(target, dialect=None, timeout=20, traffic=None):
-        address, patience = (target, timeout) if isinstance(target, str) else (target.address, 20)
-        link = Link(address, "python", patience, traffic)
-        analyser = cleanup.enter_context(Analyser(link, dialect, notices.append))
-        link.timeout = timeout
-        return analyser
+        link = Link(getattr(target, "address", target), "python", timeout, traffic)
+        connect = Analyser if isinstance(target, str) else connect_patiently
+        return cleanup.enter_context(connect(link, dialect, notices.append))
 
     return attach
 
 
 @pytest.fixture
-def acquire(cleanup):
+def acquire(cleanup, monkeypatch):
+    monkeypatch.setattr("instruments.acquisition.Analyser", connect_patiently)
+
     def acquire(simulator, witness, **options):
         acquisition = Acquisition(simulator.address, witness.listener, backend="python", **options)
         cleanup.callback(acquisition.join, PATIENCE)

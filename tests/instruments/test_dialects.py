@@ -280,8 +280,9 @@ def test_pna_without_any_measurement(serve, attach):
 
 
 def test_rohde_schwarz_is_told_to_go_to_local_last(serve, attach):
-    traffic = TrafficLog()
-    with attach(serve("rs", commands={"FORMat:BORDer": None}), traffic=traffic) as analyser:
+    traffic, unknown = TrafficLog(), dict.fromkeys(["FORMat:BORDer", "CONFigure:TRACe:CATalog"])
+    with attach(serve("rs", commands=unknown), traffic=traffic) as analyser:
+        analyser.configure(ports=2)
         assert error_of(analyser.sweep()) == 0
     assert sent(traffic)[-1] == "@LOC"
 
@@ -338,6 +339,14 @@ def test_old_librevna_answers_commands_too(serve, attach, monkeypatch):
     analyser = attach(serve("librevna", identity="LibreVNA-GUI", commands={"*ESR": None}))
     assert analyser.configure(points=11, ports=2).points == 11
     assert error_of(analyser.sweep()) < 1e-6
+
+
+def test_librevna_that_does_not_tell_its_single_mode_is_freed(serve, attach):
+    header = "VNA:ACQuisition:SINGLE"
+    simulator = serve("librevna", commands={header: Command(MODELS["librevna"][1][header].write)})
+    with attach(simulator) as analyser:
+        assert error_of(analyser.sweep()) < 1e-6
+    assert simulator.machine.channels[1].continuous
 
 
 def test_librevna_without_hardware(serve, attach):

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from instruments.errors import Refused
+from instruments.simulator.tables.nanovna import ShellSession
 from instruments.traffic import TrafficLog
 from tests.instruments.rig import error_of, network, panel_state, sent
 
@@ -83,6 +84,11 @@ def test_what_it_cannot_do_is_said(serve, attach, notices):
     analyser.configure(stop_hz=4e9)
     with pytest.raises(Refused, match="frequency range is invalid"):
         analyser.sweep()
+
+
+def test_firmware_without_cal_is_not_called_uncorrected(serve, attach, monkeypatch):
+    monkeypatch.setattr(ShellSession, "_flags", lambda *_: b"cal?\r\n")
+    assert attach(serve("nanovna")).sweep().corrected is None
 
 
 def test_the_shell_as_documented(serve, raw):

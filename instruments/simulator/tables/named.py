@@ -216,5 +216,5 @@ ROHDE_SCHWARZ = _SHARED | {
     "SYSTem:FREQuency": query(
         lambda call: kinds.real(clamp(call.number(), *call.machine.hardware.range_hz))
     ),
-    "@LOC": kinds.GO_TO_LOCAL,
+    "@LOC": kinds.NO_EFFECT,
 }

@@ -144,7 +144,7 @@ COPPER_MOUNTAIN = _ENA_AND_ITS_KIN | {
     "TRIGger[:SEQuence]:AVERage": remembered("trigger averaging", "0"),
     "[SENSe<c>]:DATA:CORRdata": query(kinds.data_by_parameter),
     "[SENSe<c>]:SWEep:TIME": kinds.SWEEP_TIME,
-    "SYSTem:LOCal": kinds.GO_TO_LOCAL,
+    "SYSTem:LOCal": kinds.NO_EFFECT,
     # Binary data need HiSLIP, and this is a socket.
     "FORMat:DATA": Command(lambda call: call.choice("ASCii"), lambda call: "ASC"),
 }
