@@ -1,5 +1,6 @@
 """Makes the Python interpreter safe and fair for a window with worker threads."""
 
+import ctypes
 import gc
 import sys
 
@@ -12,6 +13,7 @@ _COLLECT_EVERY_MS = 100
 _YOUNG_OBJECTS = 2000
 _MOST_OLD_OBJECTS = 30_000  # a search takes about a microsecond for each
 _TICKS_PER_FULL_COLLECTION = 100
+_M_ARENA_MAX, _MOST_ARENAS = -8, 2  # of glibc's mallopt
 
 
 class InterpreterGuard(QObject):
@@ -28,6 +30,7 @@ class InterpreterGuard(QObject):
         self._ticks = 0
         sys.setswitchinterval(_SWITCH_SECONDS)
         gc.disable()
+        _share_heaps()
         self._timer = QTimer(self, interval=_COLLECT_EVERY_MS)
         self._timer.timeout.connect(self._collect)
         self._timer.start()
@@ -56,3 +59,9 @@ class InterpreterGuard(QObject):
             gc.freeze()
         else:
             gc.collect()
+
+
+def _share_heaps() -> None:
+    """glibc gives each new thread a heap of its own, which holds on to its largest job's memory."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_ARENA_MAX, _MOST_ARENAS)

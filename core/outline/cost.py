@@ -5,7 +5,7 @@ import numpy as np
 from core.constants import MM
 from core.outline.case import OutlineCase
 from core.outline.mesh import MAX_UNKNOWNS
-from core.outline.model import free_wavenumber
+from core.waves import free_wavenumber
 
 _UNKNOWNS_PER_CORNER = 35  # at seven digits
 

@@ -96,3 +96,22 @@ def test_no_drag_takes_the_slab_out_of_the_guide(place):
     assert len(handles) == 3
     for handle in handles:
         assert case.changed(handle.moved(*place)) != case
+
+
+def test_the_fit_of_another_block_is_not_exported(panel, settle, tmp_path):
+    core.write_sweep(core.solve(panel.case.changed({"sweep.points": 3})).sweep, tmp_path / "a.s2p")
+    panel.open_data([tmp_path / "a.s2p"])
+    settle()
+    assert "Fitted permittivity" in panel.exports()
+    panel.show_view("Modes")
+    panel.form.set_values({"slab.length_mm": 9.0})
+    assert "Fitted permittivity" not in panel.exports()
+
+
+def test_a_blank_eps_is_no_error_and_only_a_case_to_fit_turns_the_tab(panel):
+    bare = panel.case.changed({"slab.eps": None, "slab.tan_delta": None})
+    panel.form.set_values({"slab.tan_delta": None, "slab.eps": None})
+    assert panel.tabs.currentWidget().title == "S-parameters" and not panel.notices.messages()
+    panel.form.undo_stack.undo()
+    panel.form.set_case(bare)
+    assert panel.tabs.currentWidget().title == "Fit ε" and "no ε′" in panel.status.text()

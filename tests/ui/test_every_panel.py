@@ -30,6 +30,8 @@ def test_survives_random_use(
         monkey.act()
         if move % 5 == 4:
             monkey.pause()
+        if isinstance(panel, SolverPanel) and not panel.is_current:
+            assert next(iter(panel.views.values())).veil.reason, "an old result looks current"
         assert window.minimumSizeHint().width() <= 1366 and window.minimumSizeHint().height() <= 700
 
     window.workspace.status.cancel_jobs()

@@ -222,3 +222,10 @@ def test_an_empty_plot_has_no_numbers_on_its_axes(gui):
     plot.set_curves([Curve([0, 1], [0, 1])])
     plot.catch_up()
     assert 1 in plot._rulers[0].tickValues(0, 1, 400)[0][1]
+
+
+def test_a_short_axis_still_has_two_numbers(gui):
+    plot = Plot(Axis("x"), Axis("y"))
+    plot.set_curves([Curve([0, 1], [0, 1])])
+    plot.catch_up()
+    assert len(plot._rulers[0].tickValues(-4.2, 4.2, 100)[0][1]) >= 2

@@ -219,3 +219,18 @@ def test_a_stopped_sweep_does_not_claim_the_best(panel, gui, settle, monkeypatch
     assert view.verdict.text().startswith("Best so far") and view.run_button.text() == "Run"
     panel.form.set_values({LENGTH: -1.0})
     assert "Out of date" in view.veil.reason
+
+
+def test_messages_name_fields_as_the_form_does(panel):
+    error = InputError("raise length_mm or sweep.points, not 'length_mm' or a_b", "block.eps")
+    words = "Block › ε′: Raise “Length” or “Sweep › Points”, not 'length_mm' or a_b."
+    assert panel.form.explain(error) == words
+
+
+def test_warnings_of_another_case_are_not_shown(panel, settle):
+    panel.form.set_values({LENGTH: 4.0})
+    settle()
+    panel.form.set_values({"sweep.points": 90_000})
+    assert not panel.notices.messages()
+    panel.form.undo_stack.undo()
+    assert panel.notices.messages() == ["The block is <i>short</i>."]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtTest import QTest
 
@@ -14,6 +14,7 @@ from core.errors import InputError
 from core.files.cases import example_case, load_case, save_case
 from core.files.project import PanelState, Project, load_project, save_project
 from tests.ui import toy
+from ui.forms.form import CaseForm
 from ui.frame import shortcut
 from ui.frame.failures import FailureReporter
 from ui.frame.recent import recent_files
@@ -163,3 +164,18 @@ def test_no_display_is_a_clear_error(monkeypatch):
         monkeypatch.delenv(name, raising=False)
     with pytest.raises(InputError, match="no display"):
         require_display()
+
+
+def test_a_half_made_panel_does_not_upset_a_new_project(window, gui, settle, monkeypatch):
+    ensure_rows, made = CaseForm.ensure_rows, []
+
+    def interrupt(form):
+        if not made:
+            made.append(form)
+            QTimer.singleShot(0, window.keeper.new)
+        ensure_rows(form)
+
+    monkeypatch.setattr(CaseForm, "ensure_rows", interrupt)
+    window.deck.turn_to("holder")
+    settle()
+    assert window.deck.current.form is not made[0] and not window.keeper.dirty

@@ -23,6 +23,7 @@ from ui.forms.schema import HEADINGS, Item, Kind
 from ui.theme import icon
 
 _MERGE_SECONDS = 1.0
+_KEY = re.compile(r"(?<![\w'\"])[a-z]+(?:[._][a-z0-9]+)+")  # not what the user typed, in quotes
 
 
 class CaseForm(QScrollArea):
@@ -32,13 +33,13 @@ class CaseForm(QScrollArea):
         case: The last valid case.
         error: Why what is shown is not valid; None if it is, and then `case` matches it.
         changed: Fires with the case, when it is new or valid again.
-        replaced: Fires when another case, such as a preset, is about to be shown.
+        replaced: Fires with another case, such as a preset, that is about to be shown.
         invalid: Fires with the `InputError`.
         focused: Fires with the key that has the keyboard, or with "".
     """
 
     changed = Signal(object)
-    replaced = Signal()
+    replaced = Signal(object)
     invalid = Signal(object)
     focused = Signal(str)
 
@@ -84,7 +85,7 @@ class CaseForm(QScrollArea):
         """Show another case. If that cannot be undone, neither can anything before it."""
         self.commit()
         if case != self.case:
-            self.replaced.emit()
+            self.replaced.emit(case)
         self._push(replace(self.draft, tables=_tables(case), earlier={}), "change of case")
         if not undoable:
             self.undo_stack.clear()
@@ -138,14 +139,26 @@ class CaseForm(QScrollArea):
             key = key.rpartition(".")[0]
         marked = self.row(key)
         for row in self._rows.values():
-            row.mark(_reason(error) if error and row is marked else "")
+            row.mark(self._reason(error) if error and row is marked else "")
         if marked is not None:
             QTimer.singleShot(0, marked, lambda: self.ensureWidgetVisible(marked, 0, 20))
 
     def explain(self, error: InputError) -> str:
         """The error as a sentence that names the field as the form does."""
         item = self.draft.items.get(error.key)
-        return f"{self.title_of(item)}: {_reason(error)}" if item else sentence(error)
+        return f"{self.title_of(item)}: {self._reason(error)}" if item else sentence(error)
+
+    def in_words(self, message: str, section: str = "") -> str:
+        """The message with fields' titles for their keys, which may be those within `section`."""
+
+        def title(match: re.Match[str]) -> str:
+            items = self.draft.shown
+            item = items.get(f"{section}.{match[0]}") or items.get(match[0])
+            if item is None:
+                return match[0]
+            return f"“{item.title if item.section == section else self.title_of(item)}”"
+
+        return _KEY.sub(title, message)
 
     def title_of(self, item: Item) -> str:
         """A field's title after that of its section."""
@@ -168,6 +181,13 @@ class CaseForm(QScrollArea):
         elif before != (self.case, None):
             self.mark(None)
             self.changed.emit(self.case)
+
+    def _reason(self, error: InputError) -> str:
+        """The message without the key, which its place in the form makes plain."""
+        text = re.sub(rf"^{re.escape(error.key)}:? ", "", str(error))
+        if text.startswith("is missing"):
+            return "Enter a value."
+        return sentence(self.in_words(text, error.key.rpartition(".")[0]))
 
     def _push(self, draft: Draft, name: str, merge_keys: tuple[str, ...] = ()) -> None:
         if draft.tables != self.draft.tables:
@@ -262,9 +282,3 @@ class _Edit(QUndoCommand):
 
 def _tables(case: Section) -> Tables:
     return case.model_dump(exclude_none=True)
-
-
-def _reason(error: InputError) -> str:
-    """The message without the key, which its place in the form makes plain."""
-    text = re.sub(rf"^{re.escape(error.key)}:? ", "", str(error))
-    return "Enter a value." if text.startswith("is missing") else sentence(text)

@@ -27,7 +27,6 @@ class Deck(QStackedWidget):
         self._workspace = workspace
         self.panels: dict[str, Panel[Any]] = {}
         self.kind = START
-        self._bare: Panel[Any] | None = None  # made, but not yet restored
         self._steps: Iterator[bool] | None = None
         self._start_page = start_page
         self._waiting = label(look="muted")
@@ -63,8 +62,10 @@ class Deck(QStackedWidget):
         """Stop and destroy every panel."""
         self._loading.cancel()
         self._errands.clear()
-        panels = [*self.panels.values(), *filter(None, [self._bare])]
-        self.panels, self._bare, self._steps, self.kind = {}, None, None, START
+        for _ in self._steps or ():
+            pass  # only a whole panel can be shut down
+        panels = list(self.panels.values())
+        self.panels, self._steps, self.kind = {}, None, START
         self.setCurrentWidget(self._start_page)
         for panel in panels:
             panel.shut_down()
@@ -89,8 +90,7 @@ class Deck(QStackedWidget):
             if next(steps, False):
                 self._steps = steps
         elif missing:
-            self._bare = missing[0](self._workspace, self)
-            self._steps = self._furnish(self._bare)
+            self._steps = self._furnish(missing[0](self._workspace, self))
         elif self.current not in (None, self.currentWidget()):
             self._show()
         else:
@@ -104,7 +104,7 @@ class Deck(QStackedWidget):
             yield True
         yield True
         panel.restore(self._workspace.project.panels.get(panel.kind, PanelState()))
-        self.panels[panel.kind], self._bare = panel, None
+        self.panels[panel.kind] = panel
 
     def _show(self) -> None:
         other = self._start_page if self.kind == START else self._waiting

@@ -105,7 +105,11 @@ class Opener(QObject):
             self._measure(paths)
 
     def _measure(self, paths: list[Path]) -> None:
-        self._deck.turn_to(self.measuring_kind, lambda panel: panel.open_data(paths))
+        """In the measuring panel last seen. Before any, two ports suggest the holder."""
+        kind = self.measuring_kind
+        if kind not in self._deck.panels and paths[0].suffix.lower() == ".s2p":
+            kind = "holder"
+        self._deck.turn_to(kind, lambda panel: panel.open_data(paths))
 
     def _refuse(self, error: InputError) -> None:
         dialogs.tell(self._workspace.window, sentence(error))

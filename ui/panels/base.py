@@ -252,12 +252,13 @@ def presets_of(kind: str) -> dict[str, Case]:
     return {name: example_case(name) for name in names}
 
 
-def exports_of(result: Result) -> dict[str, Export]:
-    """A result's tables, and its S-parameters if it has any."""
+def exports_of(result: Result, captions: Mapping[str, str] | None = None) -> dict[str, Export]:
+    """A result's tables, under any `captions` for their names, and any S-parameters."""
     offers: dict[str, Export] = {}
     if isinstance(result, NetworkResult):
         offers["S-parameters"] = result.sweep
     for name in result.tables():
         if not (name == "s" and offers):
-            offers[f"Table of {name.replace('_', ' ')}"] = partial(result.table, name)
+            caption = (captions or {}).get(name, f"Table of {name.replace('_', ' ')}")
+            offers[caption] = partial(result.table, name)
     return offers

@@ -45,11 +45,13 @@ class SolverPanel(Panel[SomeCase], Generic[SomeCase, SomeResult]):
     Attributes:
         metrics: What a parameter sweep can plot. With none there is no sweep.
         swept_key: The key that the parameter sweep offers first.
+        table_captions: Words for the Export menu, by the name of a result's table.
         solved: The last case that was solved, and its result.
     """
 
     metrics: ClassVar[tuple[Metric, ...]] = ()
     swept_key: ClassVar[str] = ""
+    table_captions: ClassVar[Mapping[str, str]] = {}
 
     def __init__(self, workspace: Workspace, parent: QWidget) -> None:
         super().__init__(workspace, parent)
@@ -173,9 +175,13 @@ class SolverPanel(Panel[SomeCase], Generic[SomeCase, SomeResult]):
         elif cost.seconds <= CHEAP_SECONDS:
             self._start(case)
         else:
-            self._stop()
             memory = f" and {size_text(cost.memory_bytes)}" if cost.memory_bytes else ""
-            self._wait(f"This takes about {format_duration(cost.seconds)}{memory}: press Solve")
+            self.hold(f"This takes about {format_duration(cost.seconds)}{memory}: press Solve")
+
+    def hold(self, reason: str) -> None:
+        """Leave the form's case unsolved, and say why."""
+        self._stop()
+        self._wait(reason)
 
     def case_invalid(self, error: InputError) -> None:
         self._stop()
@@ -183,13 +189,16 @@ class SolverPanel(Panel[SomeCase], Generic[SomeCase, SomeResult]):
         self.set_status("The form has an error", "error")
 
     def set_stale(self, reason: str, patient: bool = False) -> None:
+        # No veil covers the warnings, so those of another case must go.
+        warnings = self.solved[1].warnings if self.solved and (patient or not reason) else ()
+        self.notices.post("result", map(self.form.in_words, warnings))
         self._readings_veil.set_reason(reason and " ", patient)
         for view in self.views.values():
             independent = patient and view in self._case_views
             view.set_stale("" if independent else reason, patient)
 
     def exports(self) -> Mapping[str, Export]:
-        offers = exports_of(self.solved[1]) if self.solved else {}
+        offers = exports_of(self.solved[1], self.table_captions) if self.solved else {}
         if self.sweep_view and (sweep := self.sweep_view.sweep) and sweep.steps:
             offers["Parameter sweep"] = sweep.table
         return offers
@@ -245,7 +254,6 @@ class SolverPanel(Panel[SomeCase], Generic[SomeCase, SomeResult]):
         self.result_changed(case, result)
         self.readings.set_figures(self.summary(case, result))
         self.readings.setVisible(bool(self.readings.figures))
-        self.notices.post("result", result.warnings)
         self._show_current()
         self._refresh([view for view in self.views.values() if view not in self._case_views])
         if self.job.busy:

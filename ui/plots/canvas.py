@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QPainter, QShowEvent
 from PySide6.QtWidgets import QGraphicsView, QWidget
 
@@ -25,7 +25,6 @@ class Canvas(Figure):
     panel pays for the plots on show alone.
     """
 
-    clicked = Signal(float, float)
     has_rulers = has_grid = True
     margins = (2, 8, 16, 2)
 
@@ -132,7 +131,7 @@ class Canvas(Figure):
         self.redraw()
 
     def click(self, place: QPointF) -> None:
-        self.clicked.emit(self.x_axis.value(place.x()), self.y_axis.value(place.y()))
+        """The left button was pressed at this place in the scene's units."""
 
     def _set_zoomed(self, zoomed: bool) -> None:
         self.zoomed = zoomed

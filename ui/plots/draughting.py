@@ -66,7 +66,8 @@ class Draughtsman:
         filled = not self._over_field or region.material == "metal"
         self._painter.setBrush(colour(region.material) if filled else Qt.BrushStyle.NoBrush)
         lit = self._is_lit(region.key)
-        self._painter.setPen(pen_for("accent", width=2) if lit else pen_for("muted", width=1))
+        edge = "text" if self._over_field else "muted"
+        self._painter.setPen(pen_for("accent", width=2) if lit else pen_for(edge, width=1))
         corners = painting.pixels(self._to_pixels, *points_of(region).T)
         self._painter.drawPolygon(painting.polygon(*corners))
 
@@ -123,7 +124,7 @@ class Draughtsman:
                 continue
             taken.append(box)
             self._painter.setPen(Qt.PenStyle.NoPen)
-            self._painter.setBrush(colour("accent") if lit else colour("surface", 0.75))
+            self._painter.setBrush(colour("accent") if lit else colour("surface", 0.9))
             self._painter.drawRoundedRect(box, 3, 3)
             self._painter.setPen(colour("on_accent" if lit else "text"))
             self._painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)

@@ -121,7 +121,6 @@ class Plot(Canvas):
             super().keyPressEvent(event)
 
     def click(self, place: QPointF) -> None:
-        super().click(place)
         if self.marker is not None:
             self.move_marker(self.x_axis.value(place.x()))
         if found := self.nearest(place):
@@ -157,6 +156,9 @@ class Plot(Canvas):
         if not np.isfinite(trusted).any():
             trusted = np.concatenate([[], *(trace.y for trace in main)])
         for trace in main:
+            places = trace.y[np.isfinite(trace.y)]
+            if places.size and trace.flagged.mean() > 0.5:  # or most of the curve would be unseen
+                trusted = np.append(trusted, np.percentile(places, (10, 90)))
             for edge in trace.curve.band or ():
                 places = self.y_axis.place(edge)[~trace.flagged]
                 if (places := places[np.isfinite(places)]).size:

@@ -66,6 +66,8 @@ class Ruler(pg.AxisItem):
             return [(1, log_ticks(low, high, most))]
         least = (high - low) / most
         step = round_step(least)
+        if len(multiples(step, low, high)) < 2:  # one number gives no scale
+            step = round_step(0.39 * step)
         if self._in_degrees and 10 < least <= 360:
             step = next(each for each in _ANGLE_STEPS if each >= least)
         return [(step, multiples(step, low, high))]

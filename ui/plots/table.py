@@ -39,6 +39,7 @@ class TableView(Figure):
         header.setHighlightSections(False)
         header.setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
         self.grid.selectionModel().currentRowChanged.connect(self._announce)
+        self.grid.clicked.connect(self._announce)  # the row may be the current one already
         self.body.addWidget(self.grid, 1)
         self.setFocusProxy(self.grid)
 

@@ -10,7 +10,7 @@ from core.bend.case import BendCase
 from core.bend.geometry import polyline
 from core.bend.placing import moved_post
 from core.constants import MM
-from core.units import format_quantity
+from core.units import format_number
 from ui.plots.shapes import Dimension, Handle, Line, Point, Region, Shape, Text, circle
 
 
@@ -52,7 +52,7 @@ def _dimensions(case: BendCase) -> list[Shape]:
     inner, outer = second
     shapes.append(Dimension(inner, outer, "bend.end_width_mm", offset=10, always=shape.tapered))
     if shape.mitre is None:
-        text = f"R {format_quantity(shape.radius / MM, 'mm')}"
+        text = f"R {format_number(shape.radius / MM, 5)}"
         shapes.append(Dimension((0, 0), _point(shape.place(0.5, 0)), "bend.radius_mm", text))
     elif shape.mitre:
         start = shape.tip - shape.mitre

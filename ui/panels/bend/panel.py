@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 from PySide6.QtGui import QHideEvent
@@ -82,6 +83,7 @@ class BendPanel(SolverPanel[BendCase, BendResult]):
             "bend.end_width_mm": "same",
             "bem": "Boundary elements",
             "modes": "Coupled modes",
+            "bend": "H plane, 90° in WR-75",
             "bend-e-plane": "E plane, copper walls",
             "bend-mitred": "Mitred corner",
             "bend-posts": "Two posts",
@@ -97,6 +99,10 @@ class BendPanel(SolverPanel[BendCase, BendResult]):
         Metric("Spread of delay", "ps", _delay_spread, "lowest"),
     )
     swept_key = "bend.radius_mm"
+    table_captions: ClassVar = {
+        "figures": "Losses, VSWR and group delay",
+        "modes": "Table of all pairs of modes",
+    }
 
     def build(self) -> None:
         self.overlay = Overlay(self)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 from PySide6.QtWidgets import QPushButton
@@ -64,6 +65,7 @@ class MicrostripPanel(SolverPanel[MicrostripCase, MicrostripResult]):
             "design.measured_eps_eff": "optional",
             "sine-cosine": "Sines and cosines",
             "quasi-tem": "Quasi-TEM formula",
+            "microstrip": "Narrow strip on ceramic",
             "microstrip-50-ohm": "50 Ω line on laminate",
             "microstrip-wide": "Wide strip",
             "microstrip-backward-wave": "Backward wave at ε′ = 40",
@@ -75,6 +77,12 @@ class MicrostripPanel(SolverPanel[MicrostripCase, MicrostripResult]):
         Metric("First box mode", "GHz", lambda result: result.box_mode_hz / GHZ, "highest"),
     )
     swept_key = STRIP_WIDTH
+    table_captions: ClassVar = {
+        "modes": "Modes",
+        "cutoffs": "Cut-offs",
+        "line": "ε_eff, impedance and loss",
+        "design": "Design",
+    }
 
     def build(self) -> None:
         self.modes = ModesView()

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -41,6 +41,10 @@ def _hidden(tables: Tables) -> list[str]:
     return ["slab.before_mm", "slab.after_mm", "fit", "uncertainty"]
 
 
+def _is_to_be_fitted(case: SlabCase) -> bool:
+    return case.slab.length_mm is not None and case.slab.eps is None and not case.slab.material
+
+
 class SlabPanel(SolverPanel[SlabCase, Solution]):
     kind = "slab"
     data_files = ("*",)
@@ -55,12 +59,23 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
         },
         captions={
             _LENGTH: "endless",
+            "slab": "Alumina block in WR-90",
             "slab-junction": "Junction of the published tables",
         },
         order=("slab", "slab.gap_mm", "slab.width_mm", _LENGTH, "guide"),
     )
     metrics = METRICS
     swept_key = "slab.gap_mm"
+    table_captions: ClassVar = {
+        "r": "Reflection, from the loaded guide",
+        "t": "Transmission, from the loaded guide",
+        "r_empty": "Reflection, from the empty guide",
+        "t_empty": "Transmission, from the empty guide",
+        "modes": "Modes",
+        "convergence": "Convergence",
+        "resonances": "Resonances",
+        "resolved": "S-parameters with the resonances resolved",
+    }
 
     def build(self) -> None:
         self._last_length: float | None = None
@@ -94,6 +109,7 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
         self.block.picked.connect(self.field.choose)
         self.fit.adopted.connect(self._adopt)
         self.fit.noticed.connect(partial(self.notices.post, "fit"))
+        self.form.replaced.connect(self._replaced)
         self.add_command("Run", "&Fit ε to a file…", self.choose_data)
 
     def draw(self, case: SlabCase) -> Sequence[Shape]:
@@ -105,11 +121,12 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
     def case_changed(self, case: SlabCase) -> None:
         self.structure.set_value(case.slab.length_mm is not None)
         self._last_length = case.slab.length_mm or self._last_length
-        if case.slab.length_mm and case.slab.eps is None and case.slab.material is None:
-            self.show_view(FIT_TAB)
         if self.fit.fit_of(case) is None:
             self.notices.post("fit", ())
-        super().case_changed(case)
+        if _is_to_be_fitted(case):
+            self.hold("There is no ε′: type one, or fit it to a file")
+        else:
+            super().case_changed(case)
         self.views[FIT_TAB].refresh()
 
     def set_stale(self, reason: str, patient: bool = False) -> None:
@@ -158,6 +175,10 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
     def restore(self, state: PanelState) -> None:
         self.fit.data = state.sweeps.get("data")
         super().restore(state)
+
+    def _replaced(self, case: SlabCase) -> None:
+        if _is_to_be_fitted(case):
+            self.show_view(FIT_TAB)
 
     def _offer_spectra(self, is_block: bool) -> None:
         wanted, other = (BLOCK_TAB, JUNCTION_TAB) if is_block else (JUNCTION_TAB, BLOCK_TAB)

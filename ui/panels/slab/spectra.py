@@ -135,12 +135,12 @@ class JunctionSpectra(_Spectra):
 def q_text(q: float) -> str:
     if not np.isfinite(q):
         return "∞"
-    return f"{q:.3g}" if q < 100 else f"{q:.0f}" if q < 1e6 else f"{q:.2e}".replace("e+0", "e")
+    return f"{q:.4g}" if q < 1000 else f"{q:.0f}" if q < 1e6 else f"{q:.2e}".replace("e+0", "e")
 
 
 def _listed(resonances: tuple[Resonance, ...]) -> Table:
     def rounded(values: list[float]) -> RealArray:
-        return np.array([float(f"{value:.4g}") for value in values])
+        return np.array([np.round(it) if it >= 1000 else float(f"{it:.4g}") for it in values])
 
     return Table(
         {

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 from weakref import WeakKeyDictionary
 
 from core.errors import InputError
@@ -69,6 +69,7 @@ class StripPanel(SolverPanel[StripCase, StripResult]):
             "TM": "TM (axial E)",
             "TE": "TE (axial H)",
             "strip": "Parabolic reflector",
+            "strip.width_wavelengths": "instead",
             "strip.width_mm": "instead",
             "wave.frequency_ghz": "for mm only",
         },
@@ -78,6 +79,13 @@ class StripPanel(SolverPanel[StripCase, StripResult]):
         Metric("Scattering width", "λ", lambda result: result.scattering_width),
     )
     swept_key = "strip.width_wavelengths"
+    table_captions: ClassVar = {
+        "far": "Bistatic far field",
+        "current": "Current",
+        "monostatic": "Monostatic far field",
+        "near": "Near field",
+        "integration": "Integration errors",
+    }
 
     def build(self) -> None:
         self.bistatic = EchoPlots("Angle of observation")
