@@ -25,30 +25,32 @@ def test_the_budget_adds_up_and_becomes_the_users_own(panel, settle, data_file):
     panel.open_data([data_file("a", 3.5)])
     settle()
     panel.tabs.setCurrentWidget(panel.views["Uncertainty"])
+    budget = panel.budget.content
     assumed = panel.live.shown.result.eps_u[panel.scene().index]
-    columns = panel.budget.table.table().columns
+    columns = budget.table.table().columns
     assert columns["u(ε′)"][0] == pytest.approx(assumed)
-    assert f"ε′: {columns['Cause'][1]}" in panel.budget.verdict.text()
-    assert "assumed" in panel.budget.verdict.text()
-    panel.budget.edit_button.click()
+    assert f"ε′: {columns['Cause'][1]}" in budget.verdict.text()
+    assert "assumed" in budget.verdict.text()
+    budget.edit_button.click()
     settle()
-    assert "assumed" not in panel.budget.verdict.text()
-    assert panel.budget.table.table().columns["u(ε′)"][0] == pytest.approx(assumed, rel=1e-3)
+    assert "assumed" not in budget.verdict.text()
+    assert budget.table.table().columns["u(ε′)"][0] == pytest.approx(assumed, rel=1e-3)
     panel.form.set_values({"uncertainty.height_mm": 0.2})
     settle()
-    assert "ε′: Sample height" in panel.budget.verdict.text()
+    assert "ε′: Sample height" in budget.verdict.text()
 
 
 def test_the_right_law_lies_on_the_data(panel, settle):
-    panel.form.set_values({"sample.material": "FR-4"})
+    panel.form.set_values({"sample.material": "FR-4", "uncertainty": {"s_parameter": 1e-4}})
     panel.tabs.setCurrentWidget(panel.views["Dispersion"])
     settle()
-    assert "tanδ" in panel.law.parameters.text()
-    panel.law.law.setCurrentText("Wideband Debye")
+    assert "tanδ" in panel.law.content.parameters.text()
+    assert panel.law.content.doubts.isVisible()  # FR-4 is not constant
+    panel.law.content.law.setCurrentText("Wideband Debye")
     settle()
     assert panel.case.fit.model == "wideband-debye"
-    assert "Δε" in panel.law.parameters.text()
-    law, data = panel.law.plots[0].curves
+    assert "Δε" in panel.law.content.parameters.text()
+    law, data = panel.law.content.plots[0].curves
     assert law.y == pytest.approx(data.y, rel=1e-4)
 
 
@@ -60,6 +62,11 @@ def test_advice_is_applied_to_the_form(holder, settle):
     settle()
     assert "at least 1" in dialog.verdict.text()
     dialog.eps.set_value(4.0)
+    dialog.run_button.click()
+    settle()
+    dialog.eps.edited.emit(4.0)
+    assert not dialog.apply_button.isEnabled()
+    assert not dialog.verdict.text()
     dialog.run_button.click()
     settle()
     dialog.apply_button.click()
@@ -101,6 +108,8 @@ def test_a_standard_comes_from_the_analyser(holder, until):
         until(lambda: standards.standards)
         holder.feed.bench.disconnect_analyser()
     assert standards.standards[0].sweep.ports == 2
+    (kept,) = holder.state().kept
+    assert (kept.sweep, kept.shown) == (standards.standards[0].sweep, False)
 
 
 @pytest.mark.slow

@@ -6,7 +6,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QMenu
 
-from core import read_sweep, write_sweep
+from core import example_case, read_sweep, solve, write_sweep
 from core.sweep import SIMULATED_REMARK
 from ui.measuring.preview import PreviewDialog
 
@@ -36,6 +36,13 @@ def test_a_dropped_file_is_fitted_and_a_bad_one_leaves_it(
     settle()
     assert "line 3" in panel.notices.messages("error")[0]
     reads(panel, 4.4)
+
+
+def test_a_two_port_file_on_the_start_page_opens_the_holder(window, settle, reads, tmp_path):
+    drop(window, write_sweep(solve(example_case("holder")).sweep, tmp_path / "ptfe"))
+    settle()
+    assert window.deck.kind == "holder"
+    reads(window.deck.current, 2.1)
 
 
 def test_a_flagged_point_says_why(panel, sweep_of, settle, tmp_path):
@@ -83,7 +90,7 @@ def test_a_batch_is_kept_overlaid_compared_and_exported(
     settle()
     assert panel.spectra.plots[0].curves[1].name == "=<b>x</b>"
     panel.tabs.setCurrentWidget(panel.views["Compare"])
-    assert panel.comparison.table().columns["Δε′ (%)"].tolist() == [0, 50, 100, 0, 0]
+    assert panel.comparison.content.table().columns["Δε′ (%)"].tolist() == [0, 50, 100, 0, 0]
     panel.kept_list.tree.selectAll()
     answers.files.append(tmp_path / "all.csv")
     choose(panel.kept_list, "Export permittivity")

@@ -89,7 +89,7 @@ def test_single_gives_one_sweep_and_stop_gives_no_more(live, until):
 
 def test_a_slow_fit_drops_sweeps_but_the_log_has_them_all(live, until, tmp_path, answers):
     answers.files.append(tmp_path)
-    live.timeline.log_button.click()
+    live.timeline.content.log_button.click()
     until(lambda: live.logger.log)
     gate, fitted, swept, fit = threading.Event(), [], [], live.fitter.fit
 
@@ -115,7 +115,7 @@ def test_a_slow_fit_drops_sweeps_but_the_log_has_them_all(live, until, tmp_path,
     last = list(csv.DictReader(line for line in lines if line[0] != "#"))[-1]
     assert (float(last["eps"]), last["origin"]) == (pytest.approx(3.5, rel=0.005), "SIMULATED")
     live.tabs.setCurrentWidget(live.views["Over time"])
-    assert live.timeline.plots[0].curves[0].y[-1] == pytest.approx(float(last["eps"]))
+    assert live.timeline.content.plots[0].curves[0].y[-1] == pytest.approx(float(last["eps"]))
 
 
 def test_the_sweep_before_calibration_is_kept_too(live, until):

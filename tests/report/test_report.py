@@ -9,6 +9,11 @@ from pypdf import PdfReader
 from core import __version__, example_case, read_sweep, save_case, solve, write_sweep
 from core.calibration.calibration import Calibration
 from core.calibration.extension import PortExtension
+from core.progress import silent
+from ui.measuring.fitting import Fitter
+from ui.panels.holder.panel import HolderPanel
+from ui.report.content import report_pdf
+from ui.report.pictures import Subject, pictures
 
 
 def pages(path):
@@ -83,6 +88,30 @@ def test_the_button_reports_the_result_on_screen(open_panel, answers, qtbot, tmp
     first, second = pages(target)
     assert "Laminate A" in first and panel.readout.figures["ε′"] in first
     assert "Dried overnight" in second and "Spacer height 3 mm" in second
+
+
+def test_a_kept_name_with_a_point_stays_whole(open_panel, answers, settle, qtbot, tmp_path):
+    panel = open_panel("holder")
+    panel.keep()
+    panel.kept.rename(panel.kept.entries[0], "A/B 1.6 mm")
+    panel.recall(panel.kept.entries[0])
+    settle()
+    answers.files.append(target := tmp_path / "A_B 1_6 mm.pdf")
+    panel.reporter.button.click()
+    qtbot.waitUntil(target.exists, timeout=60_000)
+    first, second = pages(target)
+    assert "A/B 1.6 mm" in first and "Wall conductivity perfect" in second
+
+
+def test_no_section_is_cut_by_the_foot_of_a_page(gui, tmp_path):
+    notices = tuple(f"doubt {number}" for number in range(12))
+    case = example_case("holder-magnetic")
+    sweep = replace(solve(case).sweep, notices=notices)
+    fitted = Fitter().fit(case, sweep, silent)
+    subject = Subject("Lot", "Holder", fitted, 1e10, (), HolderPanel.quantities)
+    (target := tmp_path / "out.pdf").write_bytes(report_pdf(subject, list(pictures(subject))))
+    second = pages(target)[1]
+    assert "Across the band" in second and "Doubt 11" in second and "Sample length" in second
 
 
 def test_a_stale_result_is_not_reported(open_panel, type_into, complaints):

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from core.materials.case import FixtureCase
 from core.sweep import Sweep
+from instruments.acquisition import State
 from instruments.settings import SweepSettings
 from ui.bench.bench import Bench, Capture
 from ui.bench.connect_dialog import ConnectDialog
@@ -42,11 +43,16 @@ class Feed(QObject):
 
     Attributes:
         case: The panel keeps it up to date, with the virtual sample.
+        awaiting: Whether no sweep has come since the start of the run, or since its link failed.
+        started: A run or a single sweep has been asked for; True if the source is another.
+        interrupted: The analyser has stopped answering, and is being tried again.
         swept: Fires with the newest sweep.
         changed: The source, or the state of the analyser, has changed.
         ended: A run or a single sweep is over.
     """
 
+    started = Signal(bool)
+    interrupted = Signal()
     swept = Signal(object)
     changed = Signal()
     ended = Signal()
@@ -65,7 +71,7 @@ class Feed(QObject):
         self.case = case
         self.bench = workspace.service(Bench)
         self._ports, self._record = ports, record
-        self._running = self._single = False
+        self._running = self._single = self.awaiting = False
         self._uncorrected: WeakKeyDictionary[Sweep, Sweep] = WeakKeyDictionary()
         self._turns = workspace.service(_Turns)
         self._turns.taken.connect(self._give_way)
@@ -82,6 +88,10 @@ class Feed(QObject):
     def listening(self) -> bool:
         """Whether a sweep is on its way to this panel."""
         return self._running or self._single
+
+    @property
+    def recovering(self) -> bool:
+        return self.listening and self.bench.status.state is State.RECOVERING
 
     def uncorrected(self, sweep: Sweep | None) -> Sweep | None:
         """The sweep as the analyser gave it, if our own calibration has been applied since."""
@@ -107,13 +117,15 @@ class Feed(QObject):
             return
         self._turns.taken.emit(self)
         self._running = self._single = False
-        self.source = source
+        other_source, self.source = source is not self.source, source
         if source is Source.SIMULATOR:
             self.bench.simulate(self.case)
-        elif self.bench.status.settings.ports != self._ports():
-            self.bench.configure(SweepSettings(ports=self._ports()))
+        else:
+            self._configure_ports()
         (self.bench.single if single else self.bench.start)()
         self._running, self._single = not single, single
+        self.awaiting = True
+        self.started.emit(other_source)
         self.changed.emit()
 
     def stop(self) -> None:
@@ -126,6 +138,8 @@ class Feed(QObject):
         self.case = case
         if self.source is Source.SIMULATOR:
             self.start(Source.SIMULATOR, single=not self._running)
+        elif self.listening:
+            self._configure_ports()
 
     def connect_analyser(self) -> None:
         """Open the connect dialog, and start if it ends with a connection."""
@@ -136,6 +150,10 @@ class Feed(QObject):
         self.stop()
         self.bench.remove_recorder(self._recorder)
         self.blockSignals(True)
+
+    def _configure_ports(self) -> None:
+        if self.bench.status.settings.ports != self._ports():
+            self.bench.configure(SweepSettings(ports=self._ports()))
 
     def _start_connected(self) -> None:
         if self.bench.connected:
@@ -148,6 +166,7 @@ class Feed(QObject):
     def _take(self, capture: Capture) -> None:
         if self.listening:
             self.note_uncorrected(capture.sweep, capture.raw)
+            self.awaiting = False
             self.swept.emit(capture.sweep)
             if self._single:
                 self._end()
@@ -156,6 +175,9 @@ class Feed(QObject):
         real = self.bench.connected and not self.bench.simulated
         if (self._running and not self.bench.live) or not self.bench.connected:
             self._end()
+        if self.recovering:
+            self.awaiting = True
+            self.interrupted.emit()
         if real and self.source is Source.SIMULATOR:
             # Connected from the menu: an edit of the form must not bring the simulator back.
             self.source = Source.ANALYSER
@@ -171,6 +193,6 @@ class Feed(QObject):
 
     def _end(self) -> None:
         if self.listening:
-            self._running = self._single = False
+            self._running = self._single = self.awaiting = False
             self.ended.emit()
             self.changed.emit()

@@ -43,6 +43,11 @@ class Fitted:
         """The point of the result nearest to a frequency."""
         return int(np.nan_to_num(np.abs(self.result.frequency_hz - hertz), nan=np.inf).argmin())
 
+    def covers(self, hertz: float) -> bool:
+        """Whether a frequency lies in the fitted band, but for rounding."""
+        frequency = self.result.frequency_hz
+        return bool(np.nanmin(frequency) * (1 - 1e-6) <= hertz <= np.nanmax(frequency) * (1 + 1e-6))
+
     def table(self, name: str | None = None) -> Table:
         """One of the result's tables, headed by the dimensions that it was fitted with."""
         return with_remarks(self.result.table(name), [case_remark(self.case)])
@@ -105,4 +110,6 @@ class Fitter:
 
 
 def fitted_by(fixture: Fixture, sweep: Sweep, result: FitResult) -> Fitted:
+    """For a worker. The uncertainties are summed here, or the first repaint would do it."""
+    _ = result.eps_u, result.tan_delta_u
     return Fitted(fixture.case, sweep, result, fixture.modelled(result))

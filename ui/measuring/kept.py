@@ -1,5 +1,6 @@
 """The kept measurements of a panel, and their fits."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -131,6 +132,11 @@ class KeptMeasurements(QObject):
                 entry.fitted = outcome
         self.changed.emit()
         self._fit_missing()
+
+
+def file_name(name: str) -> str:
+    """A name that every system accepts, and in which none sees a folder or an extension."""
+    return re.sub(r"[^\w ()-]", "_", name)[:100]
 
 
 def table_maker(entries: Sequence[Kept]) -> Callable[[], Table]:

@@ -1,6 +1,5 @@
 """The list of kept measurements."""
 
-import re
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -19,7 +18,7 @@ from PySide6.QtWidgets import (
 from ui import dialogs
 from ui.controls import add_entry, icon_button, label, row, sentence, tooltip
 from ui.measuring.fitting import without_virtual
-from ui.measuring.kept import Kept, table_maker
+from ui.measuring.kept import Kept, file_name, table_maker
 from ui.theme import colour, follow_theme
 
 if TYPE_CHECKING:
@@ -157,11 +156,11 @@ class KeptList(QFrame):
     def _export_sweep(self, entry: Kept) -> None:
         sweep = entry.measurement.sweep
         kinds = {"Touchstone": f"*.s{sweep.ports}p", "Table": "*.csv"}
-        if path := dialogs.choose_target(self, "Export", kinds, _file_name(entry.name)):
+        if path := dialogs.choose_target(self, "Export", kinds, file_name(entry.name)):
             self._panel.export(sweep, path)
 
     def _export_table(self, entries: list[Kept]) -> None:
-        name = _file_name(entries[0].name) if len(entries) == 1 else "kept"
+        name = file_name(entries[0].name) if len(entries) == 1 else "kept"
         if path := dialogs.choose_target(self, "Export", {"Table": "*.csv"}, f"{name} eps"):
             self._panel.export(table_maker(entries), path)
 
@@ -173,18 +172,15 @@ class KeptList(QFrame):
                 self._kept.remove(chosen)
 
 
-def _file_name(name: str) -> str:
-    """A name that every system accepts, and in which none sees a folder or an extension."""
-    return re.sub(r"[^\w ()-]", "_", name)[:100]
-
-
 def _describe(item: QTreeWidgetItem, entry: Kept) -> None:
     measurement = entry.measurement
     swatch = QPixmap(_SWATCH, _SWATCH)
     swatch.fill(colour(entry.colour))
     item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
     item.setText(0, entry.name)
-    item.setIcon(0, QIcon(swatch))
+    icon = QIcon(swatch)
+    icon.addPixmap(swatch, QIcon.Mode.Selected)  # or the selection would tint it
+    item.setIcon(0, icon)
     item.setCheckState(0, _TICKS[measurement.shown])
     origin = "simulated" if measurement.sweep.simulated else ""
     item.setText(1, origin if entry.fitted else "no fit" if entry.error else "…")

@@ -74,6 +74,11 @@ class LiveFit(QObject):
         """Deliver nothing that has been asked for so far."""
         self.current, self._asked, self._waiting = False, None, None
 
+    def forget(self) -> None:
+        """As `outdate`, and the last sweep is neither kept nor fitted again."""
+        self.outdate()
+        self.sweep = None
+
     def fit_stored(self, case: FixtureCase, sweep: Sweep) -> None:
         self.outdate()
         self.sweep = sweep
@@ -81,8 +86,7 @@ class LiveFit(QObject):
 
     def fit_model(self, case: FixtureCase) -> None:
         """Fit what the model predicts for the case's own sample."""
-        self.outdate()
-        self.sweep = None
+        self.forget()
         self._start(case, partial(self._fitter.fit_computed, case), swept=False)
 
     def fit_swept(self, case: FixtureCase, sweep: Sweep, marker_hz: float) -> None:

@@ -1,12 +1,13 @@
 """The panel in which a fixture's sample is measured."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import ClassVar, TypeVar
 
 import numpy as np
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
 from core.constants import GHZ
@@ -20,6 +21,7 @@ from ui.measuring.assurance.budget import BudgetView
 from ui.measuring.assurance.fixtures import FixtureMenu
 from ui.measuring.assurance.law import LawView
 from ui.measuring.compare import Comparison
+from ui.measuring.deferred import Deferred
 from ui.measuring.feed import Feed, Source
 from ui.measuring.fitting import VIRTUAL_KEYS, Fitter, with_virtual, without_virtual
 from ui.measuring.intake import Intake
@@ -27,6 +29,7 @@ from ui.measuring.kept import Kept, KeptMeasurements, table_maker
 from ui.measuring.kept_list import KeptList
 from ui.measuring.live_fit import LiveFit
 from ui.measuring.logger import Logger
+from ui.measuring.messages import Messages
 from ui.measuring.readout import Readout
 from ui.measuring.scene import Layer, Scene
 from ui.measuring.smith import FitChart
@@ -40,9 +43,9 @@ from ui.report.button import Reporter
 SomeCase = TypeVar("SomeCase", bound=FixtureCase)
 
 _SIDE_CHARACTERS = 38
-_FAULTS_SHOWN = 20
 _MOST_OVERLAYS = 12
-_CALM_MS = 2000
+_NO_SWEEP = "Out of date: press Start or Single"
+_SUFFIX = re.compile(r"(?<=.)\.(s\d+p|ts|csv|cti|citi|txt|dat)$", re.IGNORECASE)
 
 
 class MeasuringPanel(Panel[SomeCase]):
@@ -57,7 +60,7 @@ class MeasuringPanel(Panel[SomeCase]):
     """
 
     rules = FormRules(elsewhere=VIRTUAL_KEYS)
-    accepts_data = True
+    data_files = ("*",)
     usual_marker_hz: ClassVar[float] = GHZ
     quantities: ClassVar[Sequence[Quantity]] = PERMITTIVITY  # all that a report may plot
 
@@ -69,17 +72,25 @@ class MeasuringPanel(Panel[SomeCase]):
         self._overlays: list[Layer] = []
         self._band = (0.0, 0.0)
         self._restored = False
-        self._calm = QTimer(self, singleShot=True, interval=_CALM_MS)
         self.fitter, self.logger = Fitter(), Logger(self)
         self.live = LiveFit(self, self.fitter, self.logger)
         self.kept = KeptMeasurements(self, self.fitter)
         self.intake = Intake(self, self.fitter, lambda: self.case)
         self.feed = Feed(self, self.workspace, self.case, self.ports_needed, self._record)
+        self.messages = Messages(self)
         self.fixtures = FixtureMenu(self)
         self.transport = Transport(self)
         self.reporter = Reporter(self)
         self._lay_out_results()
+        self._add_usual_views()
         self._wire()
+
+    @property
+    def sample_name(self) -> str:
+        """The name of the file or of the kept measurement on screen, or else a new one."""
+        if self.feed.source is not Source.FILE or self.live.sweep is None or not self.origin:
+            return self.kept.next_name()
+        return _SUFFIX.sub("", self.origin)
 
     def ports_needed(self) -> int:
         """How many ports a real analyser must measure for the form's case."""
@@ -150,15 +161,14 @@ class MeasuringPanel(Panel[SomeCase]):
     def keep(self) -> None:
         """Keep the sweep on screen. One that could not be fitted is kept all the same."""
         self.form.commit()
-        if (sweep := self.live.on_screen) is None:
+        if (sweep := self.live.on_screen) is None or self.feed.awaiting:
             return
-        name = self.origin if self.feed.source is Source.FILE else self.kept.next_name()
         fitted = self.live.shown if self.live.current else None
-        entry = self.kept.add(
-            name, without_virtual(self.case), sweep, fitted, self.feed.uncorrected(sweep)
-        )
+        case, uncorrected = without_virtual(self.case), self.feed.uncorrected(sweep)
+        entry = self.kept.add(self.sample_name, case, sweep, fitted, uncorrected)
         self.kept_list.select(entry)
-        self.workspace.status.say(f"Kept as {entry.name}. Double-click the name to change it.")
+        caveat = ", with the last valid dimensions" if self.form.error else ""
+        self.workspace.status.say(f"Kept as {entry.name}{caveat}. Double-click it to rename it.")
 
     def recall(self, entry: Kept) -> None:
         """Show a kept measurement, with its own case in the form."""
@@ -177,12 +187,11 @@ class MeasuringPanel(Panel[SomeCase]):
         if self.feed.source is Source.MODEL:
             self.show_model()
         elif self.feed.source is Source.SIMULATOR:
-            # The last sweep is of the old sample, so it is not fitted with the new dimensions.
-            self.live.outdate()
-            self.live.sweep = None
-            self._wait("Waiting for a sweep…")
+            self.live.forget()  # the last sweep is of the old sample, not of the new dimensions
         elif self.live.sweep is not None:
             self._fit_again(self.live.sweep, self.origin)
+        else:
+            self._await_sweep()
 
     def exports(self) -> Mapping[str, Export]:
         offers: dict[str, Export] = {}
@@ -225,49 +234,52 @@ class MeasuringPanel(Panel[SomeCase]):
         super().shut_down()
 
     def _lay_out_results(self) -> None:
-        self.readout, self.chart, self.tabs = Readout(), FitChart(), QTabWidget()
-        self.kept_list = KeptList(self)
-        self.comparison, self.timeline = Comparison(), Timeline(self.live.history, self.logger)
-        self.spectra = self.add_spectra("Permittivity", PERMITTIVITY)
-        self.budget, self.law = BudgetView(self.form), LawView(self.form)
-        self.add_view("Uncertainty", self.budget, self.budget.show_scene)
-        self.add_view("Dispersion", self.law, self.law.show_scene)
-        self.add_view("Over time", self.timeline, self.timeline.show_scene)
-        self.add_view(
-            "Compare",
-            self.comparison,
-            lambda scene: self.comparison.show_scene(scene, self.kept.layers()),
-        )
-        side = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=GAP)
+        # From the outside in: a widget is styled again each time that an ancestor of it moves.
+        halves = QSplitter(childrenCollapsible=False, handleWidth=GAP)
+        self.readout = Readout()
+        self.results.addWidget(self.readout)
+        self.results.addWidget(halves, 1)
+        self.tabs = QTabWidget(halves)
+        side = QSplitter(Qt.Orientation.Vertical, halves, childrenCollapsible=False)
+        side.setHandleWidth(GAP)
+        self.chart, self.kept_list = FitChart(), KeptList(self)
         side.addWidget(self.chart)
         side.addWidget(self.kept_list)
         side.setSizes([560, 440])
-        halves = QSplitter(childrenCollapsible=False, handleWidth=GAP)
-        halves.addWidget(self.tabs)
-        halves.addWidget(side)
         width = self.fontMetrics().averageCharWidth() * _SIDE_CHARACTERS
         halves.setSizes([9 * width, 4 * width])
         side.setMinimumWidth(width * 3 // 4)
         self.bar.insertWidget(0, self.transport.main)
         self.bar.addWidget(self.reporter.button)
         self.right.insertWidget(1, self.transport.details)
-        self.results.addWidget(self.readout)
-        self.results.addWidget(halves, 1)
+
+    def _add_usual_views(self) -> None:
+        self.spectra = self.add_spectra("Permittivity", PERMITTIVITY)
+        self.budget = Deferred(partial(BudgetView, self.form))
+        self.law = Deferred(partial(LawView, self.form))
+        self.timeline = Deferred(partial(Timeline, self.live.history, self.logger))
+        self.comparison = Deferred(partial(Comparison, self.kept))
+        for title, view in (
+            ("Uncertainty", self.budget),
+            ("Dispersion", self.law),
+            ("Over time", self.timeline),
+            ("Compare", self.comparison),
+        ):
+            self.add_view(title, view, view.show_scene)
 
     def _wire(self) -> None:
         self.readout.marker_typed.connect(self.set_marker)
         self.chart.marker_moved.connect(lambda gigahertz: self.set_marker(gigahertz * GHZ))
+        self.feed.started.connect(self._await_sweep)
+        self.feed.interrupted.connect(self._await_sweep)
         self.feed.swept.connect(self._take_swept)
         self.feed.ended.connect(self._run_ended)
-        self.feed.bench.failed.connect(self._bench_failed)
         self.live.fitted.connect(self._fitted)
         self.live.failed.connect(self._failed)
         self.live.job.cancelled.connect(self._cancelled)
-        self.logger.changed.connect(self._log_changed)
-        self.logger.failed.connect(lambda text: self.notices.post("log", [text], "error"))
         self.intake.opened.connect(self._file_opened)
         self.intake.fitted.connect(lambda name, fit: self.kept.add(name, fit.case, fit.sweep, fit))
-        self.intake.refused.connect(self._files_refused)
+        self.intake.job.busy_changed.connect(self._kept_changed)
         self.kept.edited.connect(self.workspace.modified)
         self.kept.changed.connect(self._kept_changed)
 
@@ -275,8 +287,6 @@ class MeasuringPanel(Panel[SomeCase]):
         self.logger.add_sweep(sweep, without_virtual(self.feed.case), uncorrected)
 
     def _take_swept(self, sweep: Sweep) -> None:
-        self.notices.post("analyser", [])
-        self.notices.post("files", [])
         self.origin = sweep.source
         self.live.fit_swept(self.case, sweep, self.marker_hz)
 
@@ -287,24 +297,33 @@ class MeasuringPanel(Panel[SomeCase]):
 
     def _wait(self, reason: str) -> None:
         self.transport.follow()
-        self._calm.stop()
+        self.messages.expect_result()
         if self.form.error is None:
             self.set_stale(reason, patient=True)
 
+    def _await_sweep(self, other_source: bool = False) -> None:
+        """What is on screen is from before the start, or from before the link failed."""
+        if other_source:
+            self.live.forget()
+        if self.feed.recovering:
+            self.live.forget_pace()
+            self._wait("The analyser does not answer; trying again…")
+        else:
+            self._wait("Waiting for a sweep…" if self.feed.listening else _NO_SWEEP)
+
     def _fitted(self) -> None:
         assert self.live.shown is not None
-        sweep, result = self.live.shown.sweep, self.live.shown.result
+        result = self.live.shown.result
         band = np.nanmin(result.frequency_hz), np.nanmax(result.frequency_hz)
         if band != self._band and not band[0] <= self.marker_hz <= band[1]:
             self.marker_hz = float(np.nanmedian(result.frequency_hz))
         self._band = band
-        if self.form.error is None:
+        if self.feed.awaiting:
+            self._await_sweep()
+        elif self.form.error is None:
             self.show_error(None)
             self.set_stale("")
-        # Warnings that come and go with the noise would make the plots above them jump.
-        if not self.feed.running or not self._calm.isActive():
-            self.notices.post("result", (*sweep.notices, *result.warnings))
-            self._calm.start()
+        self.messages.show_warnings()
         self.transport.follow()
         self._show_scene()
 
@@ -319,40 +338,29 @@ class MeasuringPanel(Panel[SomeCase]):
 
     def _run_ended(self) -> None:
         self.live.forget_pace()
-        self._calm.stop()
+        self.messages.expect_result()
         if self.live.current:
             self._fitted()
         elif not self.live.busy and self.veil.reason.endswith("…"):
-            self.set_stale("Out of date: press Start or Single")
+            self.set_stale(_NO_SWEEP)
         if self.live.sweep is not None and not self.live.sweep.simulated:
             self.workspace.modified.emit()
-
-    def _bench_failed(self, text: str) -> None:
-        if self.feed.source.sweeps and self.isVisible():
-            self.notices.post("analyser", [text], "error")
-
-    def _log_changed(self) -> None:
-        if self.logger.log is not None:
-            self.notices.post("log", [])
 
     def _file_opened(self, sweep: Sweep) -> None:
         self.show_stored(sweep)
         self.workspace.modified.emit()
 
-    def _files_refused(self, faults: list[str]) -> None:
-        more = [f"… and {len(faults) - _FAULTS_SHOWN} more"] * (len(faults) > _FAULTS_SHOWN)
-        self.notices.post("files", [*faults[:_FAULTS_SHOWN], *more], "error")
-
     def _kept_changed(self) -> None:
+        if self.intake.job.busy:
+            return  # the files of a batch must not cost a redraw each
         overlays = self.kept.layers(ticked_only=True)
         crowded = len(overlays) > _MOST_OVERLAYS
         note = f"Only the last {_MOST_OVERLAYS} ticked measurements are drawn; Compare lists all"
         self.notices.post("overlays", [note] if crowded else [], "note")
-        # Most files of a batch are not ticked, and must not cost a redraw of the plots each.
         if overlays != self._overlays:
             self._overlays = overlays
             self._show_scene()
-        elif not self.intake.job.busy:
+        else:
             self.views["Compare"].refresh()
 
     def _show_scene(self) -> None:

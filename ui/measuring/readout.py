@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
 
 from core.constants import GHZ
+from core.materials.result import Flag
 from ui.controls import ElidedLabel, label, set_look, tooltip
 from ui.forms.editors import NumberEdit
 from ui.measuring.scene import SIMULATED, Scene, flag_reasons
@@ -29,15 +30,18 @@ class Readout(QFrame):
         self.marker.setToolTip(tooltip("Type a frequency, or click in a plot."))
         self.marker.edited.connect(self._typed)
         self.badge = label(SIMULATED, "badge")
+        room = self.badge.sizePolicy()
+        room.setRetainSizeWhenHidden(True)  # so that the plots stay put when the source changes
+        self.badge.setSizePolicy(room)
         self.badge.hide()
         self.remark = ElidedLabel("muted")
-        self._tiles: list[tuple[ElidedLabel, ElidedLabel]] = []
+        self.tiles: list[tuple[ElidedLabel, ElidedLabel]] = []
         self._values = QGridLayout()
         self._values.setHorizontalSpacing(16)
         self._values.setVerticalSpacing(0)
         grid = QGridLayout(self)
         grid.setContentsMargins(14, 6, 12, 6)
-        grid.setVerticalSpacing(0)
+        grid.setVerticalSpacing(2)
         grid.addLayout(self._values, 0, 0, 2, 1)
         grid.addWidget(label("Marker", "muted"), 0, 1)
         grid.addWidget(self.marker, 1, 1)
@@ -48,7 +52,10 @@ class Readout(QFrame):
 
     def show_scene(self, scene: Scene, figures: Mapping[str, str]) -> None:
         result, index = scene.present.result, scene.index
-        self._set_figures(figures)
+        # A loss that noise alone makes negative reads as an upper limit, and is not in doubt.
+        negative = any(text.startswith("−") for text in figures.values())
+        flags = result.flags[index] & ~Flag.NEGATIVE_LOSS.value
+        self._set_figures(figures, doubtful=negative or bool(flags))
         if not self.marker.hasFocus():
             self.marker.set_value(float(f"{result.frequency_hz[index] / GHZ:.6g}"))
             set_look(self.marker, "")
@@ -62,17 +69,17 @@ class Readout(QFrame):
         self.remark.setText(reasons or remark)
         set_look(self.remark, "warning" if reasons else "muted")
 
-    def _set_figures(self, figures: Mapping[str, str]) -> None:
+    def _set_figures(self, figures: Mapping[str, str], doubtful: bool = False) -> None:
         self.figures = dict(figures)
-        while len(self._tiles) < len(figures):
+        while len(self.tiles) < len(figures):
             tile = ElidedLabel("muted"), ElidedLabel("large")
             for line, widget in enumerate(tile):
                 # Fixed shares of the room, so that nothing moves as the digits change.
                 widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-                self._values.addWidget(widget, line, len(self._tiles))
-            self._tiles.append(tile)
+                self._values.addWidget(widget, line, len(self.tiles))
+            self.tiles.append(tile)
         entries = list(figures.items())
-        for column, (caption, value) in enumerate(self._tiles):
+        for column, (caption, value) in enumerate(self.tiles):
             used = column < len(entries)
             self._values.setColumnStretch(column, _SHARES[column % 2] * used)
             for widget, text in zip(
@@ -80,6 +87,9 @@ class Readout(QFrame):
             ):
                 widget.setText(text)
                 widget.setVisible(used)
+            if value.property("doubtful") != doubtful:
+                value.setProperty("doubtful", doubtful)
+                set_look(value, "")  # so that it is styled anew
             set_look(value, "large" if len(entries) <= _MOST_LARGE else "reading")
 
     def _typed(self, gigahertz: object) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from core.materials.result import EXPLANATIONS, Flag
+from core.materials.result import EXPLANATIONS, Flag, flag_names
 from core.sweep import SIMULATED_REMARK
 from ui.measuring.fitting import Fitted
 from ui.plots.figure import Figure
@@ -47,6 +47,11 @@ def mark_origin(figure: Figure, layers: Sequence[Layer]) -> None:
     for name, _, fitted in layers:
         remarks += [f"{name}: {line}" if name else line for line in fitted.sweep.provenance()]
     figure.set_provenance(tuple(dict.fromkeys(remarks)), SIMULATED if simulated else "")
+
+
+def flag_words(flags: int) -> str:
+    """The flags of a point, for a table that people read."""
+    return flag_names(int(flags)).replace("_", " ").replace("+", ", ")
 
 
 def flag_reasons(flags: int) -> str:

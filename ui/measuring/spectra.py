@@ -5,19 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from core.arrays import BoolArray, IntArray, RealArray
 from core.constants import GHZ
 from core.materials.result import Flag
-from ui.controls import GAP
+from ui.controls import stack
 from ui.measuring.scene import Layer, Scene, flag_reasons, mark_origin
-from ui.plots.canvas import Range
+from ui.measuring.steady import SteadyPlot
 from ui.plots.curves import FREQUENCY, Axis, Curve
-from ui.plots.plot import Plot
 
-_SLACK = 0.15
-_LEAST_FILL = 0.4
 _FEW_POINTS = 30
 
 
@@ -47,26 +44,6 @@ PERMITTIVITY = (
 )
 
 
-class SteadyPlot(Plot):
-    """Holds its vertical range while the data fit in it, so that a live trace does not jump."""
-
-    def __init__(self, x: Axis, y: Axis) -> None:
-        self._held: Range = (0.0, 0.0)
-        super().__init__(x, y)
-
-    def redraw(self) -> None:
-        super().redraw()
-        self.traces.reverse()  # so that the first curve, the present one, is painted on top
-
-    def whole_range(self) -> tuple[Range, Range]:
-        across, (low, high) = super().whole_range()
-        bottom, top = self._held
-        if low < bottom or high > top or high - low < _LEAST_FILL * (top - bottom):
-            slack = _SLACK * (high - low)
-            self._held = (low - slack, high + slack)
-        return across, self._held
-
-
 class Spectra(QWidget):
     """`marker_moved` fires with a frequency in Hz. A result without a quantity has no curve."""
 
@@ -74,26 +51,27 @@ class Spectra(QWidget):
 
     def __init__(self, quantities: Sequence[Quantity] = PERMITTIVITY) -> None:
         super().__init__()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(GAP)
+        self._curves: dict[Layer, list[Curve | None]] = {}
         self._quantities = quantities
-        self.plots = [SteadyPlot(FREQUENCY, quantity.axis) for quantity in quantities]
+        self.plots = [SteadyPlot(FREQUENCY, it.axis, still_backdrop=True) for it in quantities]
         first, *others = self.plots
         for plot in others:
             first.link_x(plot)
-        for plot in self.plots:
-            layout.addWidget(plot, 1)
+        stack(self, *self.plots)
         first.marker_moved.connect(self._announce)
 
     def show_scene(self, scene: Scene) -> None:
-        for quantity, plot in zip(self._quantities, self.plots, strict=True):
-            found = [(layer, quantity.of(layer.fitted.result)) for layer in scene.layers]
+        # An overlay keeps its curves from one sweep to the next, and so need not be painted again.
+        self._curves = {it: self._curves.get(it) or self._curves_of(it) for it in scene.layers}
+        for index, plot in enumerate(self.plots):
+            found = {layer: it for layer, curves in self._curves.items() if (it := curves[index])}
             plot.set_marker(scene.present.result.frequency_hz[scene.index] / GHZ)
-            plot.set_curves(
-                [curve_of(layer, quantity, *numbers) for layer, numbers in found if numbers]
-            )
-            mark_origin(plot, [layer for layer, numbers in found if numbers])
+            plot.set_curves(list(found.values()))
+            mark_origin(plot, list(found))
+
+    def _curves_of(self, layer: Layer) -> list[Curve | None]:
+        found = ((quantity, quantity.of(layer.fitted.result)) for quantity in self._quantities)
+        return [curve_of(layer, quantity, *it) if it else None for quantity, it in found]
 
     def _announce(self, gigahertz: float) -> None:
         self.marker_moved.emit(gigahertz * GHZ)

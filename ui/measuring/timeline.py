@@ -3,16 +3,16 @@
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtWidgets import QFileDialog, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFileDialog, QWidget
 
 from core.constants import GHZ
-from core.units import format_quantity
 from ui import dialogs
-from ui.controls import GAP, Choice, ElidedLabel, button, row
+from ui.controls import Choice, ElidedLabel, button, row, stack
 from ui.measuring.history import History
 from ui.measuring.logger import Logger
 from ui.measuring.scene import SIMULATED, Scene, flag_reasons
-from ui.measuring.spectra import PERMITTIVITY, SteadyPlot
+from ui.measuring.spectra import PERMITTIVITY
+from ui.measuring.steady import SteadyPlot
 from ui.plots.curves import Axis, Curve
 from ui.settings import recall
 
@@ -41,14 +41,8 @@ class Timeline(QWidget):
         self.interval.setAccessibleName("How often a sweep is logged")
         self.log_state = ElidedLabel("muted")
         clear = button("Clear", self._clear, tip="Begin the plot again; the log is not touched")
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(GAP)
-        layout.addWidget(
-            row(self.log_button, self.interval, self.log_state, clear, grow=self.log_state)
-        )
-        for plot in self.plots:
-            layout.addWidget(plot, 1)
+        controls = row(self.log_button, self.interval, self.log_state, clear, grow=self.log_state)
+        stack(self, controls, *self.plots)
         logger.changed.connect(self._show_log)
         self._show_log()
 
@@ -73,7 +67,7 @@ class Timeline(QWidget):
                 note=lambda index: flag_reasons(flags[index]),
             )
             plot.set_axes(x=Axis("Time", unit))
-            plot.set_title(f"At {format_quantity(hertz / GHZ, 'GHz')}" if first else "")
+            plot.set_title(f"At {hertz / GHZ:.5g} GHz" if first else "")
             plot.set_curves([curve] if first else [])
             remarks = (*first.sweep.provenance(), f"frequency_hz: {hertz!r}") if first else ()
             plot.set_provenance(remarks, SIMULATED if first and first.sweep.simulated else "")

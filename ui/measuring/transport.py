@@ -1,5 +1,6 @@
 """The controls above the read-out: the source, Start, Single and Keep, and the source's own row."""
 
+import time
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, QTimer
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from ui.measuring.panel import MeasuringPanel
 
 _TICK_MS = 250
+_LONGEST_LAG_S = 2.0
 
 
 class Transport(QObject):
@@ -74,17 +76,19 @@ class Transport(QObject):
         self.source.set_value(feed.source)
         self.start.setText("Stop" if feed.running else "Start")
         set_look(self.start, "" if feed.running else "primary")
-        self.keep.setEnabled(sweep is not None)
+        self.keep.setEnabled(sweep is not None and not feed.awaiting)
         self.virtual.setVisible(feed.source.virtual)
         for widget, sources in self._offered.items():
             widget.setVisible(feed.source in sources)
         for widget in (self.sweep, self.calibrate):
             widget.setEnabled(feed.bench.connected or not feed.source.sweeps)
         words = []
-        if sweep is not None and len(sweep.s) and not feed.source.virtual:
+        if sweep is not None and len(sweep.s) and not (feed.source.virtual or feed.awaiting):
             start, stop = (spoken(float(sweep.frequency_hz[end]), "Hz") for end in (0, -1))
-            time = f"{sweep.time:%Y-%m-%d %H:%M:%S}" if sweep.time else ""
-            words = [self._panel.origin, f"{start} to {stop}", time]
+            taken = f"{sweep.time:%Y-%m-%d %H:%M:%S}" if sweep.time else ""
+            # The status bar names an analyser, and its long identity would push the time out.
+            origin = "" if feed.source.sweeps else self._panel.origin
+            words = [origin, f"{start} to {stop}", f"{len(sweep.s)} points", taken]
         self.origin.setText("  ·  ".join(filter(None, words)))
 
     def _show_status(self) -> None:
@@ -96,7 +100,12 @@ class Transport(QObject):
         panel.set_status("  ·  ".join(filter(None, words)), look)
         # While the plots wait, their veil tells what for: compiling, or building a model.
         slow = next((job for job in running_jobs() if job.title and job.is_slow), None)
-        if slow and panel.veil.reason.endswith("…"):
+        lagging = live.job.busy and time.monotonic() - live.job.started_at > _LONGEST_LAG_S
+        if lagging and not panel.veil.reason:
+            slow = live.job  # the sample has changed so much that it needs a new model, say
+        elif not panel.veil.reason.endswith("…") or self._feed.recovering:
+            return
+        if slow:
             panel.set_stale(f"{slow.progress[1].rstrip('.…')}…", patient=True)
 
     def _state(self) -> tuple[str, str]:
@@ -106,11 +115,12 @@ class Transport(QObject):
             return "Computed" if feed.source is Source.MODEL else "", "muted"
         if not feed.listening:
             return "Stopped" if feed.bench.connected else "Not connected", "muted"
-        if feed.bench.status.state is State.RECOVERING:
+        if feed.recovering:
             return "Recovering", "warning"
         if feed.bench.status.state is State.CONNECTING:
             return "Connecting", "muted"
-        return ("Live", "good") if feed.running else ("Sweeping", "muted")
+        live = feed.running and not feed.awaiting
+        return ("Live", "good") if live else ("Sweeping", "muted")
 
     def _choose(self, source: Source) -> None:
         if source is Source.FILE:

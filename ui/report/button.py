@@ -12,7 +12,7 @@ from core.progress import Progress
 from ui import dialogs
 from ui.controls import button, sentence
 from ui.jobs import Job
-from ui.measuring.feed import Source
+from ui.measuring.kept import file_name
 from ui.register import PANELS
 from ui.report.content import report_pdf
 from ui.report.document import Picture
@@ -38,12 +38,12 @@ class Reporter(QObject):
         if fitted is None or panel.veil.reason:
             dialogs.tell(panel, "There is no current result to report. Measure, or open a file.")
             return
-        name = Path(panel.origin).stem if panel.feed.source is Source.FILE else "Sample"
-        if path := dialogs.choose_target(panel, "Report", {"Report": "*.pdf"}, f"{name}.pdf"):
+        name = panel.sample_name
+        if path := dialogs.choose_target(panel, "Report", {"Report": "*.pdf"}, file_name(name)):
             kept = (entry.measurement for entry in panel.kept.entries)
             notes = [panel.workspace.notes, *(it.notes for it in kept if it.sweep is fitted.sweep)]
             subject = Subject(
-                path.stem,
+                name if path.stem == file_name(name) else path.stem,
                 PANELS[panel.kind].title,
                 fitted,
                 panel.marker_hz,

@@ -11,12 +11,13 @@ from core.constants import GHZ
 from core.errors import InputError
 from core.materials.budget import Budget
 from core.materials.case import FixtureCase
-from core.materials.result import EXPLANATIONS, FitResult, Flag, flag_names
+from core.materials.result import EXPLANATIONS, FitResult, Flag
 from core.materials.rounding import loss_text, with_uncertainty
 from core.materials.saved import saved_fixtures
 from core.sweep import SIMULATED_REMARK, Sweep
 from core.units import format_number, format_quantity, unit_of
 from ui.controls import sentence
+from ui.measuring.scene import flag_words
 from ui.measuring.spectra import Quantity
 from ui.report.document import Document, Picture, facts, heading, join, paragraph, table, title
 from ui.report.pictures import Subject
@@ -45,13 +46,15 @@ def report_pdf(subject: Subject, pictures: Sequence[Picture]) -> bytes:
         title(subject.name),
         paragraph(f"Permittivity, measured in the {subject.fixture.lower()}", "muted"),
     )
+    if len(plots) > 2:
+        plots = [table([plots[start : start + 2] for start in range(0, len(plots), 2)], (50, 50))]
     document.add(*_headline(subject, point), *plots)
     document.add(
         paragraph("The band is ± one standard uncertainty. Crosses are flagged points.", "muted")
     )
     document.add(heading("Across the band"), _points(subject), *_warnings(sweep, result))
     document.add(
-        heading("Sample and fixture", new_page=True),
+        heading("Sample and fixture"),
         table([(_dimensions(case), drawing)], (55, 45)),
     )
     document.add(heading("Instrument and calibration"), facts(_origin(case, sweep, result)))
@@ -103,7 +106,7 @@ def _points(subject: Subject) -> str:
         (
             _frequency(float(result.frequency_hz[point])),
             *(_reading(quantity, result, point) for quantity in quantities),
-            flag_names(int(result.flags[point])).replace("_", " ").replace("+", ", "),
+            flag_words(int(result.flags[point])),
         )
         for point in chosen
     ]
@@ -127,6 +130,7 @@ def _dimensions(case: FixtureCase) -> str:
     for path, caption, value in _entered(case):
         spread, unit = spreads.get(path), unit_of(path)
         text = format_quantity(value, unit, 7) if isinstance(value, float) else str(value)
+        text = "perfect" if value == np.inf else text
         rows.append((caption, text, format_quantity(spread, unit, 2) if spread else ""))
     return table(rows, (42, 31, 27), head=True)
 

@@ -3,8 +3,9 @@
 import html
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
-from PySide6.QtCore import QBuffer, QMarginsF, QPointF, QRectF, QSizeF, Qt, QUrl
+from PySide6.QtCore import QBuffer, QEventLoop, QMarginsF, QPointF, QRectF, QSizeF, Qt, QUrl
 from PySide6.QtGui import (
     QColor,
     QFont,
@@ -13,7 +14,9 @@ from PySide6.QtGui import (
     QPainter,
     QPdfWriter,
     QPicture,
+    QTextCursor,
     QTextDocument,
+    QTextFormat,
 )
 
 from ui.theme import LIGHT
@@ -61,9 +64,9 @@ def title(text: str) -> Markup:
     return Markup(f"<h1>{_html(text)}</h1>")
 
 
-def heading(text: str, new_page: bool = False) -> Markup:
-    style = ' style="page-break-before: always"' if new_page else ""
-    return Markup(f"<h2{style}>{_html(text)}</h2>")
+def heading(text: str) -> Markup:
+    """Begins a section, which is kept on one page if it can be."""
+    return Markup(f"<h2>{_html(text)}</h2>")
 
 
 def paragraph(text: str, look: str = "") -> Markup:
@@ -107,6 +110,7 @@ class Document:
         return Markup(f'<p><img src="{_BLANK}{len(self._pictures) - 1}" {size}></p>')
 
     def pdf(self) -> bytes:
+        QEventLoop()  # gives a worker thread the dispatcher that the layout's timers ask for
         buffer = QBuffer()
         buffer.open(QBuffer.OpenModeFlag.WriteOnly)
         writer = QPdfWriter(buffer)
@@ -142,6 +146,7 @@ class Document:
             )
         text.setHtml(f'<body style="color: {LIGHT.text}">{join(*self._parts)}</body>')
         text.setPageSize(QSizeF(WIDTH, height))
+        _keep_sections_whole(text, height)
         return text
 
     def _paint_page(self, painter: QPainter, text: QTextDocument, page: QRectF) -> None:
@@ -179,3 +184,16 @@ class Document:
         painter.drawText(foot, align.AlignRight, f"Page {page + 1} of {text.pageCount()}")
         painter.setPen(QColor(LIGHT.error))
         painter.drawText(QRectF(_MARGIN, _MARGIN - 26, WIDTH, 20), align.AlignRight, self._stamp)
+
+
+def _keep_sections_whole(text: QTextDocument, height: float) -> None:
+    """Move a section that runs over the foot of a page to the next, if it fits there."""
+    blocks = map(text.findBlockByNumber, range(text.blockCount()))
+    headings = [block for block in blocks if block.blockFormat().headingLevel() == 2]
+    place = text.documentLayout().blockBoundingRect
+    for first, after in pairwise([*headings, text.lastBlock()]):
+        top, bottom = place(first).top(), place(after.previous()).bottom()
+        if top // height != bottom // height and bottom - top < 0.8 * height:
+            style = first.blockFormat()
+            style.setPageBreakPolicy(QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore)
+            QTextCursor(first).setBlockFormat(style)

@@ -20,7 +20,7 @@ from ui.plots.shapes import Shape
 from ui.report.document import WIDTH, Picture
 from ui.theme import on_paper
 
-_PLOTS_HEIGHT = 560  # of all together, on the first page
+_WIDE_PLOT, _NARROW_PLOT = (WIDTH, 265), (WIDTH // 2 - 8, 220)  # two or four to the first page
 _SQUARE = 300
 
 
@@ -49,13 +49,14 @@ def pictures(subject: Subject) -> Iterator[Picture]:
     chart.show_scene(Scene(subject.fitted, (), subject.marker_hz))
     yield _record(chart, _SQUARE, _SQUARE)
     result = subject.fitted.result
+    size = _WIDE_PLOT if len(subject.measured) <= 2 else _NARROW_PLOT
     for quantity in subject.measured:
         plot = Plot(FREQUENCY, quantity.axis)
         plot.set_marker(result.frequency_hz[subject.fitted.index_at(subject.marker_hz)] / GHZ)
         plot.set_curves(
             [curve_of(Layer("", 0, subject.fitted), quantity, *(quantity.of(result) or ()))]
         )
-        yield _record(plot, WIDTH, _PLOTS_HEIGHT // len(subject.measured))
+        yield _record(plot, *size)
 
 
 def _record(figure: Figure, width: int, height: int) -> Picture:

@@ -12,6 +12,7 @@ from core.materials.advice import Advice, advise, dimensions
 from ui.controls import Choice, button, label, row, sentence, set_look
 from ui.forms.editors import NumberEdit
 from ui.jobs import Job
+from ui.panels.notices import Veil
 from ui.plots.curves import Axis, Curve
 from ui.plots.plot import Plot
 
@@ -50,13 +51,18 @@ class AdviceDialog(QDialog):
         band_row = ("from", self.start, "to", self.stop)
         layout.addWidget(row("Expected ε′", self.eps, "tanδ", self.tan_delta, *band_row, None))
         layout.addWidget(row("Vary", self.dimension, self.run_button, None))
-        layout.addWidget(row(*self.plots), 1)
+        layout.addWidget(plots := row(*self.plots), 1)
+        self._veil = Veil(plots)
         layout.addWidget(self.verdict)
         layout.addWidget(row(None, self.apply_button, button("Close", self.reject)))
         self.resize(860, 520)
         self.job = Job(self, "Predicting")
         self.job.busy_changed.connect(self._show_busy)
         self.finished.connect(self.job.cancel)
+        for editor in (self.eps, self.tan_delta, self.start, self.stop):
+            editor.edited.connect(self._outdate)
+        self.dimension.chosen.connect(self._outdate)
+        self.run_button.setDefault(True)
 
     def run(self) -> None:
         """Start the prediction, or stop the one that is running."""
@@ -70,11 +76,22 @@ class AdviceDialog(QDialog):
             self._refuse(error)
             return
         work = partial(advise, self._panel.case, *sample, band, self.dimension.value, None)
+        self._outdate()
         self.job.start(work, self._show, self._refuse)
 
     def apply(self) -> None:
         if self.advice is not None:
             self._panel.form.set_values({self.advice.dimension.path: self._size_mm})
+            self.accept()
+
+    def _outdate(self) -> None:
+        """The plots and the verdict are of other numbers than those above them."""
+        self.job.cancel()
+        self.advice = None
+        self.verdict.clear()
+        self.apply_button.setText("Apply")
+        self.apply_button.setEnabled(False)
+        self._show_busy(False)
 
     def _show(self, advice: Advice) -> None:
         self.advice = advice
@@ -102,3 +119,5 @@ class AdviceDialog(QDialog):
 
     def _show_busy(self, busy: bool) -> None:
         self.run_button.setText("Stop" if busy else "Predict")
+        stale = self.advice is None and self.plots[0].curves
+        self._veil.set_reason("Predicting…" if busy else "Press Predict" if stale else "")

@@ -1,11 +1,11 @@
 """The tab with the budget of uncertainty."""
 
 import numpy as np
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from core.materials.budget import Budget
 from core.table import Table
-from ui.controls import GAP, Choice, button, label, row
+from ui.controls import Choice, button, label, row, stack
 from ui.forms.form import CaseForm
 from ui.measuring.scene import Layer, Scene, mark_origin
 from ui.plots.table import TableView
@@ -26,12 +26,7 @@ class BudgetView(QWidget):
         self.edit_button = button("", self._edit, tip="Standard uncertainties, in the form")
         self.verdict = label(wrap=True)
         self.table = TableView(digits=2)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(GAP)
-        layout.addWidget(row(self.place, None, self.edit_button))
-        layout.addWidget(self.verdict)
-        layout.addWidget(self.table, 1)
+        stack(self, row(self.place, None, self.edit_button), self.verdict, self.table)
 
     def show_scene(self, scene: Scene) -> None:
         self._scene = scene

@@ -2,14 +2,15 @@
 
 import numpy as np
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from core.constants import GHZ
 from core.errors import InputError
-from ui.controls import GAP, Choice, label, row
+from ui.controls import Choice, label, row, sentence, stack
 from ui.forms.form import CaseForm
 from ui.measuring.scene import Layer, Scene, mark_origin
-from ui.measuring.spectra import PERMITTIVITY, SteadyPlot
+from ui.measuring.spectra import PERMITTIVITY
+from ui.measuring.steady import SteadyPlot
 from ui.plots.curves import FREQUENCY, Curve
 
 LAWS = {
@@ -18,6 +19,8 @@ LAWS = {
     "cole-cole": "Cole-Cole",
     "wideband-debye": "Wideband Debye",
 }
+FIT_CAPTIONS = {"fit.start_ghz": "lowest", "fit.stop_ghz": "highest", "fit.model": "None", **LAWS}
+"""For the `rules` of a measuring panel."""
 
 
 class LawView(QWidget):
@@ -38,12 +41,9 @@ class LawView(QWidget):
         self.parameters.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.plots = [SteadyPlot(FREQUENCY, quantity.axis) for quantity in PERMITTIVITY]
         self.plots[0].link_x(self.plots[1])
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(GAP)
-        layout.addWidget(row("Law", self.law, self.conductivity, None))
-        layout.addWidget(self.parameters)
-        layout.addWidget(row(*self.plots), 1)
+        self.doubts = label(look="warning", wrap=True)
+        choices = row("Law", self.law, self.conductivity, None)
+        stack(self, choices, self.parameters, self.doubts, *self.plots)
 
     def show_scene(self, scene: Scene) -> None:
         settings, result = self._form.case.fit, scene.present.result
@@ -56,6 +56,9 @@ class LawView(QWidget):
         # Lines break between the parameters, and never inside one.
         entries = (f"{it.title} {it.text}" for it in law.parameters.values())
         self.parameters.setText("   ·   ".join(entry.replace(" ", "\u00a0") for entry in entries))
+        # Those of a law that the case names are among the result's own.
+        self.doubts.setText("" if result.dispersion else "\n".join(map(sentence, law.warnings)))
+        self.doubts.setVisible(bool(self.doubts.text()))
         gigahertz = result.frequency_hz / GHZ
         with np.errstate(all="ignore"):
             fitted = law.permittivity(result.frequency_hz)

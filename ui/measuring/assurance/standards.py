@@ -23,6 +23,7 @@ from ui.forms.editors import NumberEdit
 from ui.jobs import Job
 from ui.measuring.assurance.rehearsal import flaws, simulate_standard
 from ui.measuring.feed import Source
+from ui.measuring.fitting import without_virtual
 from ui.measuring.kept import Kept
 from ui.measuring.scene import SIMULATED
 
@@ -145,6 +146,12 @@ class Standards(QWidget):
         sample, self._awaited = self._awaited, None
         if sample is not None:
             self._add(sample, sweep)
+            # Kept too, so that the project and its recovery copy hold it.
+            panel, standard = self._panel, self.standards[-1]
+            case = without_virtual(standard.case_from(panel.case))
+            name = f"Standard {standard.name}"
+            entry = panel.kept.add(name, case, sweep, None, panel.feed.uncorrected(sweep))
+            panel.kept.edit([entry], shown=False)
 
     def _sweep_ended(self) -> None:
         if self._awaited is not None:

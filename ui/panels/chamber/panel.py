@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from core.chamber.case import ChamberCase
 from ui.forms.rules import FormRules
-from ui.measuring.assurance.law import LAWS
+from ui.measuring.assurance.law import FIT_CAPTIONS
 from ui.measuring.fitting import VIRTUAL_KEYS
 from ui.measuring.panel import MeasuringPanel
 from ui.panels.chamber.drawing import chamber_shapes, dimensions
@@ -19,9 +19,7 @@ _EXAMPLE_NOTE = (
 
 class ChamberPanel(MeasuringPanel[ChamberCase]):
     kind = "chamber"
-    rules = FormRules(
-        order=("sample", "chamber"), elsewhere=VIRTUAL_KEYS, captions={"fit.model": "None", **LAWS}
-    )
+    rules = FormRules(order=("sample", "chamber"), elsewhere=VIRTUAL_KEYS, captions=FIT_CAPTIONS)
 
     def build(self) -> None:
         super().build()

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+import numpy as np
+
 from core.arrays import RealArray
 from core.constants import GHZ
 from core.holder.case import HolderCase
@@ -9,6 +11,7 @@ from core.holder.result import HolderFit
 from core.materials.result import Flag
 from core.materials.rounding import loss_text, with_uncertainty
 from ui.forms.rules import Either, FormRules, Tables
+from ui.measuring.assurance.law import FIT_CAPTIONS
 from ui.measuring.fitting import VIRTUAL_KEYS
 from ui.measuring.panel import MeasuringPanel
 from ui.measuring.scene import Scene
@@ -21,6 +24,7 @@ from ui.plots.shapes import Shape
 _PERMEABILITY = "Permeability"
 _USUAL_BAND = (1.25, 1.89)  # Of a guide, in cut-off frequencies.
 _NOTED_SHIFT_MM = 0.2
+_FAILED = (Flag.NO_CONVERGENCE | Flag.POOR_FIT | Flag.UNPHYSICAL).value
 
 
 def _hidden(tables: Tables) -> Iterator[str]:
@@ -66,9 +70,7 @@ class HolderPanel(MeasuringPanel[HolderCase]):
             "guide.standard": "WR-90",
         },
         captions={
-            "fit.model": "None",
-            "cole-cole": "Cole-Cole",
-            "wideband-debye": "Wideband Debye",
+            **FIT_CAPTIONS,
             "two-port": "Two-port",
             "forward": "Forward only (S21)",
             "nrw": "ε and μ (NRW)",
@@ -121,12 +123,17 @@ class HolderPanel(MeasuringPanel[HolderCase]):
         super().case_changed(case)
 
     def _note_position(self) -> None:
-        notes = []
-        if (shown := self.live.shown) and isinstance(shown.result, HolderFit):
-            found, entered = shown.result.before_mm, shown.case.number("holder.before_mm") or 0.0
-            if found is not None and abs(found - entered) > _NOTED_SHIFT_MM:
+        shown, notes, warnings = self.live.shown, [], []
+        assert shown and isinstance(shown.result, HolderFit) and isinstance(shown.case, HolderCase)
+        found, holder = shown.result.before_mm, shown.case.holder
+        # A fit that has failed over most of the band puts the sample anywhere.
+        sound = np.mean(shown.result.flags & _FAILED == 0) > 0.5
+        if sound and found is not None and abs(found - holder.before_mm) > _NOTED_SHIFT_MM:
+            if -_NOTED_SHIFT_MM < found < holder.before_mm + holder.after_mm + _NOTED_SHIFT_MM:
                 notes.append(
-                    f"The sample sits {found:.2f} mm from port 1, not {entered:g} mm. "
-                    "The result allows for that."
+                    f"The sample sits {max(found, 0):.2f} mm from port 1, "
+                    f"not {holder.before_mm:g} mm. The result allows for that."
                 )
-        self.notices.post("position", notes, "note")
+            else:
+                warnings.append("The data put the sample outside the holder: check the lengths.")
+        self.notices.post("position", warnings or notes, "warning" if warnings else "note")

@@ -1,0 +1,156 @@
+"""A number that is old, doubtful or of another frequency never passes for a good one."""
+
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import instruments
+from core import Sweep, example_case, write_sweep
+from instruments.acquisition import State
+from ui.measuring import transport
+from ui.measuring.feed import Source
+from ui.theme import colour
+
+
+@pytest.fixture
+def holder(open_panel):
+    return open_panel("holder")
+
+
+@pytest.fixture
+def running(holder, until):
+    holder.transport.start.click()
+    until(lambda: holder.live.history.first)
+    return holder
+
+
+def test_the_last_source_is_veiled_and_not_kept_until_a_sweep_comes(holder, until):
+    holder.transport.start.click()
+    assert holder.veil.reason
+    assert not holder.transport.keep.isEnabled()
+    holder.keep()
+    assert not holder.kept.entries
+    until(lambda: not holder.veil.reason)
+    assert "E5061A" in holder.live.shown.sweep.source
+    assert holder.transport.keep.isEnabled()
+
+
+def test_a_lost_link_veils_the_last_sweep(holder, until):
+    with instruments.simulate(example_case("holder")) as analyser:
+        holder.feed.bench.connect_to(analyser.address, backend="python")
+        holder.feed.start(Source.ANALYSER)
+        until(lambda: holder.live.history.first)
+    until(lambda: holder.feed.bench.status.state is State.RECOVERING and not holder.live.busy)
+    assert "does not answer" in holder.veil.reason
+    holder.transport.start.click()
+    assert not holder.veil.reason
+    assert holder.transport.keep.isEnabled()
+
+
+def test_an_edit_does_not_unveil_a_result_that_has_no_sweep(holder):
+    with instruments.simulate(example_case("holder")) as analyser:
+        holder.feed.bench.connect_to(analyser.address, backend="python")
+        holder.feed.start(Source.ANALYSER)
+        holder.feed.bench.disconnect_analyser()
+    holder.form.set_values({"sample.length_mm": 19.0})
+    assert "press Start" in holder.veil.reason
+
+
+def test_a_run_takes_the_ports_that_a_new_method_needs(holder, until, reads):
+    holder.form.set_values({"fit.method": "one-port"})
+    with instruments.simulate(example_case("holder")) as analyser:
+        holder.feed.bench.connect_to(analyser.address, backend="python")
+        holder.feed.start(Source.ANALYSER)
+        until(lambda: holder.live.history.first)
+        assert holder.live.shown.sweep.ports == 1
+        holder.form.set_values({"fit.method": "two-port"})
+        until(lambda: holder.live.shown.sweep.ports == 2)
+        reads(holder, 2.1)
+        holder.feed.bench.disconnect_analyser()
+
+
+def test_a_fit_that_lags_veils_the_run(running, until, monkeypatch):
+    monkeypatch.setattr(transport, "_LONGEST_LAG_S", 0.0)
+    gate, fit = threading.Event(), running.fitter.fit
+    running.fitter.fit = lambda *arguments: gate.wait() and fit(*arguments)
+    try:
+        until(lambda: running.veil.reason)
+    finally:
+        gate.set()
+    until(lambda: not running.veil.reason)
+
+
+def test_a_bad_file_is_still_named_after_the_next_sweep(running, until, tmp_path):
+    running.open_data([tmp_path / "lost.s2p"])
+    until(lambda: running.notices.messages("error"))
+    seen = running.live.sweep
+    until(lambda: running.live.sweep is not seen)
+    assert "lost.s2p" in running.notices.messages("error")[0]
+
+
+def test_a_failed_fit_looks_doubtful_and_claims_no_position(holder, settle):
+    value = holder.readout.tiles[0][1]
+    assert value.palette().windowText().color() == colour("text")
+    sweep = holder.live.shown.sweep
+    cable = np.exp(-2e-9j * sweep.frequency_hz)
+    holder.show_stored(replace(sweep, s=sweep.s * cable[:, None, None]))
+    holder.form.set_values({"sample.length_mm": 2.0})
+    settle()
+    assert value.palette().windowText().color() == colour("warning")
+    assert not any("sits" in note for note in holder.notices.messages("note"))
+    low, high = holder.spectra.plots[0].whole_range()[1]
+    assert low < np.nanmedian(holder.live.shown.result.eps) < high
+
+
+def test_a_holder_entered_too_short_is_not_said_to_be_allowed_for(holder, settle):
+    holder.form.set_values({"holder.before_mm": 0.0, "holder.after_mm": 1.0})
+    settle()
+    holder.show_stored(holder.live.shown.sweep)
+    holder.form.set_values({"holder.after_mm": 0.0})
+    settle()
+    assert "outside the holder" in " ".join(holder.notices.messages("warning"))
+
+
+def test_the_dots_of_the_model_leave_the_measurement_visible(holder, settle):
+    holder.form.set_values({"sample.length_mm": 1.0, "holder.before_mm": 0.0})
+    settle()
+    for dots in holder.chart.curves[2:]:
+        assert np.all(abs(np.diff(dots.y)) > 0.1)
+
+
+def test_compare_gives_no_number_outside_a_measurements_band(holder, settle, tmp_path):
+    whole = holder.live.shown.sweep
+    holder.open_data([write_sweep(Sweep(whole.frequency_hz[:40], whole.s[:40]), tmp_path / "low")])
+    settle()
+    holder.keep()
+    holder.show_model()
+    holder.tabs.setCurrentWidget(holder.views["Compare"])
+    settle()
+    holder.set_marker(12e9)
+    columns = holder.comparison.content.table().columns
+    assert columns["Name"].tolist() == ["low", "Present"]
+    assert columns["ε′"] == pytest.approx([np.nan, 2.1], nan_ok=True)
+    assert columns["Remark"].tolist() == ["outside its band", "SIMULATED"]
+    assert columns["u(ε′)"][1] == pytest.approx(0.004, rel=0.2)
+
+
+def test_overlays_are_painted_again_only_when_they_change(holder, settle, monkeypatch):
+    holder.keep()
+    holder.form.set_values({"sample.eps": 2.11})
+    settle()
+    plot, painted = holder.spectra.plots[0], []
+    before, paint = plot.grab().toImage(), plot._paint_trace
+
+    def counted(painter, trace, *place):
+        painted.append(trace.curve.name)
+        paint(painter, trace, *place)
+
+    monkeypatch.setattr(plot, "_paint_trace", counted)
+    holder.set_marker(holder.marker_hz)
+    assert plot.grab().toImage() == before
+    assert set(painted) == {"Present"}
+    plot.zoom_to((9, 10))
+    plot.grab()
+    assert "Sample 1" in painted
