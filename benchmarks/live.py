@@ -1,9 +1,13 @@
 """The whole live path in the real window: simulated analyser, VISA, fit, plots and read-out."""
 
+import json
 import os
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +28,7 @@ from ui.jobs import running_jobs
 
 _RUN_S = 3.0
 _BETWEEN_CLICKS_S = 0.2
-_PATIENCE_S = 60.0
+_PATIENCE_S = 180.0
 
 
 class _Stalls:
@@ -47,21 +51,57 @@ class _Stalls:
 
 
 def figures() -> Iterator[Figure]:
+    yield from _first_start()
+    with _window() as window:
+        window.deck.turn_to("chamber")
+        _wait(lambda: not running_jobs())
+        yield from _measure(window.deck.panels["chamber"])
+
+
+@contextmanager
+def _window() -> Iterator[MainWindow]:
     application = QApplication.instance() or QApplication([])
     guard, window = InterpreterGuard(), MainWindow()
     window.setWindowState(Qt.WindowState.WindowNoState)
     window.resize(1366, 768)
     window.show()
     try:
-        window.deck.turn_to("chamber")
-        _wait(lambda: not running_jobs())
-        yield from _measure(window.deck.panels["chamber"])
+        yield window
     finally:
         window.shut_down()
         window.keeper.recovery.discard()
         window.close()
         application.processEvents()
         guard.release()
+
+
+def _first_start() -> Iterator[Figure]:
+    """In a process of its own, with no compiled kernel and no cached model."""
+    with tempfile.TemporaryDirectory() as folder:
+        fresh = {name: str(Path(folder, name)) for name in ("NUMBA_CACHE_DIR", "WAVEBENCH_HOME")}
+        command = [sys.executable, "-m", "benchmarks.live", repr(time.time())]
+        child = subprocess.run(command, env=os.environ | fresh, stdout=subprocess.PIPE, check=True)
+    taken, silent, stall = json.loads(child.stdout)
+    yield Figure("First start, nothing compiled: launch to a live trace", taken, "s", at_most=60)
+    yield Figure("Longest time meanwhile with no progress on show", silent, "s", at_most=3)
+    yield Figure("Longest stall meanwhile", stall, "ms", at_most=100)
+
+
+def _click_to_live(launched: float) -> tuple[float, float, float]:
+    """Seconds to a live trace, the most of them with no progress shown, and ms of stall."""
+    with _window() as window:
+        _pause(_BETWEEN_CLICKS_S)
+        stalls, shown_at = _Stalls(), [time.time()]
+        window.start_page.offers["simulate"].click()
+
+        def live() -> bool:
+            if window.statusBar().bar.isVisible():
+                shown_at.append(time.time())
+            return bool(window.deck.current and window.deck.current.live.history.first)
+
+        _wait(live)
+        now = time.time()
+        return now - launched, float(np.diff([*shown_at, now]).max()), stalls.take()
 
 
 def _measure(panel: Any) -> Iterator[Figure]:
@@ -103,7 +143,8 @@ def _measure(panel: Any) -> Iterator[Figure]:
         _wait(lambda: not running_jobs())
     yield Figure("A batch of 100 files of 1601 points", time.perf_counter() - start, "s")
     yield Figure("Longest stall meanwhile", stalls.take(), "ms", at_most=100)
-    yield Figure("Memory of the process at the end", psutil.Process().memory_info().rss / 1e6, "MB")
+    memory = psutil.Process().memory_info().rss / 1e6
+    yield Figure("Memory of the process at the end", memory, "MB", at_most=500)
 
 
 def _pace(panel: Any) -> float:
@@ -135,3 +176,7 @@ def _wait(done: Callable[[], object]) -> None:
     loop.exec()
     if not done():
         raise TimeoutError("the window did not get there")
+
+
+if __name__ == "__main__":
+    print(json.dumps(_click_to_live(float(sys.argv[1]))))
