@@ -15,7 +15,7 @@ from scipy.linalg import eigh
 
 from core.arrays import ComplexArray, RealArray
 from core.bend.medium import Medium
-from core.numerics.quadrature import gauss_legendre
+from core.numerics.quadrature import gauss_between
 
 Matrix = NDArray[Any]
 """Real where nothing is lossy, which is several times faster, and otherwise complex."""
@@ -32,12 +32,6 @@ def lobatto(size: int, x: RealArray) -> tuple[RealArray, RealArray]:
     values = np.column_stack([1 - x, (table[:, 2:] - table[:, :-2]) / (2 * scale), x])
     slopes = np.column_stack([-np.ones_like(x), table[:, 1:-1] * scale, np.ones_like(x)])
     return values, slopes
-
-
-def unit_rule(points: int) -> tuple[RealArray, RealArray]:
-    """Gauss's nodes and weights on (0, 1)."""
-    nodes, weights = gauss_legendre(points)
-    return (nodes + 1) / 2, weights / 2
 
 
 def decaying_modes(
@@ -89,7 +83,7 @@ class CrossSection:
         self._count = size
         self._crowding = crowding
         self._kept = slice(1, -1) if medium.electric and not medium.penetration else slice(None)
-        nodes, weights = unit_rule(2 * size + 8)
+        nodes, weights = gauss_between(2 * size + 8, (0, 1))
         stretch = 1 - crowding + 2 * crowding * nodes
         values, slopes = lobatto(size, nodes)
         self.across = nodes * (1 - crowding + crowding * nodes)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -11,7 +11,7 @@ from scipy import sparse
 
 from core.arrays import ComplexArray, IntArray, RealArray
 from core.bend.geometry import Curve, Shape, backwards, line
-from core.numerics.quadrature import gauss_legendre
+from core.numerics.quadrature import gauss_legendre, to_legendre
 
 WALL = -1
 
@@ -19,13 +19,6 @@ _GRADING = 0.25  # the share of a panel that is split off at a singular end
 _ELLIPSE = 1.6  # no singular point lies within this sum of distances to a panel's ends, by length
 _DEPTH = 6.0  # scales the smallest panel at a singular point; found by experiment
 _SMALLEST = 1e-11  # of a curve's parameter
-
-
-@cache
-def to_legendre(order: int) -> RealArray:
-    """The matrix that turns values at Gauss's nodes into Legendre coefficients."""
-    nodes, weights = gauss_legendre(order)
-    return (np.arange(order)[:, None] + 0.5) * legendre.legvander(nodes, order - 1).T * weights
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import ComplexArray, IntArray, RealArray
-from core.bend.mesh import Mesh, to_legendre
+from core.bend.mesh import Mesh
 from core.numerics.compiled import kernel
 from core.numerics.parallel import blocks
-from core.numerics.quadrature import gauss_legendre
+from core.numerics.quadrature import gauss_legendre, to_legendre
 
 _DEEPEST = 48
 

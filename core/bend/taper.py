@@ -10,11 +10,12 @@ from itertools import pairwise
 import numpy as np
 
 from core.arrays import ComplexArray, RealArray
-from core.bend.cross_section import CrossSection, Matrix, lobatto, unit_rule
+from core.bend.cross_section import CrossSection, Matrix, lobatto
 from core.bend.equations import Amplitudes, coefficients
 from core.bend.geometry import Shape
 from core.bend.medium import Medium
 from core.errors import InputError
+from core.numerics.quadrature import gauss_between
 from core.progress import Progress
 
 _ELEMENT_PHASE = 4.0  # radians of the wave along the outer wall of one element
@@ -32,7 +33,7 @@ class Taper:
         self._progress = progress
         self._size, self._terms = section.size, order + 1
         self._edges = _edges(shape, wavenumber, order)
-        nodes, weights = unit_rule(order + 3)
+        nodes, weights = gauss_between(order + 3, (0, 1))
         entries = (6 * len(nodes) + self._terms) * len(self._edges) * section.size**2
         if entries > _MOST_ENTRIES or self._terms * section.size > _MOST_UNKNOWNS:
             raise InputError(

@@ -14,6 +14,7 @@ from scipy.special import jv
 from core.arrays import IntArray, RealArray
 from core.errors import InputError
 from core.microstrip.section import CrossSection, Parity, harmonics
+from core.numerics.quadrature import chebyshev_rule
 
 _FIELD_HARMONICS = 300
 _OPAQUE = 20.0  # the αh beyond which coth(γh) is 1 to rounding
@@ -166,13 +167,10 @@ def _tail(
 
 def _interpolation(x: RealArray, points: int) -> tuple[RealArray, RealArray]:
     """Chebyshev nodes over the range of `x`, and their Lagrange functions there: (points, x)."""
-    chebyshev = np.polynomial.chebyshev
     middle, half = (x[-1] + x[0]) / 2, (x[-1] - x[0]) / 2
-    nodes = chebyshev.chebpts1(points)
-    values = chebyshev.chebvander((x - middle) / half, points - 1)
-    return middle + half * nodes, np.linalg.inv(
-        chebyshev.chebvander(nodes, points - 1)
-    ).T @ values.T
+    nodes, analysis = chebyshev_rule(points)
+    values = np.polynomial.chebyshev.chebvander((x - middle) / half, points - 1)
+    return middle + half * nodes, analysis.T @ values.T
 
 
 def _static_sum(parity: Parity, orders: IntArray, half_width: float) -> RealArray:

@@ -109,25 +109,26 @@ class Outline:
     @cached_property
     def _arrangement(self) -> tuple[RealArray, list[Edge]]:
         *polygons, port = self._snapped
-        sides = [side for corners in polygons for side in _sides(corners)]
+        sides = np.concatenate([_sides(corners) for corners in polygons])
         vertices = _distinct([*np.concatenate(self._snapped), *_crossings(sides)], SNAP * self.size)
         pieces = {piece for side in sides for piece in _cut(side, vertices, SNAP * self.size)}
-        edges = [edge for piece in sorted(pieces) if (edge := self._edge(piece, vertices, port))]
+        edges = self._edges(np.array(sorted(pieces), dtype=np.int64).reshape(-1, 2), vertices, port)
         _check_port(edges, vertices, port)
         _check_contacts(edges, vertices)
         return vertices, edges
 
-    def _edge(self, piece: tuple[int, int], vertices: RealArray, port: RealArray) -> Edge | None:
-        start, end = vertices[list(piece)]
-        if start[0] == end[0] == 0:
-            return None
-        middle, along = (start + end) / 2, (end - start) / np.hypot(*(end - start))
-        step = 0.25 * SNAP * self.size * np.array([-along[1], along[0]])
-        left, right = self.medium_at(np.array([middle + step, middle - step])).tolist()
-        if left == right:
-            return None
-        on_port = start[1] == end[1] == port[0, 1] and port[0, 0] < middle[0] < port[1, 0]
-        return Edge(*piece, left, right, bool(on_port) and METAL in (left, right))
+    def _edges(self, pieces: IntArray, vertices: RealArray, port: RealArray) -> list[Edge]:
+        """Those pairs of vertices that lie off the axis and part two media."""
+        start, end = vertices[pieces.T]
+        middle, along = (start + end) / 2, (end - start) / np.hypot(*(end - start).T)[:, None]
+        step = 0.25 * SNAP * self.size * along[:, ::-1] * [-1, 1]
+        left, right = self.medium_at(middle + step), self.medium_at(middle - step)
+        on_port = (start[:, 1] == port[0, 1]) & (end[:, 1] == port[0, 1])
+        on_port &= (port[0, 0] < middle[:, 0]) & (middle[:, 0] < port[1, 0])
+        on_port &= (left == METAL) | (right == METAL)
+        kept = (left != right) & (middle[:, 0] > 0)
+        columns = (*pieces.T, left, right, on_port)
+        return list(map(Edge, *(column[kept].tolist() for column in columns)))
 
 
 def crosses_itself(points: Sequence[Point]) -> bool:
@@ -144,18 +145,19 @@ def nearest_on_segment(
     return share, np.hypot(*(points - start - share[:, None] * along).T)
 
 
-def _sides(corners: RealArray) -> list[RealArray]:
+def _sides(corners: RealArray) -> RealArray:
+    """Shape (sides, 2 ends, (r, z))."""
     sides = np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)
-    return [side for side in sides if np.any(side[0] != side[1])]
+    return sides[(sides[:, 0] != sides[:, 1]).any(axis=1)]
 
 
 def _cross(first: RealArray, second: RealArray) -> RealArray:
     return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
 
 
-def _crossings(sides: list[RealArray]) -> Iterator[RealArray]:
+def _crossings(sides: RealArray) -> Iterator[RealArray]:
     for index, (start, end) in enumerate(sides[:-1]):
-        others = np.array(sides[index + 1 :])
+        others = sides[index + 1 :]
         directions, offsets = others[:, 1] - others[:, 0], others[:, 0] - start
         turn = _cross(end - start, directions)
         turn[abs(turn) < 1e-12 * np.hypot(*(end - start)) * np.hypot(*directions.T)] = np.nan

@@ -13,7 +13,7 @@ import numpy as np
 
 from core.arrays import ComplexArray, IntArray, RealArray
 from core.numerics.compiled import summing_kernel
-from core.numerics.quadrature import gauss_legendre
+from core.numerics.quadrature import gauss_between
 
 # Rows of what `ring_moments` returns: the means over φ, divided by 2, of T_n times
 PLAIN = 0  # 1 / R
@@ -74,8 +74,7 @@ def _ring_rule(closeness: float, phase: float, digits: float) -> tuple[RealArray
 
 
 def _gauss(start: float, stop: float, points: float) -> tuple[RealArray, RealArray]:
-    nodes, weights = gauss_legendre(math.ceil(points))
-    return start + (stop - start) * (nodes + 1) / 2, (stop - start) * weights / 2
+    return gauss_between(math.ceil(points), (start, stop))
 
 
 def wave_series(rules: RingRules, wavenumber: complex) -> ComplexArray:

@@ -8,11 +8,9 @@ with an S-parameter. Polynomials in θ therefore serve both to find resonances a
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Self, cast
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from core.arrays import ComplexArray, IntArray, RealArray
 from core.progress import Progress, silent
@@ -84,10 +82,3 @@ def levelled(logs: ComplexArray, angle: RealArray) -> ComplexArray:
     trend = np.vander((square - square.mean()) / np.ptp(square), 3)
     size = logs.real - trend @ (np.linalg.pinv(trend) @ logs.real)
     return np.exp(size - size.max(axis=0) + 1j * logs.imag)
-
-
-@cache
-def chebyshev_rule(count: int) -> tuple[RealArray, RealArray]:
-    """Nodes in (−1, 1), and the matrix that turns values there into a Chebyshev series."""
-    nodes = chebyshev.chebpts1(count)
-    return nodes, np.linalg.inv(chebyshev.chebvander(nodes, count - 1)).astype(float)

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from core.arrays import BoolArray, ComplexArray, RealArray
+from core.numerics.quadrature import chebyshev_rule
 from core.progress import Progress
-from core.slab.band import Band, chebyshev_rule, levelled
+from core.slab.band import Band, levelled
 
 _NODES = 40
 _RESOLVED = 1e-10

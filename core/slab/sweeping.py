@@ -4,8 +4,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from core.arrays import ComplexArray, IntArray, RealArray
+from core.numerics.quadrature import chebyshev_rule
 from core.progress import Progress, part
-from core.slab.band import Band, chebyshev_rule, levelled, log_determinant
+from core.slab.band import Band, levelled, log_determinant
 from core.slab.block import converged_block, from_halves, reflections
 from core.slab.case import SlabCase
 from core.slab.layout import Layout

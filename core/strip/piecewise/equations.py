@@ -15,10 +15,10 @@ from numpy.polynomial import legendre
 from scipy import sparse
 
 from core.arrays import ComplexArray, IntArray, RealArray
-from core.numerics.quadrature import gauss_legendre
+from core.numerics.quadrature import gauss_legendre, to_legendre
 from core.strip.curve import WAVENUMBER, dot
 from core.strip.model import coupling
-from core.strip.piecewise.integrals import PanelIntegrals, to_legendre
+from core.strip.piecewise.integrals import PanelIntegrals
 from core.strip.piecewise.mesh import Mesh
 from core.strip.sheet import Nodes
 

@@ -14,7 +14,7 @@ from numpy.polynomial import legendre
 
 from core.arrays import ComplexArray, IntArray, RealArray
 from core.numerics.parallel import blocks
-from core.numerics.quadrature import gauss_legendre
+from core.numerics.quadrature import gauss_legendre, to_legendre
 from core.strip.curve import dot, right_of
 from core.strip.green import green, green_slope
 from core.strip.piecewise.panel import Panel
@@ -30,13 +30,6 @@ class Intervals(NamedTuple):
     target: IntArray
     start: RealArray
     stop: RealArray
-
-
-@cache
-def to_legendre(order: int) -> RealArray:
-    """The matrix from values at Gauss's nodes to Legendre coefficients."""
-    nodes, weights = gauss_legendre(order)
-    return (np.arange(order)[:, None] + 0.5) * legendre.legvander(nodes, order - 1).T * weights
 
 
 @cache

@@ -7,18 +7,18 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from core.arrays import ComplexArray, RealArray
-from core.numerics.quadrature import gauss_legendre
+from core.numerics.quadrature import chebyshev_rule, gauss_legendre
 from core.strip.curve import WAVENUMBER, Curve
 from core.strip.sheet import Nodes
 
 _TERMS = 24
-_FIT_NODES = chebyshev.chebpts1(_TERMS)
+_FIT_NODES = chebyshev_rule(_TERMS)[0]
 
 
 @cache
 def _fits() -> tuple[RealArray, RealArray]:
     """Matrices from samples to the Chebyshev series of a function, and of its mean from −1."""
-    series = np.linalg.inv(chebyshev.chebvander(_FIT_NODES, _TERMS - 1)).astype(float)
+    series = chebyshev_rule(_TERMS)[1]
     integrals = chebyshev.chebval(_FIT_NODES, chebyshev.chebint(series, lbnd=-1)).T
     return series, series @ (integrals / (_FIT_NODES[:, None] + 1))
 

@@ -9,7 +9,7 @@ import numpy as np
 from core.arrays import RealArray
 from core.errors import InputError
 from core.numerics.parallel import map_in_threads
-from core.numerics.quadrature import gauss_legendre
+from core.numerics.quadrature import gauss_between
 from core.progress import Progress, silent
 from core.strip.case import StripCase, SubstitutionName
 from core.strip.published.equations import Equations
@@ -32,9 +32,7 @@ def reference_rule(equations: Equations, match: float) -> tuple[RealArray, RealA
     shrinking = np.outer([-1 - match, 1 - match], 0.3 ** np.arange(34))
     joints = np.concatenate([spread, curve.corners, curve.knots]) - match
     edges = np.union1d(joints, np.append(shrinking, 0))
-    nodes, weights = gauss_legendre(20)
-    halves = np.diff(edges)[:, None] / 2
-    return (edges[:-1, None] + halves * (nodes + 1)).ravel(), (halves * weights).ravel()
+    return gauss_between(20, edges)
 
 
 def integration_errors(
