@@ -1,4 +1,4 @@
-"""Keeps every test off the screen and out of the user's own folders."""
+"""Keeps every test off the screen and the network, and out of the user's own folders."""
 
 import os
 from pathlib import Path
@@ -26,6 +26,14 @@ def private_home(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("WAVEBENCH_HOME", str(tmp_path_factory.mktemp("home")))
         yield
+
+
+@pytest.fixture(autouse=True)
+def searches(monkeypatch):
+    """Stands in for VISA's search, which would broadcast, and lists the calls."""
+    calls = []
+    monkeypatch.setattr("pyvisa.ResourceManager.list_resources", lambda _: calls.append(1) or ())
+    return calls
 
 
 @pytest.fixture(scope="session")

@@ -5,14 +5,6 @@ from tests.instruments.conftest import cleanup, serve  # noqa: F401
 from tests.ui.fixtures import PATIENCE_MS
 
 
-@pytest.fixture(autouse=True)
-def searches(monkeypatch):
-    """Stands in for VISA's search, which would broadcast, and lists the calls."""
-    calls = []
-    monkeypatch.setattr("pyvisa.ResourceManager.list_resources", lambda _: calls.append(1) or ())
-    return calls
-
-
 @pytest.fixture
 def until(gui):
     return lambda condition: gui.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
