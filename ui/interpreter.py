@@ -13,7 +13,7 @@ _COLLECT_EVERY_MS = 100
 _YOUNG_OBJECTS = 2000
 _MOST_OLD_OBJECTS = 30_000  # a search takes about a microsecond for each
 _TICKS_PER_FULL_COLLECTION = 100
-_M_ARENA_MAX, _MOST_ARENAS = -8, 2  # of glibc's mallopt
+_M_ARENA_MAX, _MOST_ARENAS = -8, 1  # of glibc's mallopt
 
 
 class InterpreterGuard(QObject):

@@ -115,3 +115,9 @@ def test_a_blank_eps_is_no_error_and_only_a_case_to_fit_turns_the_tab(panel):
     panel.form.undo_stack.undo()
     panel.form.set_case(bare)
     assert panel.tabs.currentWidget().title == "Fit ε" and "no ε′" in panel.status.text()
+
+
+def test_a_broad_resonance_is_shown_within_the_band(panel):
+    panel.block.zoom_to(int(np.argmin([one.q for one in panel.block.resonances])))
+    low, high = panel.block.plot.box.viewRange()[0]
+    assert 8 < low < high < 12.6

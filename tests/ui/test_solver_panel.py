@@ -105,6 +105,7 @@ def test_a_drag_edits_the_case_and_is_undone_in_one_step(panel, settle, monkeypa
     for step in (10, 20, 30):
         QTest.mouseMove(drawing, grip + QPoint(step, 0))
     QTest.mouseRelease(drawing, Qt.MouseButton.LeftButton)
+    assert panel.focusWidget() is panel.form.row("post.0.along_mm").editor
     expected = 10 + 30 / drawing.to_pixels().m11()
     assert panel.case.post[0].along_mm == pytest.approx(expected, abs=0.3)
     panel.form.undo_stack.undo()
@@ -234,3 +235,14 @@ def test_warnings_of_another_case_are_not_shown(panel, settle):
     assert not panel.notices.messages()
     panel.form.undo_stack.undo()
     assert panel.notices.messages() == ["The block is <i>short</i>."]
+
+
+def test_a_case_refused_during_a_solve_veils_the_old_result(panel, settle, monkeypatch):
+    def refuse(case):
+        raise InputError("it is too large", LENGTH)
+
+    panel.form.set_values({LENGTH: 20.0})
+    monkeypatch.setattr(panel, "cost", refuse)
+    panel.form.set_values({LENGTH: 25.0})
+    settle()
+    assert "Out of date" in veil(panel).reason and "too large" in panel.notices.messages()[0]

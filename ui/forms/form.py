@@ -122,7 +122,9 @@ class CaseForm(QScrollArea):
         self.ensure_rows()
 
     def focus(self, key: str) -> None:
-        """Give the keyboard to a key's field."""
+        """Give the keyboard to a key's field; for an entry, to its first and not to Remove."""
+        if (item := self.draft.shown.get(key)) and item.kind is Kind.ENTRY:
+            key = next((it.key for it in self.draft.rows(item.advanced) if it.section == key), key)
         if (row := self.row(key)) and row.controls:
             row.controls[0].setFocus(Qt.FocusReason.TabFocusReason)
             self.ensureWidgetVisible(row, 0, 20)

@@ -93,6 +93,7 @@ class Deck(QStackedWidget):
             self._steps = self._furnish(missing[0](self._workspace, self))
         elif self.current not in (None, self.currentWidget()):
             self._show()
+            self.repaint()  # before the errands start their workers
         else:
             self._run_errands()
             return
@@ -102,6 +103,10 @@ class Deck(QStackedWidget):
         self.addWidget(panel)
         for _ in panel.assemble():
             yield True
+        yield True
+        # The first painting fills Qt's caches, and takes four times as long beside busy workers.
+        panel.resize(self.size())
+        panel.grab()
         yield True
         panel.restore(self._workspace.project.panels.get(panel.kind, PanelState()))
         self.panels[panel.kind] = panel

@@ -165,8 +165,7 @@ class SolverPanel(Panel[SomeCase], Generic[SomeCase, SomeResult]):
         try:
             cost = self.cost(case)
         except InputError as error:
-            self._stop()
-            self._failed(error)
+            self._show_refusal(error)
             return
         if self.is_current:
             self._stop()
@@ -267,10 +266,14 @@ class SolverPanel(Panel[SomeCase], Generic[SomeCase, SomeResult]):
         set_look(self.solve_button, "")
 
     def _failed(self, error: InputError) -> None:
-        if not self.job.busy:
-            self.show_error(error)
-            self.set_status("Not solved", "error")
-            self.set_stale("Out of date: see the message below" if self.solved else "Not solved")
+        if not self.job.busy:  # or a newer case is being solved
+            self._show_refusal(error)
+
+    def _show_refusal(self, error: InputError) -> None:
+        self._stop()
+        self.show_error(error)
+        self.set_status("Not solved", "error")
+        self.set_stale("Out of date: see the message below" if self.solved else "Not solved")
 
     def _cancelled(self) -> None:
         if self._asked is not None:
@@ -289,7 +292,7 @@ class SolverPanel(Panel[SomeCase], Generic[SomeCase, SomeResult]):
     def _show_progress(self) -> None:
         if not self.job.busy:
             self._ticker.stop()
-            if not self.is_current and not self.notices.messages("error"):
+            if not self.is_current and self._asked is not None:
                 self._wait("The solver failed: press Solve to try again")
         elif self.job.is_slow:
             text = f"{self.job.progress[1].rstrip('.…')}…"

@@ -97,7 +97,8 @@ class BlockSpectra(_Spectra):
         self.marker.move(centre)
         if np.isfinite(resonance.q) and self.isVisible():
             reach = _ZOOM_WIDTHS * centre / resonance.q
-            self.plot.zoom_to((centre - reach, centre + reach))
+            low, high = self.plot.whole_range()[0]
+            self.plot.zoom_to((max(centre - reach, low), min(centre + reach, high)))
         self.picked.emit(resonance)
 
 
