@@ -17,7 +17,7 @@ from core.constants import GHZ, SPEED_OF_LIGHT
 from core.errors import InputError
 from core.materials.case import FixtureCase
 from core.materials.fixture import Fixture
-from core.materials.inversion import LOW_SENSITIVITY, usable_points
+from core.materials.inversion import LOW_SENSITIVITY, in_band, usable_points
 from core.materials.result import FitResult, Flag
 from core.numerics.blas import single_threaded_blas
 from core.numerics.parallel import blocks
@@ -36,6 +36,7 @@ MAX_WAVELENGTHS = 4.0
 _BLOCK = 20_000
 _LEVEL = 1.3  # The ratio of high to low ε′ over a band that raises no doubt about the branch.
 _CONDUCTOR_SLACK = 0.2  # Of ε″.
+_COSTLY_RESONANCES = 25  # A model with more takes over five seconds to build.
 _STRAYED = (Flag.NO_CONVERGENCE | Flag.OUTLIER).value
 
 
@@ -53,6 +54,7 @@ class ChamberFixture(Fixture):
         self._building = RLock()
         self._lesser: dict[LiveModel, ReducedModel] = {}
         self._slopes: dict[tuple[ReducedModel, tuple[str, ...]], ReactionSlopes] = {}
+        self._first_eps = USUAL_EPS
         self._looked_further = False
         # The slopes and the modelled trace are asked for at the ε that the fit has just tried.
         self._last: dict[ReducedModel, tuple[object, ComplexArray]] = {}
@@ -115,8 +117,9 @@ class ChamberFixture(Fixture):
     @single_threaded_blas()
     def fit_points(self, sweep: Sweep, progress: Progress) -> FitResult:
         """Fit, and again with a model that reaches further if the sample seems to need one."""
+        self._choose_first_reach(sweep, progress)
         result = super().fit_points(sweep, progress)
-        if _unevenness(result) < _LEVEL and not (result.flags & _STRAYED).any():
+        if self._is_settled(result):
             return result
         with np.errstate(all="ignore"):
             points, observed, _ = usable_points(self, result.sweep)
@@ -137,6 +140,26 @@ class ChamberFixture(Fixture):
             return further
         self._model, self.error_estimate = model, model.error
         return result
+
+    def _choose_first_reach(self, sweep: Sweep, progress: Progress) -> None:
+        """Start small where the usual model is costly, if the band is wide enough to show need."""
+        if self._model and self._first_eps == USUAL_EPS:
+            return
+        with np.errstate(all="ignore"):
+            band = in_band(sweep, self.case.fit)
+            ends = band.frequency_hz[usable_points(self, band)[0][[0, -1]]]
+        usual = float(free_wavenumber(ends[1])) * math.sqrt(USUAL_EPS)
+        costly = live_model.resonances(self.case, usual) > _COSTLY_RESONANCES
+        self._first_eps = live_model.PLASTIC_EPS if costly and 10 * ends[0] < ends[1] else USUAL_EPS
+        if self._model and self._first_eps == USUAL_EPS:
+            self._covering(ends, usual, progress)
+
+    def _is_settled(self, result: FitResult) -> bool:
+        """Whether ε′ is level, without strays, and clear of the end of the model's reach."""
+        if _unevenness(result) >= _LEVEL or (result.flags & _STRAYED).any() or not self._model:
+            return False
+        wavenumber = _sample_wavenumber(result.frequency_hz, result.permittivity)
+        return not (wavenumber > 0.95 * self._model.coverage.reach).any()
 
     def _least_eps(self, frequency: RealArray, observed: ComplexArray) -> float:
         """An ε′ that the sample has at least: no branch lies below the lowest root."""
@@ -204,7 +227,7 @@ class ChamberFixture(Fixture):
                 "fit.stop_ghz",
             )
         top_hz = _step_up(max(top_hz, highest / 40), 3.0001 * GHZ, 2**0.25)
-        usual = free_wavenumber(top_hz) * math.sqrt(USUAL_EPS)
+        usual = free_wavenumber(top_hz) * math.sqrt(self._first_eps)
         return Coverage(
             top_hz, min(_step_up(max(reach, usual), usual, 2**0.5), longest_reach(self.case))
         )

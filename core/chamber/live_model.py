@@ -66,6 +66,12 @@ def _resonance_law(case: ChamberCase) -> tuple[float, float]:
     return radius * height / (4 * math.pi), radius / math.pi
 
 
+def resonances(case: ChamberCase, reach: float) -> float:
+    """About how many the sample has below this |κ| in 1/m."""
+    a, b = _resonance_law(case)
+    return a * reach**2 + b * reach
+
+
 def longest_reach(case: ChamberCase) -> float:
     """The largest |κ| in the sample, in 1/m, for which a live model is built."""
     a, b = _resonance_law(case)
@@ -84,10 +90,9 @@ def build(case: ChamberCase, coverage: Coverage, draft: bool, progress: Progress
     }
     tolerance = _DRAFT_TOLERANCE if draft else _TOLERANCE
     full = FullModel(chamber_outline(case), media, tolerance, part(progress, 0, 0.3))
-    a, b = _resonance_law(case)
     wall = float(abs(wall_factor(coverage.top_hz, case.chamber.conductivity_s_per_m)))
-    resonances = a * coverage.reach**2 + b * coverage.reach
-    domain = Domain({AIR: 1.0, INSULATOR: eps}, SAMPLE, k, coverage.reach, resonances, wall)
+    count = resonances(case, coverage.reach)
+    domain = Domain({AIR: 1.0, INSULATOR: eps}, SAMPLE, k, coverage.reach, count, wall)
     if draft:
         return LiveModel(
             reduce_model(full, domain, tolerance / 30, 1.0, part(progress, 0.3, 1)),

@@ -100,6 +100,16 @@ def test_noise_on_a_conductive_sample_does_not_call_for_the_largest_model():
     assert fixture._least_eps(frequency, s11[:, None]) < 80
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("eps", [2.1, 17, 25])
+def test_a_large_sample_in_a_wide_band_gets_no_larger_model_than_it_needs(eps):
+    size = {"sample.diameter_mm": 20, "sample.height_mm": 14}
+    case = EXAMPLE.changed(size | {"sample.eps": eps, "sweep.stop_ghz": 8.4, "sweep.points": 201})
+    fixture = make_fixture(case)
+    np.testing.assert_allclose(fixture.fit(solve(case).sweep).eps, eps, rtol=1e-4)
+    assert fixture._model.coverage.reach < 1100  # 1/m; |ε| = 128 would be 2000
+
+
 def test_data_at_75_ohm_and_perfect_standards_do_no_harm():
     frequency = np.linspace(1e8, 3e9, 40)
     fixture = make_fixture(EXAMPLE)
