@@ -8,6 +8,8 @@ import pytest
 
 import instruments
 from core import Sweep, example_case, write_sweep
+from core.calibration.calibration import Calibration
+from core.calibration.extension import PortExtension
 from instruments.acquisition import State
 from ui.measuring import transport
 from ui.measuring.feed import Source
@@ -69,6 +71,16 @@ def test_a_run_takes_the_ports_that_a_new_method_needs(holder, until, reads):
         until(lambda: holder.live.shown.sweep.ports == 2)
         reads(holder, 2.1)
         holder.feed.bench.disconnect_analyser()
+
+
+def test_a_new_calibration_veils_the_sweep_made_without_it(running, until):
+    running.feed.stop()
+    running.feed.bench.set_calibration(Calibration(extension=PortExtension(delay_ps=5)))
+    until(lambda: not running.live.busy)
+    assert "calibration has changed" in running.veil.reason
+    running.transport.single.click()
+    until(lambda: not running.veil.reason)
+    assert running.live.shown.sweep.calibration
 
 
 def test_a_fit_that_lags_veils_the_run(running, until, monkeypatch):

@@ -46,6 +46,7 @@ class Feed(QObject):
         awaiting: Whether no sweep has come since the start of the run, or since its link failed.
         started: A run or a single sweep has been asked for; True if the source is another.
         interrupted: The analyser has stopped answering, and is being tried again.
+        recalibrated: The calibration has changed since the last sweep of a run that is over.
         swept: Fires with the newest sweep.
         changed: The source, or the state of the analyser, has changed.
         ended: A run or a single sweep is over.
@@ -53,6 +54,7 @@ class Feed(QObject):
 
     started = Signal(bool)
     interrupted = Signal()
+    recalibrated = Signal()
     swept = Signal(object)
     changed = Signal()
     ended = Signal()
@@ -70,6 +72,7 @@ class Feed(QObject):
         self.source = Source.MODEL
         self.case = case
         self.bench = workspace.service(Bench)
+        self._calibration = self.bench.calibration
         self._ports, self._record = ports, record
         self._running = self._single = self.awaiting = False
         self._uncorrected: WeakKeyDictionary[Sweep, Sweep] = WeakKeyDictionary()
@@ -175,6 +178,10 @@ class Feed(QObject):
         real = self.bench.connected and not self.bench.simulated
         if (self._running and not self.bench.live) or not self.bench.connected:
             self._end()
+        if self.bench.calibration is not self._calibration:
+            self._calibration = self.bench.calibration
+            if self.source.sweeps and not self.listening:
+                self.recalibrated.emit()
         if self.recovering:
             self.awaiting = True
             self.interrupted.emit()

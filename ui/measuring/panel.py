@@ -1,7 +1,7 @@
 """The panel in which a fixture's sample is measured."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import ClassVar, TypeVar
@@ -44,6 +44,7 @@ SomeCase = TypeVar("SomeCase", bound=FixtureCase)
 
 _SIDE_CHARACTERS = 38
 _MOST_OVERLAYS = 12
+_TABLES = {"budget": "the uncertainty budget", "model": "the dispersion law"}
 _NO_SWEEP = "Out of date: press Start or Single"
 _SUFFIX = re.compile(r"(?<=.)\.(s\d+p|ts|csv|cti|citi|txt|dat)$", re.IGNORECASE)
 
@@ -64,7 +65,7 @@ class MeasuringPanel(Panel[SomeCase]):
     usual_marker_hz: ClassVar[float] = GHZ
     quantities: ClassVar[Sequence[Quantity]] = PERMITTIVITY  # all that a report may plot
 
-    def build(self) -> None:
+    def assemble(self) -> Iterator[None]:
         self.origin = ""
         self.marker_hz = self.usual_marker_hz
         self.views: dict[str, View] = {}
@@ -81,7 +82,12 @@ class MeasuringPanel(Panel[SomeCase]):
         self.fixtures = FixtureMenu(self)
         self.transport = Transport(self)
         self.reporter = Reporter(self)
+        yield
         self._lay_out_results()
+        yield
+        yield from super().assemble()
+
+    def build(self) -> None:
         self._add_usual_views()
         self._wire()
 
@@ -197,7 +203,7 @@ class MeasuringPanel(Panel[SomeCase]):
         offers: dict[str, Export] = {}
         if shown := self.live.shown:
             for name in shown.result.tables():
-                offers[f"Table of {name}"] = partial(shown.table, name)
+                offers[f"Table of {_TABLES.get(name, name)}"] = partial(shown.table, name)
         if sweep := self.live.on_screen:
             offers["S-parameters"] = sweep
         if uncorrected := self.feed.uncorrected(sweep):
@@ -272,6 +278,7 @@ class MeasuringPanel(Panel[SomeCase]):
         self.chart.marker_moved.connect(lambda gigahertz: self.set_marker(gigahertz * GHZ))
         self.feed.started.connect(self._await_sweep)
         self.feed.interrupted.connect(self._await_sweep)
+        self.feed.recalibrated.connect(self._recalibrated)
         self.feed.swept.connect(self._take_swept)
         self.feed.ended.connect(self._run_ended)
         self.live.fitted.connect(self._fitted)
@@ -305,11 +312,16 @@ class MeasuringPanel(Panel[SomeCase]):
         """What is on screen is from before the start, or from before the link failed."""
         if other_source:
             self.live.forget()
+        self.live.forget_pace()
         if self.feed.recovering:
-            self.live.forget_pace()
             self._wait("The analyser does not answer; trying again…")
         else:
             self._wait("Waiting for a sweep…" if self.feed.listening else _NO_SWEEP)
+
+    def _recalibrated(self) -> None:
+        self.live.outdate()
+        self.notices.post("result", [])
+        self.set_stale("The calibration has changed: connect the fixture, and press Start")
 
     def _fitted(self) -> None:
         assert self.live.shown is not None

@@ -112,7 +112,8 @@ class Transport(QObject):
         """What the source is doing, and the look for it."""
         feed = self._feed
         if not feed.source.sweeps:
-            return "Computed" if feed.source is Source.MODEL else "", "muted"
+            computed = feed.source is Source.MODEL and self._panel.live.current
+            return "Computed" if computed else "", "muted"
         if not feed.listening:
             return "Stopped" if feed.bench.connected else "Not connected", "muted"
         if feed.recovering:

@@ -49,16 +49,18 @@ def polygon(x: RealArray, y: RealArray) -> QPolygonF:
 
 def runs(usable: BoolArray) -> list[slice]:
     """The stretches in which `usable` is true."""
-    edges = np.flatnonzero(np.diff(usable, prepend=False, append=False))
-    return [slice(start, stop) for start, stop in edges.reshape(-1, 2)]
+    closed = np.concatenate(([False], usable, [False]))
+    edges = np.flatnonzero(closed[1:] != closed[:-1])
+    return [slice(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
 
 
 def draw_trace(painter: QPainter, x: RealArray, y: RealArray, pen: QPen) -> None:
     """A line through these pixels, broken at NaN. A point that stands alone becomes a dot."""
     usable = np.isfinite(x) & np.isfinite(y)
-    alone = usable & ~np.pad(usable[1:], (0, 1)) & ~np.pad(usable[:-1], (1, 0))
-    draw_dots(painter, x[alone], y[alone], pen)
-    lines = [polygon(x[run], y[run]) for run in runs(usable & ~alone)]
+    stretches = runs(usable)
+    if alone := [run.start for run in stretches if run.stop - run.start == 1]:
+        draw_dots(painter, x[alone], y[alone], pen)
+    lines = [polygon(x[run], y[run]) for run in stretches if run.stop - run.start > 1]
     shifts = [QPointF()]
     rises = np.diff(y)
     if len(y) > 200 and np.count_nonzero(rises[1:] * rises[:-1] < 0) > _MOST_TURNS:

@@ -27,7 +27,7 @@ from ui.plots.table import TableView
 if TYPE_CHECKING:
     from ui.measuring.panel import MeasuringPanel
 
-_HINT = "Add the empty fixture at about three sizes, such as 1, 3 and 8 mm, and any known samples."
+_HINT = "Add the empty fixture and any known samples. For a chamber, try heights of 1, 3 and 8 mm."
 _PROGRESS_MS = 200
 
 
