@@ -12,13 +12,21 @@ from core.chamber import cache, live_model
 from core.chamber.case import ChamberCase
 from core.chamber.geometry import REFERENCE_OHM, chamber_outline
 from core.chamber.live_model import Coverage, LiveModel, longest_reach, weights
+from core.chamber.reach import (
+    LEVEL,
+    eps_at_reach,
+    is_settled,
+    least_eps,
+    sample_wavenumber,
+    unevenness,
+)
 from core.chamber.slopes import ReactionSlopes
 from core.constants import GHZ, SPEED_OF_LIGHT
 from core.errors import InputError
 from core.materials.case import FixtureCase
 from core.materials.fixture import Fixture
-from core.materials.inversion import LOW_SENSITIVITY, in_band, usable_points
-from core.materials.result import FitResult, Flag
+from core.materials.inversion import in_band, usable_points
+from core.materials.result import FitResult
 from core.numerics.blas import single_threaded_blas
 from core.numerics.parallel import blocks
 from core.outline.model import admittance, reflection
@@ -34,10 +42,7 @@ MAX_WAVELENGTHS = 4.0
 """Across the chamber's half section, in air."""
 
 _BLOCK = 20_000
-_LEVEL = 1.3  # The ratio of high to low ε′ over a band that raises no doubt about the branch.
-_CONDUCTOR_SLACK = 0.2  # Of ε″.
 _COSTLY_RESONANCES = 25  # A model with more takes over five seconds to build.
-_STRAYED = (Flag.NO_CONVERGENCE | Flag.OUTLIER).value
 
 
 class ChamberFixture(Fixture):
@@ -76,7 +81,7 @@ class ChamberFixture(Fixture):
         return one_port.renormalised(REFERENCE_OHM).s[:, 0], tuple(notices)
 
     def scattering(self, frequency: RealArray, eps: ComplexArray) -> ComplexArray:
-        needed = np.nanmax(_sample_wavenumber(frequency, eps), initial=0.0)
+        needed = np.nanmax(sample_wavenumber(frequency, eps), initial=0.0)
         if needed > longest_reach(self.case):
             raise InputError(
                 f"the sample is over the live model's limit of {live_model.MAX_RESONANCES} "
@@ -112,31 +117,33 @@ class ChamberFixture(Fixture):
     def guesses(self, frequency: RealArray, observed: ComplexArray) -> ComplexArray:
         roots = self._roots(frequency, observed[:, 0])
         reach = self._covering(frequency, 0.0, silent).coverage.reach
-        return np.where(_sample_wavenumber(frequency[:, None], roots) <= reach, roots, np.nan)
+        return np.where(sample_wavenumber(frequency[:, None], roots) <= reach, roots, np.nan)
 
     @single_threaded_blas()
     def fit_points(self, sweep: Sweep, progress: Progress) -> FitResult:
         """Fit, and again with a model that reaches further if the sample seems to need one."""
         self._choose_first_reach(sweep, progress)
         result = super().fit_points(sweep, progress)
-        if self._is_settled(result):
+        model = self._covering(np.empty(0), 0.0, silent)
+        if is_settled(result, model.coverage.reach):
             return result
         with np.errstate(all="ignore"):
             points, observed, _ = usable_points(self, result.sweep)
             frequency = result.frequency_hz[points]
-            eps = self._least_eps(frequency, observed)
-        model = self._covering(frequency, 0.0, silent)
-        eps = max(eps, _eps_at_reach(result, points, model.coverage.reach))
+            probes = np.unique(np.geomspace(1, len(points), 7).astype(int) - 1)
+            roots = self._roots(frequency[probes], observed[probes, 0])
+            eps = least_eps(self, frequency[probes], roots)
+        eps = max(eps, eps_at_reach(result, points, model.coverage.reach))
         needed = 1.05 * free_wavenumber(frequency[-1]) * math.sqrt(eps)
         if self._covering(frequency, needed, progress) is not model:
             return super().fit_points(sweep, progress)
-        if self._looked_further or _unevenness(result) < _LEVEL:
+        if self._looked_further or unevenness(result) < LEVEL:
             return result
         # A band that starts above the first resonance does not show how high ε is.
         self._looked_further = True
         self._covering(frequency, 2.8 * model.coverage.reach, progress)
         further = super().fit_points(sweep, progress)
-        if _unevenness(further) < 0.9 * _unevenness(result):
+        if unevenness(further) < 0.9 * unevenness(result):
             return further
         self._model, self.error_estimate = model, model.error
         return result
@@ -154,26 +161,6 @@ class ChamberFixture(Fixture):
         if self._model and self._first_eps == USUAL_EPS:
             self._covering(ends, usual, progress)
 
-    def _is_settled(self, result: FitResult) -> bool:
-        """Whether ε′ is level, without strays, and clear of the end of the model's reach."""
-        if _unevenness(result) >= _LEVEL or (result.flags & _STRAYED).any() or not self._model:
-            return False
-        wavenumber = _sample_wavenumber(result.frequency_hz, result.permittivity)
-        return not (wavenumber > 0.95 * self._model.coverage.reach).any()
-
-    def _least_eps(self, frequency: RealArray, observed: ComplexArray) -> float:
-        """An ε′ that the sample has at least: no branch lies below the lowest root."""
-        probes = np.unique(np.geomspace(1, len(frequency), 7).astype(int) - 1)
-        roots = self._roots(frequency[probes], observed[probes, 0])
-        # Noise turns the root of a conductor, whose ε″ dwarfs its ε′, a little to either side.
-        slack = _CONDUCTOR_SLACK * np.maximum(-roots.imag, 0)
-        plausible = np.where((roots.real > 0.5 - slack) & (roots.imag < roots.real), roots, np.inf)
-        lowest = plausible[np.arange(len(probes)), plausible.real.argmin(axis=1)]
-        telling = abs(self.response(frequency[probes], lowest)[1][:, 0] * lowest) > LOW_SENSITIVITY
-        # The second largest, since one wild point must not count.
-        least = lowest.real - _CONDUCTOR_SLACK * abs(lowest.imag)
-        return float(np.sort([1.0, 1.0, *least[telling]])[-2])
-
     def _roots(self, frequency: RealArray, s11: ComplexArray) -> ComplexArray:
         model = self._covering(frequency, 0.0, silent)
         # An ideal open or short is nudged, to keep the reaction and its inverse finite.
@@ -190,7 +177,7 @@ class ChamberFixture(Fixture):
         model = self._covering(frequency, 0.0, silent)
         if model not in self._lesser:
             self._lesser[model] = live_model.for_plastics(self.case, model)
-        reached = (_sample_wavenumber(frequency, eps) <= model.coverage.reach) & (eps != 0)
+        reached = (sample_wavenumber(frequency, eps) <= model.coverage.reach) & (eps != 0)
         plastic = abs(eps) <= live_model.PLASTIC_EPS
         for matrices, chosen in ((self._lesser[model], plastic), (model.matrices, ~plastic)):
             within = np.flatnonzero(reached & chosen)
@@ -237,32 +224,7 @@ def _step_up(value: float, origin: float, ratio: float) -> float:
     return origin * ratio ** math.ceil(math.log(value / origin, ratio))
 
 
-def _sample_wavenumber(frequency: RealArray, eps: ComplexArray) -> RealArray:
-    return free_wavenumber(frequency) * np.sqrt(abs(eps))
-
-
 def _gain(frequency: RealArray, reaction: ComplexArray) -> ComplexArray:
     """∂S11/∂reaction."""
     scale = REFERENCE_OHM * admittance(frequency, 1.0)
     return -2 * scale / (1 + scale * reaction) ** 2
-
-
-def _eps_at_reach(result: FitResult, rising: IntArray, reach: float) -> float:
-    """|ε| where the fit runs into the end of the model's reach; 1 if it stays clear of it."""
-    sound = rising[(result.flags[rising] & _STRAYED) == 0]
-    eps = result.permittivity[sound]
-    wavenumber = _sample_wavenumber(result.frequency_hz[sound], eps)
-    if wavenumber.max(initial=0.0) < 0.7 * reach:
-        return 1.0
-    below = abs(eps[: wavenumber.argmax() + 1])
-    return float(min(below[-1], np.median(below)))
-
-
-def _unevenness(result: FitResult) -> float:
-    """How far ε′ is from level, as a ratio; infinite if much of the band has no value."""
-    telling = (result.flags & (Flag.BAD_DATA | Flag.LOW_SENSITIVITY)) == 0
-    eps = result.eps[telling]
-    if np.count_nonzero(~(eps > 0)) > 0.1 * len(eps):
-        return math.inf
-    low, high = np.percentile(eps[eps > 0], [5, 95]) if len(eps) else (1.0, 1.0)
-    return float(high / low)

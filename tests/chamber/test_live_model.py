@@ -5,6 +5,7 @@ import pytest
 
 from core import InputError, Sweep, example_case, fit, solve
 from core.chamber import cache
+from core.chamber.reach import least_eps
 from core.chamber.solver import circuit
 from core.files.places import user_folder
 from core.materials.result import Flag
@@ -97,7 +98,9 @@ def test_noise_on_a_conductive_sample_does_not_call_for_the_largest_model():
     sea_water, fixture = 72 - 9e10j / frequency, make_fixture(EXAMPLE)
     noise = np.random.default_rng(0).normal(0, 1e-3, (201, 2)) @ [1, 1j]
     s11 = fixture.scattering(frequency, sea_water)[:, 0, 0] + noise
-    assert fixture._least_eps(frequency, s11[:, None]) < 80
+    probes = np.unique(np.geomspace(1, len(frequency), 7).astype(int) - 1)
+    roots = fixture._roots(frequency[probes], s11[probes])
+    assert least_eps(fixture, frequency[probes], roots) < 80
 
 
 @pytest.mark.slow
