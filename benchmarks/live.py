@@ -24,7 +24,7 @@ from PySide6.QtWidgets import QApplication
 
 from ui.frame.window import MainWindow
 from ui.interpreter import InterpreterGuard
-from ui.jobs import running_jobs
+from ui.jobs import running_jobs, stop_jobs
 
 _RUN_S = 3.0
 _BETWEEN_CLICKS_S = 0.2
@@ -71,6 +71,7 @@ def _window() -> Iterator[MainWindow]:
         window.shut_down()
         window.keeper.recovery.discard()
         window.close()
+        stop_jobs(_PATIENCE_S)
         application.processEvents()
         guard.release()
 

@@ -371,7 +371,9 @@ class MeasuringPanel(Panel[SomeCase]):
         self.notices.post("overlays", [note] if crowded else [], "note")
         if overlays != self._overlays:
             self._overlays = overlays
-            self._show_scene()
+            # A run's next result brings them, with no fit beside it to slow the painting down.
+            if not (self.feed.running and self.live.busy):
+                self._show_scene()
         else:
             self.views["Compare"].refresh()
 
