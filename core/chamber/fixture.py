@@ -49,6 +49,7 @@ class ChamberFixture(Fixture):
     """One thread may fit with it while another simulates."""
 
     ports = 1
+    guess_iterations = 2  # The guesses are exact; one that moves sits on a pole.
     case: ChamberCase
 
     def __init__(self, case: ChamberCase, draft: bool = False) -> None:
@@ -117,7 +118,10 @@ class ChamberFixture(Fixture):
     def guesses(self, frequency: RealArray, observed: ComplexArray) -> ComplexArray:
         roots = self._roots(frequency, observed[:, 0])
         reach = self._covering(frequency, 0.0, silent).coverage.reach
-        return np.where(sample_wavenumber(frequency[:, None], roots) <= reach, roots, np.nan)
+        # Along the negative axis lie the resonances of corners, which no sample has.
+        material = roots.real > -abs(roots.imag)
+        reached = sample_wavenumber(frequency[:, None], roots) <= reach
+        return np.where(material & reached, roots, np.nan)
 
     @single_threaded_blas()
     def fit_points(self, sweep: Sweep, progress: Progress) -> FitResult:

@@ -30,6 +30,9 @@ class Fixture(ABC):
     error_estimate: float = 0.0
     """The model's own error in the observables, known after `prepare`."""
 
+    guess_iterations: int = 12
+    """The steps in which a guess must become a root, or be dropped."""
+
     difference_step: float = 1e-6
     """The relative change of a dimension in `slopes`; in the key's unit where it is zero."""
 

@@ -82,6 +82,7 @@ def all_roots(
     """The roots near all of the fixture's guesses, after the index of the point each belongs to."""
     guesses = fixture.guesses(frequency, observed)
     owner, column = np.nonzero(np.isfinite(guesses))
-    roots = refine(fixture, frequency[owner], observed[owner], guesses[owner, column], 12)
+    starts = guesses[owner, column]
+    roots = refine(fixture, frequency[owner], observed[owner], starts, fixture.guess_iterations)
     found = np.isfinite(roots.eps)
     return owner[found], roots.take(found)

@@ -11,7 +11,7 @@ from core.numerics.compiled import formula, kernel
 from core.numerics.parallel import WORKERS, blocks, map_in_threads
 
 _LANES = 48  # Fewer would be unrolled by the compiler instead of being vectorised.
-_WORTH_A_THREAD = 2e6  # points × order³
+_WORTH_A_THREAD = 2e7  # points × order³
 
 
 def solve_family(
