@@ -33,7 +33,7 @@ from ui.theme import colour, follow_theme
 
 FOLDER = Path(resources.__file__).resolve().parents[1] / "docs"
 _FIRST_PAGES = ("first-measurement", "window", "measuring")
-_LAST_PAGES = ("validation", "benchmarks", "architecture")
+_LAST_PAGES = ("benchmarks", "architecture")
 _PICTURE_WIDTH = 680
 
 
