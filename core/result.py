@@ -42,5 +42,9 @@ class NetworkResult(Result):
 
     sweep: Sweep
 
+    def marked(self) -> Sweep:
+        """The sweep as files hold it, so that nobody takes it for a measurement."""
+        return replace(self.sweep, simulated=True, source="Wavebench's solver")
+
     def tables(self) -> Mapping[str, Callable[[], Table]]:
-        return {"s": self.sweep.table}
+        return {"s": self.marked().table}

@@ -23,7 +23,7 @@ def run(options: argparse.Namespace) -> int:
     notify(result.warnings)
     as_table = options.table or not options.output or options.output.suffix.lower() == ".csv"
     if isinstance(result, NetworkResult) and not as_table:
-        emit_sweep(result.sweep, options.output)
+        emit_sweep(result.marked(), options.output)
     else:
         emit_table(result.table(options.table), options.output)
     return 0

@@ -93,7 +93,7 @@ class BendResult(NetworkResult):
         return Sweep(self.sweep.frequency_hz, self.s[:, kept[:, None], kept], source=source)
 
     def tables(self) -> Mapping[str, Callable[[], Table]]:
-        return {"s": self.sweep.table, "figures": self._figures, "modes": self._modes}
+        return {**super().tables(), "figures": self._figures, "modes": self._modes}
 
     def _figures(self) -> Table:
         return Table(

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from core import example_case, load_case, make_case, save_case
+from core import example_case, load_case, make_case, read_sweep, save_case
 from core.errors import InputError
 from core.files.cases import example_names
 
@@ -38,6 +38,13 @@ def test_every_example_survives_being_saved(name, tmp_path):
 def test_a_bad_case_names_its_cause(data, words):
     with pytest.raises(InputError, match=words):
         make_case(data)
+
+
+@pytest.mark.parametrize("name", ["solved.s2p", "solved.csv"])
+def test_a_solved_file_cannot_pass_for_a_measurement(name, wavebench, tmp_path):
+    save_case(example_case("holder"), tmp_path / "case.toml")
+    assert wavebench("solve", tmp_path / "case.toml", "-o", tmp_path / name)[0] == 0
+    assert read_sweep(tmp_path / name).simulated
 
 
 def test_an_unexpected_error_is_logged_and_shows_no_traceback(wavebench, monkeypatch, caplog):

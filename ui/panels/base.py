@@ -256,7 +256,7 @@ def exports_of(result: Result, captions: Mapping[str, str] | None = None) -> dic
     """A result's tables, under any `captions` for their names, and any S-parameters."""
     offers: dict[str, Export] = {}
     if isinstance(result, NetworkResult):
-        offers["S-parameters"] = result.sweep
+        offers["S-parameters"] = result.marked()
     for name in result.tables():
         if not (name == "s" and offers):
             caption = (captions or {}).get(name, f"Table of {name.replace('_', ' ')}")
