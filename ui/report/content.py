@@ -68,7 +68,9 @@ def report_pdf(subject: Subject, pictures: Sequence[Picture]) -> bytes:
     if subject.notes.strip():
         document.add(heading("Notes"), paragraph(subject.notes))
     signing = ("Measured by", "Date", "Signature")
-    document.add(paragraph(""), table([[f"{word}\n\n\n" for word in signing]], (40, 20, 40), True))
+    document.add(
+        heading("Sign-off"), table([[f"{word}\n\n\n" for word in signing]], (40, 20, 40), True)
+    )
     return document.pdf()
 
 
