@@ -26,7 +26,7 @@ def fixture_case(options: argparse.Namespace) -> "Case":
     from core.files.cases import load_case
     from core.files.sweeps import read_sweep
     from core.holder.case import HolderCase
-    from core.materials.saved import load_fixture
+    from core.workflows.saved_fixtures import load_fixture
 
     case = load_case(options.case)
     if options.fixture is not None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.harness import Figure, peer, seconds, whole_process
 from core import example_case, save_case, solve, write_sweep
-from core.materials.inversion import invert
+from core.measurement.inversion.pointwise import invert
 from core.problems import make_fixture
 
 CASE = example_case("chamber")

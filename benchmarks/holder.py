@@ -12,7 +12,7 @@ from benchmarks.harness import Figure, seconds, whole_process
 from core import Sweep, example_case, save_case, solve, write_sweep
 from core.constants import MM, SPEED_OF_LIGHT
 from core.holder.case import HolderCase
-from core.materials.inversion import invert
+from core.measurement.inversion.pointwise import invert
 from core.problems import make_fixture
 
 _CASES = {

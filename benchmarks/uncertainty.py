@@ -9,10 +9,10 @@ import numpy as np
 from benchmarks.harness import Figure, peer, seconds
 from core import Sweep, example_case, fit, solve
 from core.arrays import ComplexArray, RealArray
-from core.materials.advice import advise
-from core.materials.calibration import Standard, calibrate
-from core.materials.case import FixtureCase
+from core.measurement.case import FixtureCase
 from core.problems import make_fixture
+from core.workflows.advice import advise
+from core.workflows.characterisation import Standard, calibrate
 
 TRIALS = 1000
 

@@ -85,7 +85,7 @@ class _Watcher:
                     yield from self._settle()
 
     def _measure(self, panel):
-        from ui.bench.bench import Bench
+        from ui.analyser.connection import Bench
 
         self._activity = "measuring live"
         start, shown, count = time.perf_counter(), panel.live.shown, 0

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from core.case import Case
 from core.errors import InputError
-from core.materials.fixture import Fixture
-from core.materials.result import FitResult
+from core.measurement.fixture import Fixture
+from core.measurement.result import FitResult
 from core.progress import Progress, silent
 from core.result import Result
 from core.sweep import Sweep

@@ -25,5 +25,5 @@ PANELS: dict[str, Entry] = {
     "outline": Entry("OutlinePanel", "Body of revolution", occasional=True),
 }
 
-SERVICES: tuple[str, ...] = ("ui.bench.bench:Bench",)
+SERVICES: tuple[str, ...] = ("ui.analyser.connection:Bench",)
 """Subclasses of `Service` as `module:Class`, which start as soon as the window is on screen."""

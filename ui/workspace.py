@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow
 
 from core.files.project import Project
-from ui.frame.status import StatusBar
+from ui.widgets.status_bar import StatusBar
 
 MENUS = ("&File", "&Edit", "&View", "&Run", "&Analyser", "&Help")
 Shortcut = str | QKeySequence.StandardKey

@@ -31,9 +31,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from core.files.batch import case_remark, fit_files, stack_results
     from core.files.tables import with_remarks
     from core.problems import make_fixture
+    from core.workflows.batch import case_remark, fit_files, stack_results
 
     paths = expand_wildcards(options.data)
     protect_inputs(options.output, [options.case, *paths, *filter(None, [options.empty])])

@@ -13,8 +13,8 @@ from app.output import blaming, notify, terminal_progress
 from core.errors import InputError
 
 if TYPE_CHECKING:
-    from core.materials.fixture import Fixture
-    from core.materials.result import FitResult
+    from core.measurement.fixture import Fixture
+    from core.measurement.result import FitResult
     from core.sweep import Sweep
 
 
@@ -87,10 +87,10 @@ def _write(
     from PySide6.QtWidgets import QApplication
 
     from core.files.atomic import write_atomically
-    from ui.measuring.fitting import fitted_by
+    from ui.measuring.report.content import report_pdf
+    from ui.measuring.report.pictures import Subject, pictures
+    from ui.measuring.session.fitting import fitted_by
     from ui.register import PANELS
-    from ui.report.content import report_pdf
-    from ui.report.pictures import Subject, pictures
 
     application = QApplication.instance() or QApplication(["wavebench"])
     kind = fixture.case.kind

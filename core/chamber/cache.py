@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from core.chamber.case import ChamberCase
-from core.chamber.live_model import Coverage, LiveModel, build
+from core.chamber.reduced_order import Coverage, LiveModel, build
 from core.errors import InputError
 from core.files.atomic import write_atomically
 from core.files.places import user_folder

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from core.case import ADVANCED, Conductivity, LossTangent, Number, Permittivity, Section
 from core.errors import InputError
-from core.materials.case import Dielectric, FixtureCase, Spread, Uncertainty, influence
+from core.measurement.case import Dielectric, FixtureCase, Spread, Uncertainty, influence
 
 Dimension = Annotated[Number, Field(gt=0, le=1000)]
 

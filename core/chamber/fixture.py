@@ -8,11 +8,10 @@ from typing import cast
 import numpy as np
 
 from core.arrays import ComplexArray, IntArray, RealArray
-from core.chamber import cache, live_model
+from core.chamber import cache
+from core.chamber import reduced_order as live_model
 from core.chamber.case import ChamberCase
-from core.chamber.geometry import REFERENCE_OHM, chamber_outline
-from core.chamber.live_model import Coverage, LiveModel, longest_reach, weights
-from core.chamber.reach import (
+from core.chamber.coverage import (
     LEVEL,
     eps_at_reach,
     is_settled,
@@ -20,13 +19,15 @@ from core.chamber.reach import (
     sample_wavenumber,
     unevenness,
 )
-from core.chamber.slopes import ReactionSlopes
+from core.chamber.geometry import REFERENCE_OHM, chamber_outline
+from core.chamber.jacobian import ReactionSlopes
+from core.chamber.reduced_order import Coverage, LiveModel, longest_reach, weights
 from core.constants import GHZ, SPEED_OF_LIGHT
 from core.errors import InputError
-from core.materials.case import FixtureCase
-from core.materials.fixture import Fixture
-from core.materials.inversion import in_band, usable_points
-from core.materials.result import FitResult
+from core.measurement.case import FixtureCase
+from core.measurement.fixture import Fixture
+from core.measurement.inversion.pointwise import in_band, usable_points
+from core.measurement.result import FitResult
 from core.numerics.blas import single_threaded_blas
 from core.numerics.parallel import blocks
 from core.outline.model import admittance, reflection

@@ -7,7 +7,7 @@ from pydantic import Field, Strict, model_validator
 from core.case import ADVANCED, Conductivity, Distance, Length, LossTangent, Number, Section
 from core.errors import InputError
 from core.guide import Guide
-from core.materials.case import (
+from core.measurement.case import (
     Dielectric,
     FitSettings,
     FixtureCase,

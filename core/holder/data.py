@@ -5,7 +5,7 @@ import numpy as np
 from core.errors import InputError
 from core.holder.case import Method
 from core.holder.line import Line
-from core.materials.directions import FORWARD_ONLY, forward_only, measured
+from core.measurement.directions import FORWARD_ONLY, forward_only, measured
 from core.sweep import Sweep
 
 

@@ -10,8 +10,8 @@ from core.errors import InputError
 from core.holder.case import HolderCase
 from core.holder.data import examine
 from core.holder.line import Line
-from core.materials.directions import forward_only
-from core.materials.inversion import in_band
+from core.measurement.directions import forward_only
+from core.measurement.inversion.pointwise import in_band
 from core.sweep import Sweep
 from core.waves import skin_depth
 

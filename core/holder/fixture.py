@@ -23,13 +23,13 @@ from core.holder.guesses import guesses
 from core.holder.line import Line
 from core.holder.nrw import NrwFixture
 from core.holder.result import HolderFit
-from core.materials.budget import Budget
-from core.materials.directions import forward_only, measured
-from core.materials.fixture import Fixture
-from core.materials.inversion import invert
-from core.materials.result import FitResult, Flag
-from core.materials.roots import length
-from core.materials.uncertainty import TYPICAL_NOISE, assess
+from core.measurement.directions import forward_only, measured
+from core.measurement.fixture import Fixture
+from core.measurement.inversion.pointwise import invert
+from core.measurement.inversion.roots import length
+from core.measurement.result import FitResult, Flag
+from core.measurement.uncertainty.budget import Budget
+from core.measurement.uncertainty.propagation import TYPICAL_NOISE, assess
 from core.progress import Progress, silent
 from core.sweep import Sweep
 

@@ -20,12 +20,18 @@ from core.holder.guesses import half_waves
 from core.holder.kernels import medium, skin
 from core.holder.line import Line
 from core.holder.result import HolderFit
-from core.materials.directions import forward_only, measured
-from core.materials.fixture import Fixture
-from core.materials.inversion import ROUNDING, flag_warnings, invert, point_flags, spread_out
-from core.materials.result import FitResult, Flag
-from core.materials.roots import Roots
-from core.materials.uncertainty import Leverage, budget_of, uncertain
+from core.measurement.directions import forward_only, measured
+from core.measurement.fixture import Fixture
+from core.measurement.inversion.pointwise import (
+    ROUNDING,
+    flag_warnings,
+    invert,
+    point_flags,
+    spread_out,
+)
+from core.measurement.inversion.roots import Roots
+from core.measurement.result import FitResult, Flag
+from core.measurement.uncertainty.propagation import Leverage, budget_of, uncertain
 from core.progress import Progress
 from core.sweep import Sweep
 from core.waves import free_wavenumber

@@ -5,7 +5,7 @@ import numpy as np
 from core.arrays import ComplexArray, IntArray, RealArray
 from core.constants import MM
 from core.holder.line import Line
-from core.materials.result import FitResult, Flag
+from core.measurement.result import FitResult, Flag
 from core.numerics.least_squares import estimator, stacked
 from core.sweep import Sweep
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from core.arrays import ComplexArray
 from core.holder.case import Method
-from core.materials.budget import Budget
-from core.materials.result import FitResult
+from core.measurement.result import FitResult
+from core.measurement.uncertainty.budget import Budget
 from core.table import Table
 
 

@@ -1,1 +1,1 @@
-"""From S-parameters to permittivity: inversion, uncertainty and dispersion models."""
+"""What a material is: presets and dispersion models."""

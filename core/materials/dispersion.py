@@ -1,160 +1,89 @@
-"""A law of dispersion fitted over the band, with the uncertainties of its parameters."""
+"""Laws of permittivity over frequency."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import BoolArray, ComplexArray, RealArray
-from core.constants import GHZ
-from core.errors import InputError
-from core.materials.budget import NOISE, Budget
-from core.materials.laws import TITLES, Law
-from core.materials.rounding import loss_text, with_uncertainty
-from core.numerics.least_squares import estimator, stacked
-from core.table import Table
+from core.arrays import ComplexArray, RealArray
+from core.constants import GHZ, VACUUM_PERMITTIVITY
+from core.materials.presets import wideband_debye_shape
+from core.measurement.case import ModelName
 
-_REACH = 1e3  # A relaxation is sought up to this factor outside the band.
-_LARGEST_ALPHA = 0.95
-_SEARCH_POINTS = 100
-_WORST_MISFIT = 3.0
-
-
-class Parameter(NamedTuple):
-    """A fitted value with its standard uncertainty, and the largest cause of that."""
-
-    name: str
-    value: float
-    u: float
-    largest: str
-
-    @property
-    def title(self) -> str:
-        return TITLES[self.name]
-
-    @property
-    def text(self) -> str:
-        return (loss_text if self.name == "tan_delta" else with_uncertainty)(self.value, self.u)
+PARAMETERS: dict[ModelName, tuple[str, ...]] = {
+    "constant": ("eps", "tan_delta"),
+    "debye": ("eps_inf", "delta_eps", "relaxation_ghz"),
+    "cole-cole": ("eps_inf", "delta_eps", "relaxation_ghz", "alpha"),
+    "wideband-debye": ("eps_inf", "delta_eps"),
+}
+CONDUCTIVITY = "conductivity_s_per_m"
+TITLES = {
+    "eps": "ε′",
+    "tan_delta": "tanδ",
+    "eps_inf": "ε∞",
+    "delta_eps": "Δε",
+    "relaxation_ghz": "Relaxation frequency (GHz)",
+    "alpha": "α",
+    CONDUCTIVITY: "Conductivity (S/m)",
+}
 
 
-@dataclass(frozen=True, eq=False)
-class Dispersion:
-    """A fitted law.
+@dataclass(frozen=True)
+class Law:
+    """ε(f) = a + b · shape(f) − jσ/(ωε0), the last term being optional.
 
-    Attributes:
-        values: In the order of `law.names`.
-        covariances: Of the values, by cause.
-        misfit: The RMS distance of the points from the law, in their own standard uncertainties.
+    | Model | a | b | shape |
+    |---|---|---|---|
+    | constant | ε′ | ε′ tanδ | −j |
+    | debye | ε∞ | Δε | 1 / (1 + jf/fr) |
+    | cole-cole | ε∞ | Δε | 1 / (1 + (jf/fr)^(1−α)) |
+    | wideband-debye | ε∞ | Δε | ln((f2 + jf)/(f1 + jf)) / ln(f2/f1) |
     """
 
-    law: Law
-    values: RealArray
-    covariances: Mapping[str, RealArray]
-    misfit: float
+    model: ModelName
+    conductivity: bool = False
 
     @property
-    def covariance(self) -> RealArray:
-        return np.sum(list(self.covariances.values()), axis=0)
+    def names(self) -> tuple[str, ...]:
+        return PARAMETERS[self.model] + (CONDUCTIVITY,) * self.conductivity
 
-    @property
-    def parameters(self) -> dict[str, Parameter]:
-        variances = np.array([np.diag(matrix) for matrix in self.covariances.values()])
-        spreads = np.sqrt(variances.sum(axis=0)).tolist()
-        largest = [list(self.covariances)[row] for row in variances.argmax(axis=0)]
-        rows = map(Parameter, self.law.names, self.values.tolist(), spreads, largest)
-        return {parameter.name: parameter for parameter in rows}
+    def basis(self, frequency: RealArray, *bends: float) -> ComplexArray:
+        """The columns that a, b and σ multiply. `bends` are any fr in GHz, and α."""
+        if self.model == "constant":
+            shape = np.full(len(frequency), -1j)
+        elif self.model == "wideband-debye":
+            shape = wideband_debye_shape(frequency)
+        else:
+            shape = 1 / (1 + _relaxation(frequency, *bends))
+        columns = [np.ones(len(frequency)), shape]
+        if self.conductivity:
+            columns.append(-1j / (2 * np.pi * frequency * VACUUM_PERMITTIVITY))
+        return np.column_stack(columns)
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        warnings = []
-        if self.misfit > _WORST_MISFIT:
-            warnings.append(
-                f"the {self.law.model} model misses the points by {self.misfit:.2g} times their "
-                "uncertainty; try another model, or check the uncertainties"
-            )
-        relaxation = self.parameters.get("relaxation_ghz")
-        if relaxation and not relaxation.u < relaxation.value / 2:
-            warnings.append(
-                "the band does not show the relaxation; widen it or use a simpler model"
-            )
-        return tuple(warnings)
+    def parameters(self, factors: RealArray, *bends: float) -> RealArray:
+        """The values in the order of `names`, from the factors of the columns of `basis`."""
+        second = factors[1] / factors[0] if self.model == "constant" else factors[1]
+        return np.array([factors[0], second, *bends, *factors[2:]])
 
-    def permittivity(self, frequency: RealArray) -> ComplexArray:
-        """The law's ε at frequencies in Hz."""
-        return self.law.evaluate(np.atleast_1d(frequency), self.values)[0]
-
-    def remarks(self) -> tuple[str, ...]:
-        """Lines for the head of a table."""
-        lines = (
-            f"model_{it.name}: {it.value:.9g} +- {it.u:.2g}" for it in self.parameters.values()
-        )
-        return (f"model: {self.law.model}", *lines)
-
-    def table(self) -> Table:
-        """A row for each parameter."""
-        columns = map(np.array, zip(*self.parameters.values(), strict=True))
-        names = ("parameter", "value", "u", "largest_cause")
-        return Table(dict(zip(names, columns, strict=True)), (f"model: {self.law.model}",))
+    def evaluate(
+        self, frequency: RealArray, values: RealArray
+    ) -> tuple[ComplexArray, ComplexArray]:
+        """ε, shape (points,), and its derivatives by the parameters, (points, parameters)."""
+        count = len(PARAMETERS[self.model])
+        bends = values[2:count]
+        basis = self.basis(frequency, *bends)
+        first, shape = basis[:, 0], basis[:, 1]
+        if self.model == "constant":
+            eps = values[0] * (first + values[1] * shape)
+            slopes = [first + values[1] * shape, values[0] * shape]
+        else:
+            eps, slopes = values[0] + values[1] * shape, [first, shape]
+        if len(bends):
+            turn = values[1] * shape * (1 - shape)
+            slopes.append(turn * (1 - bends[1:].sum()) / bends[0])
+            if self.model == "cole-cole":
+                slopes.append(turn * np.log(1j * frequency / (bends[0] * GHZ)))
+        return eps + basis[:, 2:] @ values[count:], np.column_stack([*slopes, basis[:, 2:]])
 
 
-def fit_law(law: Law, frequency: RealArray, budget: Budget, usable: BoolArray) -> Dispersion:
-    """Fit the law to the usable points, each weighted as the S-parameter that it came from.
-
-    Noise averages away. An error common to all points is carried through the fit as a whole.
-    """
-    usable = usable & np.isfinite(budget.magnification) & (budget.magnification > 0)
-    frequency, eps = frequency[usable], budget.permittivity[usable]
-    if 2 * len(np.unique(frequency)) < len(law.names):
-        raise InputError(
-            f"{len(eps)} usable points cannot determine the {len(law.names)} parameters of the "
-            f"{law.model} model; widen the band or use a simpler model",
-            "fit.model",
-        )
-    weight = 1 / budget.magnification[usable]
-    bends = _best_bends(law, frequency, eps, weight) if "relaxation_ghz" in law.names else ()
-    values = law.parameters(_project(law, frequency, eps, weight, *bends)[0], *bends)
-    modelled, slopes = law.evaluate(frequency, values)
-    gain = estimator(stacked(weight[:, None] * slopes))
-    distance = np.abs(eps - modelled)
-    covariances = {NOISE: budget.noise**2 * gain @ gain.T}
-    variance = (budget.noise / weight) ** 2
-    for cause, changes in budget.common.items():
-        moves = gain[:, : 2 * len(eps)] @ stacked((weight * changes[:, usable]).T)
-        covariances[cause] = moves @ moves.T
-        variance += (np.abs(changes[:, usable]) ** 2).sum(axis=0) / 2
-    misfit = np.sqrt(np.mean(distance**2 / np.maximum(2 * variance, 1e-300)))
-    if misfit > _WORST_MISFIT and (freedom := 2 * len(eps) - len(values)):
-        # Scatter that the stated uncertainties do not explain is still scatter.
-        covariances[NOISE] = np.sum((weight * distance) ** 2) / freedom * gain @ gain.T
-    return Dispersion(law, values, covariances, float(misfit))
-
-
-def _project(
-    law: Law, frequency: RealArray, eps: ComplexArray, weight: RealArray, *bends: float
-) -> tuple[RealArray, RealArray]:
-    """The best linear factors for these nonlinear parameters, and the weighted residuals."""
-    basis, target = stacked(weight[:, None] * law.basis(frequency, *bends)), stacked(weight * eps)
-    scale = np.linalg.norm(basis, axis=0)
-    factors = np.linalg.lstsq(basis / scale, target)[0] / scale
-    return factors, basis @ factors - target
-
-
-def _best_bends(
-    law: Law, frequency: RealArray, eps: ComplexArray, weight: RealArray
-) -> tuple[float, ...]:
-    """The relaxation frequency and α by variable projection: a coarse scan, then a descent."""
-    from scipy.optimize import least_squares
-
-    def residuals(unknowns: RealArray, every: int = 1) -> RealArray:
-        data = frequency[::every], eps[::every], weight[::every]
-        return _project(law, *data, np.exp(unknowns[0]), *unknowns[1:])[1]
-
-    count = 1 + ("alpha" in law.names)
-    low = np.array([np.log(frequency.min() / GHZ / _REACH), 0.0])[:count]
-    high = np.array([np.log(frequency.max() / GHZ * _REACH), _LARGEST_ALPHA])[:count]
-    scan = [np.array([place, 0.2])[:count] for place in np.arange(low[0] + 0.5, high[0], 0.5)]
-    every = 1 + len(eps) // _SEARCH_POINTS
-    start = min(scan, key=lambda unknowns: np.sum(residuals(unknowns, every) ** 2))
-    best = least_squares(residuals, start, bounds=(low, high), gtol=None, max_nfev=60).x
-    return float(np.exp(best[0])), *best[1:].tolist()
+def _relaxation(frequency: RealArray, relaxation_ghz: float, alpha: float = 0.0) -> ComplexArray:
+    return np.asarray((frequency / (relaxation_ghz * GHZ)) ** (1 - alpha) * 1j ** (1 - alpha))

@@ -8,7 +8,7 @@ from pydantic import Field, Strict, model_validator
 from core.case import ADVANCED, Case, Conductivity, Frequencies, Length, Number, Section
 from core.constants import MM
 from core.errors import InputError
-from core.materials.case import Dielectric
+from core.measurement.case import Dielectric
 from core.outline import geometry
 
 MAX_CORNERS = 300

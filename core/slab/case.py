@@ -8,7 +8,7 @@ from core.case import ADVANCED, Count, Distance, Length, Number, Section
 from core.constants import MM
 from core.errors import InputError
 from core.guide import Guide
-from core.materials.case import Dielectric, FixtureCase, Spread, Uncertainty, influence
+from core.measurement.case import Dielectric, FixtureCase, Spread, Uncertainty, influence
 
 THINNEST = 1e-6
 """The least width and length of a slab, as a share of the guide's width."""

@@ -9,11 +9,11 @@ import numpy as np
 from core.arrays import ComplexArray, IntArray, RealArray
 from core.errors import InputError
 from core.guide import require_above_cutoff
-from core.materials.case import FixtureCase
-from core.materials.directions import FORWARD_ONLY, forward_only, measured
-from core.materials.fixture import Fixture
-from core.materials.result import FitResult
-from core.materials.roots import length
+from core.measurement.case import FixtureCase
+from core.measurement.directions import FORWARD_ONLY, forward_only, measured
+from core.measurement.fixture import Fixture
+from core.measurement.inversion.roots import length
+from core.measurement.result import FitResult
 from core.progress import Progress, silent
 from core.slab.block import block_at_order, converged_block, two_port
 from core.slab.case import SlabCase

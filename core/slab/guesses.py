@@ -5,8 +5,8 @@ from math import pi
 import numpy as np
 
 from core.arrays import ComplexArray, RealArray
-from core.materials.fixture import Fixture
-from core.materials.roots import length, refine
+from core.measurement.fixture import Fixture
+from core.measurement.inversion.roots import length, refine
 from core.slab.layout import Layout
 
 _PHASE_STEP = 0.4  # Across the block's larger dimension, between neighbours of the scan.

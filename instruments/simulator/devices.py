@@ -10,7 +10,7 @@ from core.calibration.kit import Kit
 from core.case import Case
 from core.constants import GHZ
 from core.errors import InputError
-from core.materials.case import FixtureCase
+from core.measurement.case import FixtureCase
 from core.problems import make_case, make_fixture, solve
 from core.progress import Progress, silent
 from core.result import NetworkResult

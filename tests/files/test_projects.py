@@ -21,9 +21,9 @@ from core.files import archive
 from core.files.cases import example_case, load_case
 from core.files.project import Measurement, PanelState, Project, load_project, save_project
 from core.files.recovery import Recovery, abandoned
-from core.files.sweep_log import SweepLog
 from core.files.sweeps import read_sweep
 from core.sweep import Sweep
+from core.workflows.run_log import SweepLog
 
 NOON = datetime(2025, 6, 1, 12, tzinfo=UTC)
 
@@ -140,7 +140,7 @@ import sys, pathlib, numpy
 from core import Sweep, example_case
 from core.files.project import Project
 from core.files.recovery import Recovery
-from core.files.sweep_log import SweepLog
+from core.workflows.run_log import SweepLog
 Recovery().save(Project(notes="unsaved"), pathlib.Path("mine.wavebench"))
 log, case = SweepLog(pathlib.Path(sys.argv[1])), example_case("chamber")
 for count in range(5000):

@@ -5,8 +5,8 @@ import pytest
 
 from core import fit, read_sweep
 from core.holder.empty import corrected
-from core.materials.result import Flag
-from tests.materials.rig import AIR_LINE, WR90, holder
+from core.measurement.result import Flag
+from tests.measurement.rig import AIR_LINE, WR90, holder
 
 THIN = {
     "FR4_d1_82_d2_81_delta_2": holder(WR90, 2.0, before=82.0, after=81.0),

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from core import InputError, example_case, make_case, solve
 from core.constants import SPEED_OF_LIGHT, VACUUM_IMPEDANCE, VACUUM_PERMEABILITY
 from core.problems import make_fixture
-from tests.materials.rig import AIR_LINE, WR90, X_BAND, holder, measure
+from tests.measurement.rig import AIR_LINE, WR90, X_BAND, holder, measure
 
 K0 = 2 * np.pi * X_BAND / SPEED_OF_LIGHT
 

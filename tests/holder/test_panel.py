@@ -1,7 +1,7 @@
 import pytest
 
 from core import write_sweep
-from tests.materials.rig import X_BAND, measure
+from tests.measurement.rig import X_BAND, measure
 from tests.ui.fixtures import PATIENCE_MS
 
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu
 
 from core import example_case, read_sweep, solve, write_sweep
 from core.sweep import SIMULATED_REMARK
-from ui.measuring.preview import PreviewDialog
+from ui.measuring.controls.preview import PreviewDialog
 
 
 def drop(window, *paths):

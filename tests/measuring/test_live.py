@@ -13,11 +13,11 @@ import instruments
 from core import example_case, read_sweep
 from core.calibration.calibration import Calibration
 from core.calibration.extension import PortExtension
-from core.materials.result import FitResult
+from core.measurement.result import FitResult
 from instruments.settings import SweepSettings
-from ui.bench.connect_dialog import ConnectDialog
-from ui.measuring import history
-from ui.measuring.feed import Source
+from ui.analyser.connect_dialog import ConnectDialog
+from ui.measuring.session import history
+from ui.measuring.session.feed import Source
 
 
 @pytest.fixture

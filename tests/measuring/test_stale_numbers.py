@@ -11,8 +11,8 @@ from core import Sweep, example_case, write_sweep
 from core.calibration.calibration import Calibration
 from core.calibration.extension import PortExtension
 from instruments.acquisition import State
-from ui.measuring import transport
-from ui.measuring.feed import Source
+from ui.measuring.controls import run_controls as transport
+from ui.measuring.session.feed import Source
 from ui.theme import colour
 
 

@@ -10,10 +10,10 @@ from core import __version__, example_case, read_sweep, save_case, solve, write_
 from core.calibration.calibration import Calibration
 from core.calibration.extension import PortExtension
 from core.progress import silent
-from ui.measuring.fitting import Fitter
+from ui.measuring.report.content import report_pdf
+from ui.measuring.report.pictures import Subject, pictures
+from ui.measuring.session.fitting import Fitter
 from ui.panels.holder.panel import HolderPanel
-from ui.report.content import report_pdf
-from ui.report.pictures import Subject, pictures
 
 
 def pages(path):

@@ -37,7 +37,7 @@ class Answers:
 @pytest.fixture
 def answers(monkeypatch):
     answers = Answers()
-    monkeypatch.setattr("ui.dialogs.run_dialog", answers.run_dialog)
+    monkeypatch.setattr("ui.widgets.dialogs.run_dialog", answers.run_dialog)
     return answers
 
 

@@ -92,7 +92,7 @@ def test_closing_never_loses_work_unasked(
 
 
 def test_unsaved_work_is_recovered_after_a_kill(make_window, answers, gui, settle, monkeypatch):
-    monkeypatch.setattr("ui.frame.keeper.AUTOSAVE_MS", 1)
+    monkeypatch.setattr("ui.frame.project_manager.AUTOSAVE_MS", 1)
     killed = make_window()
     killed.deck.turn_to("toy", lambda panel: panel.form.set_values({LENGTH: 44.0}))
     copy = killed.keeper.recovery.path

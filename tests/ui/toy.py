@@ -10,11 +10,10 @@ from pydantic import Field, Strict, model_validator
 from core.case import ADVANCED, Case, Conductivity, Count, Frequencies, Length, Number, Section
 from core.errors import InputError
 from core.guide import Guide
-from core.materials.case import Dielectric
+from core.measurement.case import Dielectric
 from core.parameter_sweep import Metric
 from core.result import NetworkResult
 from core.sweep import Sweep
-from ui.controls import Slider, column, row
 from ui.forms.rules import Either, FormRules
 from ui.panels.solver import Cost, SolverPanel
 from ui.plots.circular import PolarPlot, SmithChart
@@ -25,6 +24,7 @@ from ui.plots.plot import Plot
 from ui.plots.shapes import Dimension, Handle, Line, circle, rectangle
 from ui.plots.table import TableView
 from ui.theme import icon
+from ui.widgets.controls import Slider, column, row
 
 BEST_LENGTH_MM = 31.3
 

@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPlainTextEdit
 
 from core import units
 from core.errors import InputError
-from ui.controls import Choice
 from ui.forms.draft import Unreadable
 from ui.forms.schema import Item, Kind
 from ui.theme import colour
+from ui.widgets.controls import Choice
 
 TYPING_PAUSE_MS = 300
 _LONGEST_TEXT = 5_000_000

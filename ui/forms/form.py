@@ -14,13 +14,13 @@ from PySide6.QtWidgets import QApplication, QScrollArea, QVBoxLayout, QWidget
 from core.case import Section
 from core.errors import InputError
 from core.keys import value_at
-from ui.controls import button, sentence
 from ui.forms.draft import Draft
 from ui.forms.editors import LineEditor, PointsEditor
 from ui.forms.rows import HeadingRow, Row, ValueRow
 from ui.forms.rules import FormRules, Tables
 from ui.forms.schema import HEADINGS, Item, Kind
 from ui.theme import icon
+from ui.widgets.controls import button, sentence
 
 _MERGE_SECONDS = 1.0
 _KEY = re.compile(r"(?<![\w'\"])[a-z]+(?:[._][a-z0-9]+)+")  # not what the user typed, in quotes

@@ -6,10 +6,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from core.keys import pattern_of, value_at
-from ui.controls import Slider, button, icon_button, label, set_look, tooltip
 from ui.forms.draft import Draft
 from ui.forms.editors import ChoiceEditor, Editor, LineEditor, PointsEditor, SwitchEditor, text_of
 from ui.forms.schema import MOST_ENTRIES, Item, Kind, singular
+from ui.widgets.controls import Slider, button, icon_button, label, set_look, tooltip
 
 _CAPTION_CHARACTERS = 21
 

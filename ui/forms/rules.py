@@ -8,8 +8,8 @@ from pydantic import BaseModel
 
 from core.case import Frequencies
 from core.guide import Guide, standard_guides
-from core.materials.case import Dielectric
 from core.materials.presets import presets
+from core.measurement.case import Dielectric
 
 Tables = Mapping[str, Any]
 

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 from shiboken6 import isValid
 
 from core.errors import InputError
-from ui import dialogs
-from ui.controls import sentence
+from ui.widgets import dialogs
+from ui.widgets.controls import sentence
 
 _LONGEST_SUMMARY = 300
 

@@ -27,9 +27,9 @@ from PySide6.QtWidgets import (
 )
 
 import resources
-from ui.controls import column
 from ui.register import PANELS
 from ui.theme import colour, follow_theme
+from ui.widgets.controls import column
 
 FOLDER = Path(resources.__file__).resolve().parents[1] / "docs"
 _FIRST_PAGES = ("first-measurement", "window", "measuring")

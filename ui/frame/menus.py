@@ -13,13 +13,13 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMenu, QPlainTextEdit, 
 
 from core import __version__
 from core.files.places import user_folder
-from ui import dialogs
-from ui.controls import add_entry, fill_on_opening
 from ui.frame.navigation import START
 from ui.frame.recent import forget_recent, recent_files
 from ui.register import PANELS
 from ui.settings import recall
 from ui.theme import MODES, icon
+from ui.widgets import dialogs
+from ui.widgets.controls import add_entry, fill_on_opening
 
 if TYPE_CHECKING:
     from ui.frame.window import MainWindow

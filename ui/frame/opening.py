@@ -14,14 +14,14 @@ from core.files.cases import load_case, save_case
 from core.files.kinds import PROJECT_SUFFIX, file_kind
 from core.files.project import Project, load_project
 from core.progress import Progress
-from ui import dialogs
-from ui.controls import sentence
-from ui.frame.deck import Deck
-from ui.frame.keeper import PROJECT_FILES, Keeper
+from ui.frame.panel_stack import Deck
+from ui.frame.project_manager import PROJECT_FILES, Keeper
 from ui.frame.recent import note_recent
 from ui.jobs import Job
 from ui.panels.base import Panel
 from ui.register import PANELS
+from ui.widgets import dialogs
+from ui.widgets.controls import sentence
 from ui.workspace import Workspace
 
 FIRST_MEASURING_PANEL = "chamber"

@@ -7,9 +7,9 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
-from ui.controls import button, label
 from ui.frame.recent import recent_files
 from ui.theme import icon
+from ui.widgets.controls import button, label
 
 _OFFERS = {
     "simulate": ("Try the simulated analyser", "See ε′ and tanδ live, with no hardware at all."),

@@ -9,12 +9,12 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplicat
 from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QWidget
 
 from ui.frame import shortcut
-from ui.frame.deck import Deck
-from ui.frame.keeper import Keeper
 from ui.frame.manual import Manual
 from ui.frame.menus import Menus
 from ui.frame.navigation import Navigation
 from ui.frame.opening import FIRST_MEASURING_PANEL, Opener
+from ui.frame.panel_stack import Deck
+from ui.frame.project_manager import Keeper
 from ui.frame.start import StartPage
 from ui.jobs import Job, stop_jobs
 from ui.register import PANELS, SERVICES

@@ -1,1 +1,1 @@
-"""The panel that every fixture is measured in, and its parts."""
+"""The parts of a measuring panel, which serve every fixture."""

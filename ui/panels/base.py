@@ -19,16 +19,25 @@ from core.progress import Progress
 from core.result import NetworkResult, Result
 from core.sweep import Sweep
 from core.table import Table
-from ui import dialogs
-from ui.controls import GAP, ElidedLabel, add_entry, menu_button, row, sentence, set_look, stack
 from ui.forms.form import CaseForm
 from ui.forms.rules import FormRules
 from ui.jobs import Job, Outcome
-from ui.panels.notices import Notices, Veil
 from ui.plots.canvas import Canvas
 from ui.plots.drawing import Drawing
 from ui.plots.shapes import Shape
 from ui.register import PANELS
+from ui.widgets import dialogs
+from ui.widgets.controls import (
+    GAP,
+    ElidedLabel,
+    add_entry,
+    menu_button,
+    row,
+    sentence,
+    set_look,
+    stack,
+)
+from ui.widgets.notices import Notices, Veil
 from ui.workspace import Shortcut, Workspace
 
 SomeCase = TypeVar("SomeCase", bound=Case)

@@ -15,13 +15,13 @@ from core.problems import solve
 from core.progress import Progress
 from core.result import Result
 from core.units import format_duration
-from ui.controls import Readings, button, set_look
 from ui.jobs import Job, Outcome, Work
 from ui.panels.base import Export, Panel, SomeCase, exports_of
-from ui.panels.notices import Veil
 from ui.panels.sweeps import SweepView
 from ui.panels.views import View
 from ui.plots.canvas import Canvas
+from ui.widgets.controls import Readings, button, set_look
+from ui.widgets.notices import Veil
 from ui.workspace import Workspace
 
 SomeResult = TypeVar("SomeResult", bound=Result)

@@ -15,13 +15,13 @@ from core.parameter_sweep import Metric, ParameterSweep, spaced_values, sweep_pa
 from core.progress import Progress
 from core.table import Table
 from core.units import format_duration, format_quantity
-from ui.controls import Choice, ElidedLabel, button, row, sentence, set_look, stack
 from ui.forms.editors import NumberEdit
 from ui.forms.schema import Item, Kind, walk
 from ui.jobs import Job, call_on_gui
-from ui.panels.notices import Veil
 from ui.plots.curves import Axis, Curve, Mark
 from ui.plots.plot import Plot
+from ui.widgets.controls import Choice, ElidedLabel, button, row, sentence, set_look, stack
+from ui.widgets.notices import Veil
 
 if TYPE_CHECKING:
     from ui.panels.solver import SolverPanel

@@ -7,9 +7,9 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from core.errors import InputError
-from ui.controls import sentence, stack
 from ui.jobs import Job, Work
-from ui.panels.notices import Veil
+from ui.widgets.controls import sentence, stack
+from ui.widgets.notices import Veil
 
 
 class View(QWidget):

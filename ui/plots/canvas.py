@@ -8,11 +8,11 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QPainter, QShowEvent
 from PySide6.QtWidgets import QGraphicsView, QWidget
 
-from ui.controls import icon_button, label
 from ui.plots.curves import Axis
 from ui.plots.figure import Figure
 from ui.plots.rulers import Ruler
 from ui.theme import colour, follow_theme
+from ui.widgets.controls import icon_button, label
 
 Range = tuple[float, float]
 _ZOOM_KEYS = {Qt.Key.Key_Plus: 0.8, Qt.Key.Key_Equal: 0.8, Qt.Key.Key_Minus: 1.25}

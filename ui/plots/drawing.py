@@ -8,9 +8,9 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QTransform
 
 from core.units import format_quantity
 from ui.plots.curves import pen_for
-from ui.plots.draughting import Draughtsman
 from ui.plots.figure import Figure
 from ui.plots.rulers import round_step
+from ui.plots.shape_painter import Draughtsman
 from ui.plots.shapes import Dimension, Handle, Shape, points_of
 from ui.theme import colour
 

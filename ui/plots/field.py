@@ -14,14 +14,14 @@ from PySide6.QtGui import QColor, QHideEvent, QImage, QPainter, QPen, QShowEvent
 from core.arrays import RealArray
 from core.table import Table, complex_columns
 from core.units import format_number, format_quantity
-from ui.controls import Choice
 from ui.plots import painting
 from ui.plots.canvas import Canvas, Range
 from ui.plots.curves import Axis
-from ui.plots.draughting import Draughtsman, draw_arrow_head
 from ui.plots.rulers import multiples, round_step
+from ui.plots.shape_painter import Draughtsman, draw_arrow_head
 from ui.plots.shapes import Line, Region, Shape, points_of
 from ui.theme import colour
+from ui.widgets.controls import Choice
 
 _MODES = {"Magnitude": "magnitude", "Decibels": "decibels", "Snapshot": "real", "Animated": "wave"}
 _DECIBEL_RANGE = 50

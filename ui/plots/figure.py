@@ -22,10 +22,10 @@ from core.files.atomic import write_atomically
 from core.files.tables import write_table
 from core.progress import Progress
 from core.table import Table
-from ui import dialogs
-from ui.controls import add_entry, icon_button, label, sentence
 from ui.jobs import Job, Work
 from ui.theme import colour
+from ui.widgets import dialogs
+from ui.widgets.controls import add_entry, icon_button, label, sentence
 
 _EXPORT_SCALE = 2
 _KINDS = {".png": "Picture", ".svg": "Scalable drawing", ".csv": "Table"}

@@ -6,9 +6,9 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from ui.controls import tooltip
 from ui.plots.curves import Style, pen_for
 from ui.theme import colour
+from ui.widgets.controls import tooltip
 
 _SAMPLE, _GAP, _LONGEST_NAME, _MOST_LINES = 22, 12, 220, 3
 

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QApplication, QFrame, QHeaderView, QTableView
 from core.files.tables import table_text
 from core.table import Table
 from core.units import format_number
-from ui.controls import tooltip
 from ui.plots.figure import Figure
+from ui.widgets.controls import tooltip
 
 Index = QModelIndex | QPersistentModelIndex
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter

@@ -12,12 +12,12 @@ from core.bend.case import BendCase
 from core.bend.field import BendField, Cut
 from core.constants import GHZ, MM
 from core.progress import Progress
-from ui.controls import Slider, row, stack
 from ui.jobs import Job, Work
 from ui.panels.bend.drawing import outline
 from ui.plots.curves import Axis, Curve
 from ui.plots.field import Field, FieldMap
 from ui.plots.plot import Plot
+from ui.widgets.controls import Slider, row, stack
 
 _WAIT_SECONDS = 0.01
 _PAUSE_SECONDS = 0.1  # a drag that rests this long may be over

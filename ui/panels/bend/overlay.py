@@ -10,12 +10,12 @@ from core.errors import InputError
 from core.files.sweeps import read_sweep
 from core.sweep import Sweep
 from instruments.settings import SweepSettings
-from ui import dialogs
-from ui.bench.bench import Bench, Capture
-from ui.bench.connect_dialog import ConnectDialog
-from ui.controls import ElidedLabel, add_entry, menu_button, sentence
+from ui.analyser.connect_dialog import ConnectDialog
+from ui.analyser.connection import Bench, Capture
 from ui.jobs import Job
 from ui.panels.base import Panel
+from ui.widgets import dialogs
+from ui.widgets.controls import ElidedLabel, add_entry, menu_button, sentence
 
 
 class Overlay(QWidget):

@@ -12,9 +12,9 @@ from core.bend.case import BendCase
 from core.bend.result import BendResult, loss_db, measured_delay, standing_wave_ratio
 from core.constants import GHZ
 from core.sweep import Sweep
-from ui.controls import Choice, row, stack
 from ui.plots.curves import FREQUENCY, Axis, Curve, Mark, Style, spectrum
 from ui.plots.plot import Plot
+from ui.widgets.controls import Choice, row, stack
 
 _NANOSECOND = 1e-9
 

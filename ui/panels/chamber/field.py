@@ -13,12 +13,12 @@ from core.errors import InputError
 from core.outline.fields import FieldMap as Solution
 from core.progress import Progress
 from core.units import format_quantity
-from ui.controls import Choice
-from ui.measuring.panel import MeasuringPanel
-from ui.measuring.scene import Layer, Scene, mark_origin
+from ui.measuring.session.scene import Layer, Scene, mark_origin
+from ui.panels.measuring import MeasuringPanel
 from ui.panels.outline.field import COMPONENTS, mirrored_field
 from ui.plots.curves import Axis
 from ui.plots.field import FieldMap
+from ui.widgets.controls import Choice
 
 _SAME_SAMPLE = 0.01  # a change of ε that no eye would see in the map
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from core.chamber.case import ChamberCase
 from ui.forms.rules import FormRules
-from ui.measuring.assurance.law import FIT_CAPTIONS
-from ui.measuring.fitting import VIRTUAL_KEYS
-from ui.measuring.panel import MeasuringPanel
+from ui.measuring.session.fitting import VIRTUAL_KEYS
+from ui.measuring.views.dispersion import FIT_CAPTIONS
 from ui.panels.chamber.drawing import chamber_shapes, dimensions
 from ui.panels.chamber.field import ChamberField
+from ui.panels.measuring import MeasuringPanel
 from ui.plots.shapes import Shape
 
 _EXAMPLE_NOTE = (

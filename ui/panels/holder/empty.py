@@ -12,9 +12,9 @@ from core.files.sweeps import read_sweep
 from core.holder.case import HolderCase
 from core.progress import Progress
 from core.sweep import Sweep
-from ui import dialogs
-from ui.controls import add_entry, menu_button, sentence, tooltip
 from ui.jobs import Job
+from ui.widgets import dialogs
+from ui.widgets.controls import add_entry, menu_button, sentence, tooltip
 
 if TYPE_CHECKING:
     from core.holder.empty import Correction

@@ -8,16 +8,16 @@ from core.arrays import RealArray
 from core.constants import GHZ
 from core.holder.case import HolderCase
 from core.holder.result import HolderFit
-from core.materials.result import Flag
-from core.materials.rounding import loss_text, with_uncertainty
+from core.measurement.result import Flag
+from core.measurement.uncertainty.rounding import loss_text, with_uncertainty
 from ui.forms.rules import Either, FormRules, Tables
-from ui.measuring.assurance.law import FIT_CAPTIONS
-from ui.measuring.fitting import VIRTUAL_KEYS
-from ui.measuring.panel import MeasuringPanel
-from ui.measuring.scene import Scene
-from ui.measuring.spectra import PERMITTIVITY, Quantity
+from ui.measuring.session.fitting import VIRTUAL_KEYS
+from ui.measuring.session.scene import Scene
+from ui.measuring.views.dispersion import FIT_CAPTIONS
+from ui.measuring.views.spectra import PERMITTIVITY, Quantity
 from ui.panels.holder.drawing import holder_shapes
 from ui.panels.holder.empty import EmptyHolder
+from ui.panels.measuring import MeasuringPanel
 from ui.plots.curves import Axis
 from ui.plots.shapes import Shape
 

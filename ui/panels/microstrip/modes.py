@@ -12,12 +12,12 @@ from core.microstrip import fields, modes
 from core.microstrip.result import MicrostripResult
 from core.progress import Progress
 from core.units import format_number, format_quantity
-from ui.controls import GAP, Choice, Slider, column, label, row
 from ui.jobs import Work
 from ui.panels.microstrip.drawing import outline
 from ui.plots.curves import FREQUENCY, Axis, Curve, Mark, Style
 from ui.plots.field import Field, FieldMap
 from ui.plots.plot import Plot
+from ui.widgets.controls import GAP, Choice, Slider, column, label, row
 
 _PHASE = "β/k₀"
 _COMPONENTS = ("Et", "Ht", "Ex", "Ey", "Ez", "Hx", "Hy", "Hz")

@@ -15,7 +15,6 @@ from core.microstrip.result import MicrostripResult
 from core.parameter_sweep import Metric
 from core.table import Table
 from core.units import format_number, format_quantity
-from ui.controls import button, column
 from ui.forms.rules import FormRules, Tables
 from ui.panels.microstrip.drawing import STRIP_WIDTH, dimensioned
 from ui.panels.microstrip.modes import ModesView
@@ -24,6 +23,7 @@ from ui.plots.curves import FREQUENCY, Axis, Mark, spectrum
 from ui.plots.plot import Plot
 from ui.plots.shapes import Shape
 from ui.plots.table import TableView
+from ui.widgets.controls import button, column
 
 _LINE_AXES = (Axis("ε_eff"), Axis("Impedance", "Ω"), Axis("Loss", "dB/m"))
 _MOST_FIGURES = 5

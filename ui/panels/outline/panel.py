@@ -14,7 +14,6 @@ from core.outline.solver import field_map
 from core.parameter_sweep import Metric
 from core.result import NetworkResult
 from core.units import format_quantity
-from ui.controls import Choice, Slider, column, row
 from ui.forms.rules import FormRules, Tables
 from ui.jobs import Work
 from ui.panels.outline.field import COMPONENTS, mirrored_field
@@ -24,6 +23,7 @@ from ui.plots.curves import FREQUENCY, Axis, decibels, spectrum
 from ui.plots.field import FieldMap
 from ui.plots.plot import Plot
 from ui.plots.shapes import Dimension, Line, Material, Region, Shape, rectangle
+from ui.widgets.controls import Choice, Slider, column, row
 
 _WALL_SHARE = 0.06
 

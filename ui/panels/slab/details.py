@@ -13,7 +13,6 @@ from core.slab.resonances import Resonance
 from core.slab.result import BlockResult, JunctionResult
 from core.table import Table
 from core.units import format_number, format_quantity
-from ui.controls import Choice, label, stack
 from ui.jobs import Work
 from ui.panels.slab.drawing import outline
 from ui.panels.slab.marker import Marker
@@ -22,6 +21,7 @@ from ui.plots.curves import Axis, Curve, Mark
 from ui.plots.field import Field, FieldMap
 from ui.plots.plot import Plot
 from ui.plots.table import TableView
+from ui.widgets.controls import Choice, label, stack
 
 Solution = BlockResult | JunctionResult
 

@@ -9,17 +9,17 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from core.constants import GHZ
 from core.errors import InputError
-from core.materials.result import FitResult
+from core.measurement.result import FitResult
 from core.progress import Progress
 from core.slab.case import SlabCase
 from core.slab.fixture import BlockFixture
 from core.sweep import Sweep
-from ui.controls import GAP, ElidedLabel, Readings, button, row
 from ui.jobs import Work
-from ui.measuring.scene import SIMULATED, flag_reasons
-from ui.measuring.spectra import PERMITTIVITY
+from ui.measuring.session.scene import SIMULATED, flag_reasons
+from ui.measuring.views.spectra import PERMITTIVITY
 from ui.plots.curves import FREQUENCY, Axis, Curve, Style, decibels
 from ui.plots.plot import Plot
+from ui.widgets.controls import GAP, ElidedLabel, Readings, button, row
 
 _FEW_POINTS = 30
 _MODEL_POINTS = 400

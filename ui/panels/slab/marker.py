@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from core.arrays import RealArray
 from core.constants import GHZ
-from ui.controls import Slider, row
+from ui.widgets.controls import Slider, row
 
 
 class Marker(QObject):

@@ -17,8 +17,6 @@ from core.slab.cost import solve_seconds
 from core.slab.result import BlockResult, JunctionResult
 from core.sweep import Sweep
 from core.units import format_number, format_quantity
-from ui import dialogs
-from ui.controls import Choice
 from ui.forms.rules import FormRules, Tables
 from ui.jobs import Work
 from ui.panels.base import Export
@@ -30,6 +28,8 @@ from ui.panels.slab.metrics import METRICS, coefficient, first_trapped
 from ui.panels.slab.spectra import BlockSpectra, JunctionSpectra, q_text
 from ui.panels.solver import Cost, SolverPanel
 from ui.plots.shapes import Shape
+from ui.widgets import dialogs
+from ui.widgets.controls import Choice
 
 BLOCK_TAB, JUNCTION_TAB, FIT_TAB = "S-parameters", "R and T", "Fit ε"
 _LENGTH = "slab.length_mm"

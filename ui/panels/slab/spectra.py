@@ -10,11 +10,11 @@ from core.slab.resonances import Resonance
 from core.slab.result import BlockResult, JunctionResult
 from core.sweep import Sweep
 from core.table import Table
-from ui.controls import Choice, row, stack
 from ui.panels.slab.marker import Marker
 from ui.plots.curves import FREQUENCY, Axis, Mark, decibels, spectrum
 from ui.plots.plot import Plot
 from ui.plots.table import TableView
+from ui.widgets.controls import Choice, row, stack
 
 _MOST_MARKS = 12
 _MOST_MODES = 4

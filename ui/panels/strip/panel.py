@@ -17,14 +17,14 @@ from core.strip.result import EchoPattern, StripResult
 from core.strip.shapes import DEFAULT_AXIS_RATIO, make_curve
 from core.strip.solver import can_reuse, solve, solve_after
 from core.units import format_quantity
-from ui import dialogs
-from ui.controls import button
 from ui.forms.rules import Either, FormRules, Tables
 from ui.jobs import Work
 from ui.panels.solver import Cost, SolverPanel
 from ui.panels.strip.plots import CurrentPlots, EchoPlots, IntegrationPlot, NearFieldPlot
 from ui.panels.strip.sketch import INCIDENCE, sketch
 from ui.plots.shapes import Shape
+from ui.widgets import dialogs
+from ui.widgets.controls import button
 
 _POINT_FILES = ("*.csv", "*.txt", "*.dat")
 _PUBLISHED_KEYS = (

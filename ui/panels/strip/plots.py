@@ -8,12 +8,12 @@ from PySide6.QtCore import QTimer, Signal
 from core.strip.near_field import NearField, Window
 from core.strip.result import EchoPattern, StripResult
 from core.table import Table
-from ui.controls import column, label, row
 from ui.panels.strip.sketch import conductor
 from ui.plots.circular import PolarPlot
 from ui.plots.curves import Axis, Curve, Mark
 from ui.plots.field import Field, FieldMap
 from ui.plots.plot import Plot
+from ui.widgets.controls import column, label, row
 
 _PAUSE_AFTER_ZOOM_MS = 250
 

@@ -1,0 +1,160 @@
+"""A law of dispersion fitted over the band, with the uncertainties of its parameters."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import BoolArray, ComplexArray, RealArray
+from core.constants import GHZ
+from core.errors import InputError
+from core.materials.dispersion import TITLES, Law
+from core.measurement.uncertainty.budget import NOISE, Budget
+from core.measurement.uncertainty.rounding import loss_text, with_uncertainty
+from core.numerics.least_squares import estimator, stacked
+from core.table import Table
+
+_REACH = 1e3  # A relaxation is sought up to this factor outside the band.
+_LARGEST_ALPHA = 0.95
+_SEARCH_POINTS = 100
+_WORST_MISFIT = 3.0
+
+
+class Parameter(NamedTuple):
+    """A fitted value with its standard uncertainty, and the largest cause of that."""
+
+    name: str
+    value: float
+    u: float
+    largest: str
+
+    @property
+    def title(self) -> str:
+        return TITLES[self.name]
+
+    @property
+    def text(self) -> str:
+        return (loss_text if self.name == "tan_delta" else with_uncertainty)(self.value, self.u)
+
+
+@dataclass(frozen=True, eq=False)
+class Dispersion:
+    """A fitted law.
+
+    Attributes:
+        values: In the order of `law.names`.
+        covariances: Of the values, by cause.
+        misfit: The RMS distance of the points from the law, in their own standard uncertainties.
+    """
+
+    law: Law
+    values: RealArray
+    covariances: Mapping[str, RealArray]
+    misfit: float
+
+    @property
+    def covariance(self) -> RealArray:
+        return np.sum(list(self.covariances.values()), axis=0)
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        variances = np.array([np.diag(matrix) for matrix in self.covariances.values()])
+        spreads = np.sqrt(variances.sum(axis=0)).tolist()
+        largest = [list(self.covariances)[row] for row in variances.argmax(axis=0)]
+        rows = map(Parameter, self.law.names, self.values.tolist(), spreads, largest)
+        return {parameter.name: parameter for parameter in rows}
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        warnings = []
+        if self.misfit > _WORST_MISFIT:
+            warnings.append(
+                f"the {self.law.model} model misses the points by {self.misfit:.2g} times their "
+                "uncertainty; try another model, or check the uncertainties"
+            )
+        relaxation = self.parameters.get("relaxation_ghz")
+        if relaxation and not relaxation.u < relaxation.value / 2:
+            warnings.append(
+                "the band does not show the relaxation; widen it or use a simpler model"
+            )
+        return tuple(warnings)
+
+    def permittivity(self, frequency: RealArray) -> ComplexArray:
+        """The law's ε at frequencies in Hz."""
+        return self.law.evaluate(np.atleast_1d(frequency), self.values)[0]
+
+    def remarks(self) -> tuple[str, ...]:
+        """Lines for the head of a table."""
+        lines = (
+            f"model_{it.name}: {it.value:.9g} +- {it.u:.2g}" for it in self.parameters.values()
+        )
+        return (f"model: {self.law.model}", *lines)
+
+    def table(self) -> Table:
+        """A row for each parameter."""
+        columns = map(np.array, zip(*self.parameters.values(), strict=True))
+        names = ("parameter", "value", "u", "largest_cause")
+        return Table(dict(zip(names, columns, strict=True)), (f"model: {self.law.model}",))
+
+
+def fit_law(law: Law, frequency: RealArray, budget: Budget, usable: BoolArray) -> Dispersion:
+    """Fit the law to the usable points, each weighted as the S-parameter that it came from.
+
+    Noise averages away. An error common to all points is carried through the fit as a whole.
+    """
+    usable = usable & np.isfinite(budget.magnification) & (budget.magnification > 0)
+    frequency, eps = frequency[usable], budget.permittivity[usable]
+    if 2 * len(np.unique(frequency)) < len(law.names):
+        raise InputError(
+            f"{len(eps)} usable points cannot determine the {len(law.names)} parameters of the "
+            f"{law.model} model; widen the band or use a simpler model",
+            "fit.model",
+        )
+    weight = 1 / budget.magnification[usable]
+    bends = _best_bends(law, frequency, eps, weight) if "relaxation_ghz" in law.names else ()
+    values = law.parameters(_project(law, frequency, eps, weight, *bends)[0], *bends)
+    modelled, slopes = law.evaluate(frequency, values)
+    gain = estimator(stacked(weight[:, None] * slopes))
+    distance = np.abs(eps - modelled)
+    covariances = {NOISE: budget.noise**2 * gain @ gain.T}
+    variance = (budget.noise / weight) ** 2
+    for cause, changes in budget.common.items():
+        moves = gain[:, : 2 * len(eps)] @ stacked((weight * changes[:, usable]).T)
+        covariances[cause] = moves @ moves.T
+        variance += (np.abs(changes[:, usable]) ** 2).sum(axis=0) / 2
+    misfit = np.sqrt(np.mean(distance**2 / np.maximum(2 * variance, 1e-300)))
+    if misfit > _WORST_MISFIT and (freedom := 2 * len(eps) - len(values)):
+        # Scatter that the stated uncertainties do not explain is still scatter.
+        covariances[NOISE] = np.sum((weight * distance) ** 2) / freedom * gain @ gain.T
+    return Dispersion(law, values, covariances, float(misfit))
+
+
+def _project(
+    law: Law, frequency: RealArray, eps: ComplexArray, weight: RealArray, *bends: float
+) -> tuple[RealArray, RealArray]:
+    """The best linear factors for these nonlinear parameters, and the weighted residuals."""
+    basis, target = stacked(weight[:, None] * law.basis(frequency, *bends)), stacked(weight * eps)
+    scale = np.linalg.norm(basis, axis=0)
+    factors = np.linalg.lstsq(basis / scale, target)[0] / scale
+    return factors, basis @ factors - target
+
+
+def _best_bends(
+    law: Law, frequency: RealArray, eps: ComplexArray, weight: RealArray
+) -> tuple[float, ...]:
+    """The relaxation frequency and α by variable projection: a coarse scan, then a descent."""
+    from scipy.optimize import least_squares
+
+    def residuals(unknowns: RealArray, every: int = 1) -> RealArray:
+        data = frequency[::every], eps[::every], weight[::every]
+        return _project(law, *data, np.exp(unknowns[0]), *unknowns[1:])[1]
+
+    count = 1 + ("alpha" in law.names)
+    low = np.array([np.log(frequency.min() / GHZ / _REACH), 0.0])[:count]
+    high = np.array([np.log(frequency.max() / GHZ * _REACH), _LARGEST_ALPHA])[:count]
+    scan = [np.array([place, 0.2])[:count] for place in np.arange(low[0] + 0.5, high[0], 0.5)]
+    every = 1 + len(eps) // _SEARCH_POINTS
+    start = min(scan, key=lambda unknowns: np.sum(residuals(unknowns, every) ** 2))
+    best = least_squares(residuals, start, bounds=(low, high), gtol=None, max_nfev=60).x
+    return float(np.exp(best[0])), *best[1:].tolist()

@@ -1,0 +1,1 @@
+"""The permittivity at each frequency: all roots, and the choice among them."""

@@ -1,0 +1,88 @@
+"""The permittivity nearest a starting value that reproduces a measurement, many points at once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import BoolArray, ComplexArray, IntArray, RealArray
+from core.measurement.fixture import Fixture
+
+LARGEST_PERMITTIVITY = 1e9  # A conductive sample at a few kHz comes close.
+
+_TOLERANCE = 1e-6  # On the last step, which is then taken: the error left is about its square.
+_LONGEST_STEP = 0.6  # In the observables. A longer one could land on another branch.
+
+
+class Roots(NamedTuple):
+    """ε (NaN where the iteration failed), the residual there, and |∂S/∂ε|; each (points,)."""
+
+    eps: ComplexArray
+    residual: RealArray
+    gain: RealArray
+
+    def take(self, points: IntArray | BoolArray) -> "Roots":
+        return Roots(self.eps[points], self.residual[points], self.gain[points])
+
+
+def length(vectors: ComplexArray) -> RealArray:
+    """The Euclidean length of each row."""
+    if vectors.shape[1] == 1:
+        return np.abs(vectors[:, 0])
+    return np.sqrt((vectors.real**2 + vectors.imag**2) @ np.ones(vectors.shape[1]))
+
+
+def refine(
+    fixture: Fixture,
+    frequency: RealArray,
+    observed: ComplexArray,
+    start: ComplexArray,
+    iterations: int = 40,
+) -> Roots:
+    """Damped Gauss-Newton iteration at each point; only unfinished points are evaluated again."""
+    roots = Roots(np.full(len(start), np.nan, complex), *np.full((2, len(start)), np.nan))
+    active = np.flatnonzero(np.isfinite(start))
+    best = start[active].astype(complex)
+    best_misfit = np.full(len(active), np.inf)
+    step = np.zeros(len(active), complex)
+    for _ in range(iterations):
+        if not len(active):
+            break
+        trial = best + step
+        modelled, slope = fixture.response(frequency[active], trial)
+        miss = observed[active] - modelled
+        misfit, gain, size = length(miss), length(slope), np.abs(trial) + 1
+        newton = np.einsum("po,po->p", slope.conj(), miss) * (1 / gain**2)
+        stride = np.abs(newton)
+
+        done = (stride < _TOLERANCE * size) & (stride * gain < 100 * _TOLERANCE)
+        if done.any():
+            finished = active[done]
+            roots.eps[finished] = (trial + newton)[done]
+            roots.residual[finished] = length(miss - slope * newton[:, None])[done]
+            roots.gain[finished] = gain[done]
+            if len(finished) == len(active):
+                break
+
+        better = misfit <= best_misfit
+        damping = np.minimum(1, np.minimum(_LONGEST_STEP / gain, size) / stride)
+        best = np.where(better, trial, best)
+        best_misfit = np.where(better, misfit, best_misfit)
+        step = np.where(better, damping * newton, step / 3)
+        going = ~done & (np.abs(step) > 1e-12 * size) & (size < LARGEST_PERMITTIVITY)
+        if not going.all():
+            active, best, best_misfit, step = (
+                it[going] for it in (active, best, best_misfit, step)
+            )
+    return roots
+
+
+def all_roots(
+    fixture: Fixture, frequency: RealArray, observed: ComplexArray
+) -> tuple[IntArray, Roots]:
+    """The roots near all of the fixture's guesses, after the index of the point each belongs to."""
+    guesses = fixture.guesses(frequency, observed)
+    owner, column = np.nonzero(np.isfinite(guesses))
+    starts = guesses[owner, column]
+    roots = refine(fixture, frequency[owner], observed[owner], starts, fixture.guess_iterations)
+    found = np.isfinite(roots.eps)
+    return owner[found], roots.take(found)

@@ -1,0 +1,1 @@
+"""Measuring tasks that need the register of problems or the disk."""

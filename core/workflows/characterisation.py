@@ -1,0 +1,296 @@
+"""Fits a fixture's own dimensions to measurements of known samples, or of no sample.
+
+Gauss-Newton on the observables of all standards together. A number that the data cannot
+determine stays as entered, so that it cannot drag the others with it.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from core.arrays import BoolArray, ComplexArray, RealArray
+from core.errors import InputError
+from core.measurement.case import FixtureCase, Influence
+from core.measurement.inversion.pointwise import in_band, usable_points
+from core.measurement.inversion.roots import length
+from core.measurement.uncertainty.propagation import MEDIAN_CURVATURE, uncertain
+from core.numerics.least_squares import estimator, stacked
+from core.numerics.medians import middle
+from core.problems import make_fixture
+from core.progress import Progress, part, silent
+from core.sweep import Sweep
+from core.validation import suggest
+from core.workflows.characterisation_result import Adjusted, FixtureCalibration, Trace
+
+MOST_STANDARDS = 50
+
+_MOST_STEPS = 12
+_LEAST_NOISE = 1e-4  # Cleaner data than this must not make a parameter look determined.
+_USUAL_CONDUCTIVITY = 1e7  # S/m. The unknown is √(this/σ), in which the walls' effect is linear.
+_BEST_WALLS = 0.03  # The least value of that unknown.
+
+
+@dataclass(frozen=True)
+class Standard:
+    """A measurement for a calibration.
+
+    `sample` holds the keys of `[sample]` that differ from the case's, such as `height_mm`. Without
+    `eps` or `material` among them, the fixture is empty.
+    """
+
+    sweep: Sweep
+    sample: Mapping[str, Any] = field(default_factory=dict)
+    name: str = ""
+
+    def case_from(self, case: FixtureCase) -> FixtureCase:
+        """The case with this standard in the fixture."""
+        kept = {"diameter_mm", "height_mm", "length_mm"}
+        sample = {key: it for key, it in case.to_dict().get("sample", {}).items() if key in kept}
+        vacuum = {} if "material" in self.sample else {"eps": 1.0}
+        return case.changed({"sample": {**sample, **vacuum, **self.sample}})
+
+
+class _Comparison(NamedTuple):
+    """One standard against the model: what is left, and the slopes of the model.
+
+    `slopes` are by the unknowns; `doubts` are what one standard uncertainty of each of the
+    standard's own dimensions changes. Both have shape (points × observables, columns).
+    """
+
+    frequency: RealArray
+    miss: ComplexArray
+    slopes: ComplexArray
+    doubts: ComplexArray
+
+
+def adjustable(case: FixtureCase) -> list[Influence]:
+    """The numbers that a calibration can fit; it fits those marked `adjust` unless told."""
+    influences = case.spreads.influences()
+    return [it for it in influences if it.of_fixture and case.number(it.path) is not None]
+
+
+def calibrate(
+    case: FixtureCase,
+    standards: Sequence[Standard],
+    keys: Sequence[str] | None = None,
+    progress: Progress = silent,
+) -> FixtureCalibration:
+    """Fit the numbers with these keys of `[uncertainty]` so that the standards match the model."""
+    chosen = _chosen(case, keys)
+    if not 0 < len(standards) <= MOST_STANDARDS:
+        raise InputError(
+            f"a calibration takes 1 to {MOST_STANDARDS} measurements; add or remove some"
+        )
+    entered = np.array([_unknown(it, case.number(it.path) or 0.0) for it in chosen])
+    unknowns = entered
+    first = present = _compare(case, standards, chosen, part(progress, 0, 0.25))
+    limits = np.array([_limit(it, value) for it, value in zip(chosen, entered, strict=True)])
+    settled = False
+    for step in range(_MOST_STEPS):
+        free, move, weights = _plan(present, limits, entered - unknowns)
+        change = np.concatenate([it.slopes for it in present]) @ move
+        if settled := np.sum(np.abs(change) ** 2) < 0.3 * _white_noise(present) ** 2:
+            break
+        report = part(progress, 1 - 0.75 * 0.6**step, 1 - 0.75 * 0.6 ** (step + 1))
+        trial = _advance(case, standards, chosen, unknowns, move, report)
+        if settled := trial is None or np.allclose(trial[0], unknowns, rtol=1e-9, atol=0):
+            break
+        unknowns, present = trial
+    spreads = _spreads(present, free, weights)
+    parameters = tuple(
+        _adjusted(case, *row) for row in zip(chosen, unknowns, spreads, limits, free, strict=True)
+    )
+    traces = tuple(
+        Trace(_name(standards, index), after.frequency, length(before.miss), length(after.miss))
+        for index, (before, after) in enumerate(zip(first, present, strict=True))
+    )
+    simulated = any(it.sweep.simulated for it in standards)
+    noise = _white_noise(present)
+    return FixtureCalibration(case, parameters, traces, noise, bool(settled), simulated)
+
+
+def _chosen(case: FixtureCase, keys: Sequence[str] | None) -> list[Influence]:
+    known = {it.key: it for it in adjustable(case)}
+    if "sample" not in case.to_dict():
+        raise InputError(f"a {case.kind} case has no fixture to calibrate", "kind")
+    if keys is None:
+        keys = [key for key, it in known.items() if it.adjust]
+    if not keys:
+        raise InputError("there is nothing to fit; choose at least one of the fixture's numbers")
+    for key in keys:
+        if key not in known:
+            raise InputError(f"the fixture has no {key!r} to fit; {suggest(key, list(known))}")
+    return [known[key] for key in dict.fromkeys(keys)]
+
+
+def _name(standards: Sequence[Standard], index: int) -> str:
+    return standards[index].name or standards[index].sweep.source or f"measurement {index + 1}"
+
+
+def _is_conductivity(influence: Influence) -> bool:
+    return influence.key.endswith("_s_per_m")
+
+
+def _unknown(influence: Influence, value: float) -> float:
+    if _is_conductivity(influence):
+        return max(math.sqrt(_USUAL_CONDUCTIVITY / value), _BEST_WALLS)
+    return value
+
+
+def _value(influence: Influence, unknown: float) -> float:
+    if _is_conductivity(influence):
+        return _USUAL_CONDUCTIVITY / max(float(unknown), _BEST_WALLS) ** 2
+    return max(float(unknown), 0.0) if influence.key.endswith("tan_delta") else float(unknown)
+
+
+def _limit(influence: Influence, unknown: float) -> float:
+    """The uncertainty beyond which a drawing or a data sheet is the better guide."""
+    if _is_conductivity(influence):
+        return 0.2 * max(unknown, 1.0)
+    if influence.key.endswith("tan_delta"):
+        return 0.5 * unknown + 1e-4
+    return max(0.01 * abs(unknown), 0.05 if influence.key.endswith("_mm") else 0.0)
+
+
+def _compare(
+    case: FixtureCase, standards: Sequence[Standard], chosen: list[Influence], progress: Progress
+) -> list[_Comparison]:
+    comparisons = []
+    for index, standard in enumerate(standards):
+        report = part(progress, index / len(standards), (index + 1) / len(standards))
+        try:
+            comparisons.append(
+                _compare_one(standard.case_from(case), standard.sweep, chosen, report)
+            )
+        except InputError as error:
+            raise InputError(f"{_name(standards, index)}: {error}", error.key) from None
+    return comparisons
+
+
+def _compare_one(
+    case: FixtureCase, sweep: Sweep, chosen: list[Influence], progress: Progress
+) -> _Comparison:
+    sweep = in_band(sweep, case.fit)
+    values = {it.path: case.number(it.path) or 0.0 for it in chosen}
+    # Perfect walls have no slope by their conductivity, so very good ones stand in.
+    finite = {it.path: _value(it, 0) for it in chosen if math.isinf(values[it.path])}
+    fixture = make_fixture(case.changed(finite)).suited_to(sweep)
+    with np.errstate(all="ignore"):
+        points, observed, _ = usable_points(fixture, sweep)
+    frequency = sweep.frequency_hz[points]
+    eps = case.dielectric.permittivity(frequency)
+    progress(0.0, "Fitting the fixture")
+    fixture.prepare(frequency, progress)
+    fixture.scattering(frequency, eps)  # A model that grows on demand now reaches this ε.
+    own = [it for it in uncertain(case) if it.path.startswith("sample.")]
+    slopes = fixture.slopes(frequency, eps, [it.path for it in chosen + own])
+    slopes = slopes.reshape(observed.size, -1)
+    by_unknown = [_value_slope(it, (values | finite)[it.path]) for it in chosen]
+    if not np.isfinite(slopes).all():
+        raise InputError("the model does not reach this sample; use a lower band or a lower ε′")
+    return _Comparison(
+        frequency,
+        observed - fixture.response(frequency, eps)[0],
+        slopes[:, : len(chosen)] * by_unknown,
+        slopes[:, len(chosen) :] * [it.spread for it in own],
+    )
+
+
+def _value_slope(influence: Influence, value: float) -> float:
+    """The derivative of the value by the unknown."""
+    return -2 * value / _unknown(influence, value) if _is_conductivity(influence) else 1.0
+
+
+def _white_noise(comparisons: list[_Comparison]) -> float:
+    """The noise in either part of S, from the roughness of what is left."""
+    curvature = np.concatenate([np.diff(it.miss, 2, axis=0).ravel() for it in comparisons])
+    if not len(curvature):
+        return 10 * _LEAST_NOISE
+    return max(middle(np.abs(curvature)) / MEDIAN_CURVATURE, _LEAST_NOISE)
+
+
+def _plan(
+    comparisons: list[_Comparison], limits: RealArray, home: RealArray
+) -> tuple[BoolArray, RealArray, list[RealArray]]:
+    """Which unknowns the data determine, the step (`home` for the others), and row weights."""
+    noise, free = _white_noise(comparisons), np.ones(len(limits), bool)
+    weights = [np.ones(it.miss.size) for it in comparisons]
+    slopes = _system(comparisons, weights, noise)[0]
+    while free.any():
+        doubt = noise * np.linalg.norm(estimator(slopes[:, free]), axis=1) / limits[free]
+        if doubt.max() <= 1:
+            break
+        free[np.flatnonzero(free)[doubt.argmax()]] = False
+    move = np.where(free, 0.0, home)
+    for _ in range(4):  # Reweighted, so that a glitch does not count.
+        slopes, miss = _system(comparisons, weights, noise)
+        move[free] += np.linalg.lstsq(slopes[:, free], miss - slopes @ move)[0]
+        left = [np.abs(it.miss.ravel() - it.slopes @ move) for it in comparisons]
+        weights = [1 / np.hypot(1, (it / (6 * max(middle(it), noise))) ** 2) for it in left]
+    return free, move, weights
+
+
+def _system(
+    comparisons: list[_Comparison], weights: list[RealArray], noise: float
+) -> tuple[RealArray, RealArray]:
+    """The real Jacobian and residual, whitened.
+
+    Whatever an error in a standard's own size could explain is shrunk to the level of the noise,
+    so that such an error is not blamed on the fixture.
+    """
+    blocks = []
+    for it, weight in zip(comparisons, weights, strict=True):
+        block = stacked(weight[:, None] * np.column_stack([it.slopes, it.miss.ravel()]))
+        shapes, sizes, _ = np.linalg.svd(stacked(weight[:, None] * it.doubts), full_matrices=False)
+        blocks.append(block - shapes * (1 - noise / np.hypot(noise, sizes)) @ (shapes.T @ block))
+    whole = np.vstack(blocks)
+    return whole[:, :-1], whole[:, -1]
+
+
+def _advance(
+    case: FixtureCase,
+    standards: Sequence[Standard],
+    chosen: list[Influence],
+    unknowns: RealArray,
+    move: RealArray,
+    progress: Progress,
+) -> tuple[RealArray, list[_Comparison]] | None:
+    """Take as much of the step as gives a fixture that can exist; None if none of it does."""
+    for share in 0.5 ** np.arange(8):
+        values = [_value(*pair) for pair in zip(chosen, unknowns + share * move, strict=True)]
+        try:
+            trial = case.changed({it.path: v for it, v in zip(chosen, values, strict=True)})
+            comparisons = _compare(trial, standards, chosen, progress)
+        except InputError:
+            continue
+        return np.array([_unknown(*pair) for pair in zip(chosen, values, strict=True)]), comparisons
+    return None
+
+
+def _spreads(
+    comparisons: list[_Comparison], free: BoolArray, weights: list[RealArray]
+) -> RealArray:
+    """Standard uncertainties of the free unknowns, and infinity for the others."""
+    noise, spreads = _white_noise(comparisons), np.full(len(free), np.inf)
+    if free.any():
+        slopes, miss = _system(comparisons, weights, noise)
+        # What is left beyond the noise is smooth, so it averages over standards, not over points.
+        smooth = max(np.mean(miss**2) - (1.2 * noise) ** 2, 0.0)
+        # Whitening removes a standard's own error to first order only.
+        smooth += middle(np.concatenate([np.abs(it.miss).ravel() for it in comparisons])) ** 4 / 4
+        smooth *= len(miss) / len(comparisons) / 2
+        gain = np.linalg.norm(estimator(slopes[:, free]), axis=1)
+        spreads[free] = gain * np.sqrt(noise**2 + smooth)
+    return spreads
+
+
+def _adjusted(
+    case: FixtureCase, influence: Influence, unknown: float, spread: float, limit: float, free: bool
+) -> Adjusted:
+    entered = case.number(influence.path) or 0.0
+    value = float(f"{_value(influence, unknown):.7g}") if free else entered
+    u = spread * abs(_value_slope(influence, value)) if free else math.inf
+    return Adjusted(influence, entered, value, float(u), bool(spread <= limit))

@@ -1,0 +1,170 @@
+"""The reduced model, its derivatives and its cache."""
+
+import numpy as np
+import pytest
+
+from core import InputError, Sweep, example_case, fit, solve
+from core.chamber import cache
+from core.chamber.coverage import least_eps
+from core.chamber.solver import circuit
+from core.files.places import user_folder
+from core.measurement.result import Flag
+from core.outline.circuit import constant
+from core.problems import make_fixture
+from tests.chamber.references import REFERENCES
+
+EXAMPLE = example_case("chamber")
+BAND = np.array([3e8, 2.5e9])
+
+
+def full_s11(case, frequency, eps):
+    return circuit(case, constant(eps)).solve(frequency, 1e-7).sweep.s[:, 0, 0]
+
+
+@pytest.mark.parametrize("name", ["laminate", "ceramic"])
+def test_fit_recovers_the_sample_from_finite_elements(name):
+    changes, frequency, s11 = REFERENCES[name]
+    case = EXAMPLE.changed(changes)
+    result = fit(case, Sweep(frequency, s11))
+    np.testing.assert_allclose(result.permittivity, case.sample.permittivity(frequency), rtol=1e-5)
+
+
+def test_agrees_with_the_full_solver_at_random_points():
+    random, fixture = np.random.default_rng(1), make_fixture(EXAMPLE)
+    for _ in range(4):
+        frequency = random.uniform(1e5, 3e9, 2)
+        eps = 120 ** random.uniform() * np.exp(-1j * random.uniform(0, 1.2) ** 3 / 2)
+        live = fixture.scattering(frequency, np.full(2, eps))[:, 0, 0]
+        assert abs(live - full_s11(EXAMPLE, frequency, eps)).max() < fixture.error_estimate < 1e-6
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"sample.diameter_mm": 19.99, "sample.height_mm": 0.05},
+        {"sample.diameter_mm": 20, "sample.height_mm": 14},
+        {"chamber.pin_radius_mm": 0.02},
+        {"sample.gap_mm": 0.001},
+    ],
+)
+def test_agrees_with_the_full_solver_for_awkward_shapes(changes):
+    case, frequency = EXAMPLE.changed(changes), np.geomspace(1e4, 3e9, 300)
+    live = make_fixture(case).scattering(frequency, np.full(300, 120 - 0.01j))[:, 0, 0]
+    assert abs(live - full_s11(case, frequency, 120 - 0.01j)).max() < 2e-6
+
+
+def test_derivative_by_eps_and_the_guesses():
+    fixture, eps = make_fixture(EXAMPLE), np.full(2, 7 - 0.3j)
+    s11, slope = fixture.response(BAND, eps)
+    difference = fixture.response(BAND, eps + 1e-4)[0] - fixture.response(BAND, eps - 1e-4)[0]
+    np.testing.assert_allclose(slope, difference / 2e-4, rtol=1e-6)
+    assert np.nanmin(abs(fixture.guesses(BAND, s11) - eps[0]), axis=1).max() < 1e-8
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "sample.diameter_mm",
+        "sample.height_mm",
+        "sample.gap_mm",
+        "chamber.spacer_height_mm",
+        "chamber.insulator_eps",
+        "chamber.conductivity_s_per_m",
+    ],
+)
+def test_slopes_match_differences_of_the_full_solver(path):
+    value, frequency = EXAMPLE.number(path), BAND[1:]
+    step = 1e-3 * (value or 1)
+    moved = full_s11(EXAMPLE.changed({path: value + step}), frequency, 3.5)
+    slope = make_fixture(EXAMPLE).slopes(frequency, np.array([3.5 + 0j]), [path])[:, 0, 0]
+    np.testing.assert_allclose(slope, (moved - full_s11(EXAMPLE, frequency, 3.5)) / step, rtol=0.01)
+
+
+@pytest.mark.parametrize("start_ghz", [0.01, pytest.param(2.0, marks=pytest.mark.slow)])
+def test_the_model_grows_for_a_permittivity_beyond_its_usual_reach(start_ghz):
+    case = EXAMPLE.changed({"sample.eps": 600, "sweep.start_ghz": start_ghz, "sweep.points": 101})
+    result = fit(case, solve(case).sweep)
+    np.testing.assert_allclose(result.eps, 600, rtol=1e-4)
+
+
+def test_the_model_grows_for_a_sample_whose_loss_takes_it_out_of_reach():
+    case = EXAMPLE.changed({"sample.eps": 20, "sample.tan_delta": 8, "sweep.points": 101})
+    np.testing.assert_allclose(fit(case, solve(case).sweep).permittivity, 20 - 160j, rtol=1e-4)
+
+
+def test_noise_on_a_conductive_sample_does_not_call_for_the_largest_model():
+    frequency = np.geomspace(2e6, 3e9, 201)
+    sea_water, fixture = 72 - 9e10j / frequency, make_fixture(EXAMPLE)
+    noise = np.random.default_rng(0).normal(0, 1e-3, (201, 2)) @ [1, 1j]
+    s11 = fixture.scattering(frequency, sea_water)[:, 0, 0] + noise
+    probes = np.unique(np.geomspace(1, len(frequency), 7).astype(int) - 1)
+    roots = fixture._roots(frequency[probes], s11[probes])
+    assert least_eps(fixture, frequency[probes], roots) < 80
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("eps", [2.1, 17, 25])
+def test_a_large_sample_in_a_wide_band_gets_no_larger_model_than_it_needs(eps):
+    size = {"sample.diameter_mm": 20, "sample.height_mm": 14}
+    case = EXAMPLE.changed(size | {"sample.eps": eps, "sweep.stop_ghz": 8.4, "sweep.points": 201})
+    fixture = make_fixture(case)
+    np.testing.assert_allclose(fixture.fit(solve(case).sweep).eps, eps, rtol=1e-4)
+    assert fixture._model.coverage.reach < 1100  # 1/m; |ε| = 128 would be 2000
+
+
+def test_data_at_75_ohm_and_perfect_standards_do_no_harm():
+    frequency = np.linspace(1e8, 3e9, 40)
+    fixture = make_fixture(EXAMPLE)
+    sweep = Sweep(frequency, fixture.scattering(frequency, np.full(40, 3.5 - 0.01j))).renormalised(
+        75
+    )
+    sweep.s[[0, 13, 39], 0, 0] = 1, -1, np.nan
+    result = fixture.fit(sweep)
+    np.testing.assert_allclose(np.delete(result.eps, [0, 13, 39]), 3.5, rtol=1e-6)
+    assert result.flags[39] == Flag.BAD_DATA
+    assert any("75 Ω" in warning for warning in result.warnings)
+
+
+def test_data_far_above_the_band_are_refused():
+    with pytest.raises(InputError, match="check the file's unit"):
+        fit(EXAMPLE, Sweep([3e12], [0.5]))
+
+
+@pytest.fixture
+def builds(monkeypatch, tmp_path):
+    """An empty cache, and the list of the builds that it has asked for since."""
+    model = make_fixture(EXAMPLE)._covering(BAND[1:], 0.0, lambda *_: None)
+    monkeypatch.setenv("WAVEBENCH_HOME", str(tmp_path))
+    asked = []
+    monkeypatch.setattr(cache, "build", lambda *case, **_: asked.append(case) or model)
+    return asked
+
+
+def live_s11(case=EXAMPLE):
+    return make_fixture(case).scattering(BAND, np.full(2, 3.5 + 0j))
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda it: b"", lambda it: it[:999], lambda it: it[:5000] + b"?" * 8 + it[5008:]]
+)
+def test_a_damaged_cache_is_rebuilt_silently(builds, damage):
+    first = live_s11()
+    assert np.array_equal(live_s11(EXAMPLE.changed({"sample.eps": 9})), first) and len(builds) == 1
+    (stored,) = user_folder("cache").rglob("*.model")
+    stored.write_bytes(damage(stored.read_bytes()))
+    assert np.array_equal(live_s11(), first) and len(builds) == 2
+    assert np.array_equal(live_s11(), first) and len(builds) == 2
+
+
+def test_a_cache_from_other_code_or_another_size_is_not_used(builds, monkeypatch):
+    live_s11()
+    live_s11(EXAMPLE.changed({"sample.height_mm": 1.601}))
+    monkeypatch.setattr(cache, "_code_digest", lambda: b"a later release")
+    live_s11()
+    assert len(builds) == 3
+
+
+def test_a_cache_that_cannot_be_written_stops_nothing(builds):
+    user_folder("cache").write_text("a file where the folder should be", encoding="utf-8")
+    assert np.isfinite(live_s11()).all()

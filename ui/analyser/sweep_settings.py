@@ -1,0 +1,108 @@
+"""The analyser's sweep settings, always as it has read them back."""
+
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from PySide6.QtWidgets import QDialog, QFormLayout, QVBoxLayout, QWidget
+
+from core.constants import GHZ
+from core.errors import InputError
+from instruments.settings import LIMITS, SweepSettings
+from ui.forms.editors import NumberEdit
+from ui.widgets.controls import button, label, row, sentence, set_look, tooltip
+
+if TYPE_CHECKING:
+    from ui.analyser.connection import Bench
+
+_WIDEST = 16_777_215  # Qt's "no limit"
+
+
+class _Field(NamedTuple):
+    title: str
+    unit: str
+    tip: str
+    factor: float = 1
+
+
+_FIELDS = {
+    "start_hz": _Field("Start", "GHz", "Lowest frequency.", GHZ),
+    "stop_hz": _Field("Stop", "GHz", "Highest frequency.", GHZ),
+    "points": _Field("Points", "", "Number of equally spaced frequencies."),
+    "if_bandwidth_hz": _Field("IF bandwidth", "Hz", "A narrower one is quieter, and slower."),
+    "power_dbm": _Field("Power", "dBm", "Source power at the port."),
+    "averages": _Field("Averages", "", "Each result is the mean of this many new sweeps."),
+}
+
+
+class SweepSettingsBox(QWidget):
+    """A value is sent on Enter or on leaving its field: half a number must not reach the source."""
+
+    def __init__(self, bench: "Bench") -> None:
+        super().__init__()
+        self._bench = bench
+        self._shown: dict[str, float | None] = {}
+        self.editors: dict[str, NumberEdit] = {}
+        form = QFormLayout(self)
+        form.setContentsMargins(0, 0, 0, 0)
+        form.setVerticalSpacing(3)
+        for name, field in _FIELDS.items():
+            editor = self.editors[name] = NumberEdit(None, field.unit, LIMITS[name].whole)
+            editor.setMaximumWidth(_WIDEST)
+            editor.setToolTip(tooltip(field.tip))
+            editor.editingFinished.connect(partial(self._send, name))
+            form.addRow(field.title, editor)
+        self.message = label(look="error", wrap=True)
+        self.message.hide()
+        form.addRow(self.message)
+        bench.changed.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        for name, editor in self.editors.items():
+            value = getattr(self._bench.status.settings, name)
+            editor.setEnabled(value is not None)
+            being_typed = editor.hasFocus() and editor.value != self._shown.get(name)
+            if value is None or not (being_typed or editor.property("look")):
+                shown = (
+                    value if value is None or LIMITS[name].whole else value / _FIELDS[name].factor
+                )
+                editor.set_value(shown)
+                self._shown[name] = editor.value
+                set_look(editor, "")
+        self._show_message()
+
+    def _send(self, name: str) -> None:
+        editor = self.editors[name]
+        if not editor.isEnabled():
+            return
+        try:
+            if editor.value != self._shown[name]:
+                wanted = SweepSettings(**{name: editor.number() * _FIELDS[name].factor})
+                present = self._bench.status.settings
+                SweepSettings(present.start_hz, present.stop_hz).overlaid(wanted).check()
+                self._bench.configure(wanted)
+                self._shown[name] = editor.value
+        except InputError as error:
+            set_look(editor, "invalid")
+            self.message.setText(sentence(error))
+        else:
+            set_look(editor, "")
+        self._show_message()
+
+    def _show_message(self) -> None:
+        self.message.setVisible(any(editor.property("look") for editor in self.editors.values()))
+
+
+class SweepSettingsDialog(QDialog):
+    """The settings in a window of their own, for panels that have no room for them."""
+
+    def __init__(self, bench: "Bench", parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Sweep settings")
+        self.setMinimumWidth(300)
+        self.box = SweepSettingsBox(bench)
+        close = button("Close", self.accept)
+        close.setAutoDefault(False)  # Enter sends a value
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.box, 1)
+        layout.addWidget(row(None, close))

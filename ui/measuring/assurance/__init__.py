@@ -1,1 +1,0 @@
-"""What makes a result fit to sign: its budget, a law of dispersion, advice, a known fixture."""

@@ -1,0 +1,1 @@
+"""The buttons, lists and messages that act on a measuring session."""

@@ -1,0 +1,84 @@
+"""The editors of what is simulated: the virtual sample, and the sweep of the model alone."""
+
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHBoxLayout, QVBoxLayout, QWidget
+
+from core.case import Frequencies
+from core.materials.presets import presets
+from core.measurement.case import Dielectric
+from ui.forms.editors import NumberEdit
+from ui.forms.form import CaseForm
+from ui.widgets import dialogs
+from ui.widgets.controls import GAP, Choice, label, set_look, tooltip
+
+_OWN = "Own numbers"
+
+
+class VirtualSample(QWidget):
+    """Edits the sample's material in the form, so that undo and saved cases cover it."""
+
+    def __init__(self, form: CaseForm) -> None:
+        super().__init__()
+        self._form = form
+        self.material = Choice({_OWN: None, **{name: name for name in presets()}})
+        self.material.setAccessibleName("Virtual sample")
+        self.material.setToolTip(tooltip("What is simulated. The fit is never told."))
+        self.editors = {"eps": NumberEdit(), "tan_delta": NumberEdit()}
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(GAP)
+        layout.addWidget(label("Virtual sample", "muted"))
+        layout.addWidget(self.material)
+        for caption, editor in zip(("ε′", "tanδ"), self.editors.values(), strict=True):
+            editor.setAccessibleName(f"Virtual {caption}")
+            editor.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 9))
+            editor.edited.connect(partial(self._choose, None))
+            layout.addWidget(label(caption, "muted"))
+            layout.addWidget(editor)
+        self.material.chosen.connect(self._choose)
+        form.invalid.connect(self._mark)
+
+    def show_sample(self, sample: Dielectric) -> None:
+        numbers: Any = presets()[sample.material] if sample.material else sample
+        self.material.set_value(sample.material)
+        for key, editor in self.editors.items():
+            editor.set_value(getattr(numbers, key))
+        self._mark()
+
+    def _choose(self, material: str | None, *_: object) -> None:
+        numbers = {f"sample.{key}": editor.value for key, editor in self.editors.items()}
+        if material is not None:
+            self._form.set_values({"sample.material": material})
+        elif numbers["sample.eps"] is not None:
+            self._form.set_values(numbers)
+
+    def _mark(self) -> None:
+        faulty = self._form.error.key if self._form.error else ""
+        for key, editor in self.editors.items():
+            set_look(editor, "invalid" if faulty == f"sample.{key}" else "")
+
+
+def ask_sweep(parent: QWidget, sweep: Frequencies) -> Frequencies | None:
+    """Other frequencies for the model, unless the user gives up."""
+    dialog = QDialog(parent)
+    dialog.setWindowTitle("Sweep of the model")
+    form = CaseForm(sweep)
+    standard = QDialogButtonBox.StandardButton
+    buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
+
+    def accept() -> None:
+        form.commit()
+        if form.error is None:
+            dialog.accept()
+
+    buttons.accepted.connect(accept)
+    buttons.rejected.connect(dialog.reject)
+    layout = QVBoxLayout(dialog)
+    layout.addWidget(form)
+    layout.addWidget(buttons)
+    dialog.resize(340, 230)
+    accepted = dialogs.run_dialog(dialog)
+    dialog.deleteLater()
+    return form.case if accepted else None

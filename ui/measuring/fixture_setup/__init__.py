@@ -1,0 +1,1 @@
+"""Getting to know a fixture: characterisation, advice on sizes, saved fixtures."""

@@ -1,0 +1,172 @@
+"""Calibrates the fixture: fits its own dimensions to measurements of known contents."""
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QListWidgetItem, QWidget
+
+from core.constants import GHZ
+from core.errors import InputError
+from core.sweep import SIMULATED_REMARK
+from core.table import Table
+from core.units import unit_of
+from core.workflows.characterisation import adjustable, calibrate
+from core.workflows.characterisation_result import FixtureCalibration
+from ui.jobs import Job
+from ui.measuring.fixture_setup.standards import Standards
+from ui.measuring.session.scene import SIMULATED
+from ui.plots.curves import FREQUENCY, Axis, Curve
+from ui.plots.plot import Plot
+from ui.plots.table import TableView
+from ui.widgets.controls import GAP, button, column, label, row, sentence, set_look
+from ui.widgets.notices import Veil
+
+if TYPE_CHECKING:
+    from ui.panels.measuring import MeasuringPanel
+
+_HINT = "Add the empty fixture and any known samples. For a chamber, try heights of 1, 3 and 8 mm."
+_PROGRESS_MS = 200
+
+
+class FixtureWizard(QDialog):
+    """Three steps on one page. `save_wanted` fires with the calibration to save under a name."""
+
+    save_wanted = Signal(object)
+
+    def __init__(self, panel: "MeasuringPanel[Any]") -> None:
+        super().__init__(panel)
+        self.setWindowTitle("Calibrate the fixture")
+        self._panel = panel
+        self.calibration: FixtureCalibration | None = None
+        self.job = Job(self, "Calibrating the fixture")
+        self.standards = Standards(panel)
+        self.numbers = QListWidget()
+        self.numbers.setAccessibleName("Numbers to fit")
+        for influence in sorted(adjustable(panel.case), key=lambda it: not it.adjust):
+            item = QListWidgetItem(influence.title, self.numbers)
+            item.setData(Qt.ItemDataRole.UserRole, influence.key)
+            states = Qt.CheckState
+            item.setCheckState(states.Checked if influence.adjust else states.Unchecked)
+        self.fit_button = button("Fit", self.fit, "primary")
+        self.apply_button = button("Apply", self.apply, tip="Put the fitted numbers in the form")
+        self.save_button = button("Apply and save…", self._save)
+        self.table = TableView()
+        self.plot = Plot(FREQUENCY, Axis("Residual in S", log=True))
+        self.verdict = label(wrap=True)
+        self._lay_out()
+        self.standards.changed.connect(self._outdate)
+        self.standards.failed.connect(self._refuse)
+        self.numbers.itemChanged.connect(self._outdate)
+        self.job.busy_changed.connect(self._show_busy)
+        self._ticker = QTimer(self, interval=_PROGRESS_MS)
+        self._ticker.timeout.connect(self._show_progress)
+        self.finished.connect(self.job.cancel)
+        self._outdate()
+
+    def fit(self) -> None:
+        """Start the fit, or stop the one that is running."""
+        if self.job.busy:
+            self._outdate()
+            return
+        items = map(self.numbers.item, range(self.numbers.count()))
+        ticked = (item for item in items if item.checkState() == Qt.CheckState.Checked)
+        keys = [item.data(Qt.ItemDataRole.UserRole) for item in ticked]
+        work = partial(calibrate, self._panel.case, list(self.standards.standards), keys)
+        self._outdate()
+        self.job.start(work, self._show, self._refuse)
+
+    def apply(self) -> FixtureCalibration | None:
+        """Put the fitted numbers in the form, whose sample may have changed since the fit."""
+        if self.calibration is None:
+            return None
+        try:
+            self._panel.form.set_case(replace(self.calibration, entered=self._panel.case).case)
+        except InputError as error:
+            self._refuse(error)
+            return None
+        return self.calibration
+
+    def _save(self) -> None:
+        if calibration := self.apply():
+            self.save_wanted.emit(calibration)
+
+    def _lay_out(self) -> None:
+        self.numbers.setMaximumHeight(8 * self.fontMetrics().lineSpacing())
+        left = column(
+            label("1. Measure standards", "heading"),
+            label(_HINT, "muted", wrap=True),
+            self.standards,
+            label("2. Choose what to fit", "heading"),
+            self.numbers,
+            self.fit_button,
+            grow=self.standards,
+        )
+        results: QWidget = column(self.table, self.plot)
+        self._veil = Veil(results)
+        buttons = row(None, self.apply_button, self.save_button, button("Close", self.reject))
+        right = column(
+            label("3. Check and apply", "heading"), results, self.verdict, buttons, grow=results
+        )
+        layout = QHBoxLayout(self)
+        layout.setSpacing(2 * GAP)
+        layout.addWidget(left, 2)
+        layout.addWidget(right, 3)
+        self.resize(960, 580)
+
+    def _outdate(self) -> None:
+        self.job.cancel()
+        self.calibration = None
+        self.verdict.clear()
+        self._veil.set_reason("Press Fit" if self.standards.standards else "Add standards first")
+        self._show_busy(self.job.busy)
+
+    def _show(self, calibration: FixtureCalibration) -> None:
+        self.calibration = calibration
+        numbers = calibration.parameters
+        columns = {
+            "Number": [it.influence.title for it in numbers],
+            "Entered": [it.entered for it in numbers],
+            "Fitted": [it.text if it.u < np.inf else "not determined" for it in numbers],
+            "Unit": [unit_of(it.influence.key) for it in numbers],
+        }
+        self.table.set_table(Table({name: np.array(values) for name, values in columns.items()}))
+        curves = []
+        for name, frequency, before, after in calibration.traces:
+            for values, when, colour in ((before, "Before", 1), (after, "After", 0)):
+                curves.append(
+                    Curve(frequency / GHZ, values, when, colour, note=partial(_say, name))
+                )
+        self.plot.set_curves(curves)
+        for figure in (self.table, self.plot):
+            marked = calibration.simulated
+            figure.set_provenance((SIMULATED_REMARK,) * marked, SIMULATED * marked)
+        residuals = f"{calibration.residual_before:.2g} to {calibration.residual_after:.2g}"
+        lines = (f"The residual in S goes from {residuals}", *calibration.warnings)
+        self.verdict.setText("\n".join(map(sentence, lines)))
+        set_look(self.verdict, "warning" if calibration.warnings else "good")
+        self._veil.set_reason("")
+
+    def _refuse(self, error: InputError) -> None:
+        self.verdict.setText(sentence(error))
+        set_look(self.verdict, "error")
+        if self.calibration is None and self.standards.standards:
+            self._veil.set_reason("Press Fit")
+
+    def _show_busy(self, busy: bool) -> None:
+        self.fit_button.setText("Stop" if busy else "Fit")
+        self.fit_button.setEnabled(bool(self.standards.standards))
+        for widget in (self.apply_button, self.save_button):
+            widget.setEnabled(self.calibration is not None)
+        (self._ticker.start if busy else self._ticker.stop)()
+        if not busy and self._veil.reason.endswith("%"):
+            self._veil.set_reason("Press Fit")
+
+    def _show_progress(self) -> None:
+        self._veil.set_reason(f"Fitting: {100 * self.job.progress[0]:.0f} %")
+
+
+def _say(name: str, index: int) -> str:
+    return name

@@ -1,0 +1,214 @@
+"""What the report says."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import datetime
+
+import numpy as np
+
+from core import __version__
+from core.constants import GHZ
+from core.errors import InputError
+from core.measurement.case import FixtureCase
+from core.measurement.result import EXPLANATIONS, FitResult, Flag
+from core.measurement.uncertainty.budget import Budget
+from core.measurement.uncertainty.rounding import loss_text, with_uncertainty
+from core.sweep import SIMULATED_REMARK, Sweep
+from core.units import format_number, format_quantity, unit_of
+from core.workflows.saved_fixtures import saved_fixtures
+from ui.measuring.report.document import (
+    Document,
+    Picture,
+    facts,
+    heading,
+    join,
+    paragraph,
+    table,
+    title,
+)
+from ui.measuring.report.pictures import Subject
+from ui.measuring.session.scene import flag_words
+from ui.measuring.views.spectra import Quantity
+from ui.widgets.controls import sentence
+
+_LISTED_POINTS = 11
+_NOT_FIXTURE = ("format", "kind", "sweep", "fit", "uncertainty", "sample")
+_CORRECTION = {
+    True: "The analyser's own correction was on",
+    False: "None: the analyser's correction was OFF",
+    None: "Not recorded with the data",
+}
+
+
+def report_pdf(subject: Subject, pictures: Sequence[Picture]) -> bytes:
+    """The report, given the subject's `pictures`."""
+    case, sweep, result = subject.fitted.case, subject.fitted.sweep, subject.fitted.result
+    point = subject.fitted.index_at(subject.marker_hz)
+    made = datetime.now().astimezone()
+    document = Document(
+        subject.name,
+        f"Wavebench {__version__}, {made:%Y-%m-%d %H:%M %z}",
+        SIMULATED_REMARK if sweep.simulated else "",
+    )
+    drawing, chart, *plots = map(document.place, pictures)
+    document.add(
+        title(subject.name),
+        paragraph(f"Permittivity, measured in the {subject.fixture.lower()}", "muted"),
+    )
+    if len(plots) > 2:
+        plots = [table([plots[start : start + 2] for start in range(0, len(plots), 2)], (50, 50))]
+    document.add(*_headline(subject, point), *plots)
+    document.add(
+        paragraph("The band is ± one standard uncertainty. Crosses are flagged points.", "muted")
+    )
+    document.add(heading("Across the band"), _points(subject), *_warnings(sweep, result))
+    document.add(
+        heading("Sample and fixture"),
+        table([(_dimensions(case), drawing)], (55, 45)),
+    )
+    document.add(heading("Instrument and calibration"), facts(_origin(case, sweep, result)))
+    if result.budget:
+        where = _frequency(result.frequency_hz[point])
+        document.add(
+            heading(f"Uncertainty budget at {where}"),
+            table([(_budget(result.budget, point), chart)], (55, 45)),
+        )
+        document.add(paragraph(_basis(result.budget), "muted"))
+    if subject.notes.strip():
+        document.add(heading("Notes"), paragraph(subject.notes))
+    signing = ("Measured by", "Date", "Signature")
+    document.add(
+        heading("Sign-off"), table([[f"{word}\n\n\n" for word in signing]], (40, 20, 40), True)
+    )
+    return document.pdf()
+
+
+def _frequency(hertz: float) -> str:
+    return format_quantity(hertz / GHZ, "GHz")
+
+
+def _reading(quantity: Quantity, result: FitResult, point: int) -> str:
+    value, spread = (column[point] for column in quantity.of(result) or ())
+    return (loss_text if "tanδ" in quantity.axis.name else with_uncertainty)(value, spread)
+
+
+def _headline(subject: Subject, point: int) -> Iterator[str]:
+    result, quantities = subject.fitted.result, subject.measured
+    yield heading(f"Result at {_frequency(result.frequency_hz[point])}")
+    cells = [
+        paragraph(f"{it.axis.name}  {_reading(it, result, point)}", "large") for it in quantities
+    ]
+    yield table([cells[start : start + 2] for start in range(0, len(cells), 2)], (45, 55))
+    yield paragraph("± is one standard uncertainty; < is an upper limit at two.", "muted")
+    for flag in Flag(int(result.flags[point])):
+        yield paragraph(f"This point is flagged. {EXPLANATIONS[flag]}", "warning")
+    with suppress(InputError):  # Too few points have no average over the band.
+        model = result.dispersion or result.fit_model()
+        values = "; ".join(f"{it.title} {it.text}" for it in model.parameters.values())
+        yield paragraph(f"Over the band, {model.law.model} model: {values}.")
+        if result.dispersion is None:
+            yield from (paragraph(sentence(warning), "warning") for warning in model.warnings)
+
+
+def _points(subject: Subject) -> str:
+    result, quantities = subject.fitted.result, subject.measured
+    chosen = np.unique(np.linspace(0, len(result.flags) - 1, _LISTED_POINTS).round().astype(int))
+    rows = [
+        (
+            _frequency(float(result.frequency_hz[point])),
+            *(_reading(quantity, result, point) for quantity in quantities),
+            flag_words(int(result.flags[point])),
+        )
+        for point in chosen
+    ]
+    share = 24 if len(quantities) <= 2 else 72 // len(quantities)
+    shares = (15, *[share] * len(quantities), 85 - share * len(quantities))
+    return table(
+        [("Frequency", *(it.axis.name for it in quantities), "Flags"), *rows], shares, head=True
+    )
+
+
+def _warnings(sweep: Sweep, result: FitResult) -> list[str]:
+    flagged = np.count_nonzero(result.flags)
+    summary = f"{flagged} of {len(result.flags)} points are flagged."
+    warnings = dict.fromkeys((*sweep.notices, *result.warnings))
+    return [paragraph(summary, "muted"), *(paragraph(sentence(it), "warning") for it in warnings)]
+
+
+def _dimensions(case: FixtureCase) -> str:
+    spreads = {influence.path: influence.spread for influence in case.spreads.influences()}
+    rows = [("Quantity", "Value", "Uncertainty")]
+    for path, caption, value in _entered(case):
+        spread, unit = spreads.get(path), unit_of(path)
+        text = format_quantity(value, unit, 7) if isinstance(value, float) else str(value)
+        text = "perfect" if value == np.inf else text
+        rows.append((caption, text, format_quantity(spread, unit, 2) if spread else ""))
+    return table(rows, (42, 31, 27), head=True)
+
+
+def _entered(case: FixtureCase) -> Iterator[tuple[str, str, object]]:
+    """The key, caption and value of the sample's dimensions, then of all about the fixture."""
+    for name in ("sample", *(name for name in type(case).model_fields if name not in _NOT_FIXTURE)):
+        if (section := getattr(case, name)) is None:
+            continue
+        for key, value in section.model_dump(exclude_none=True).items():
+            caption = type(section).model_fields[key].title
+            if name != "sample":
+                yield f"{name}.{key}", caption, value
+            elif unit_of(key) == "mm":  # What else it holds is for simulating.
+                yield f"{name}.{key}", f"Sample {caption.lower()}", value
+
+
+def _origin(case: FixtureCase, sweep: Sweep, result: FitResult) -> list[tuple[str, str]]:
+    frequency = result.frequency_hz
+    band = f"{_frequency(np.nanmin(frequency))} to {_frequency(np.nanmax(frequency))}"
+    settings = case.fit.model_dump(exclude_defaults=True, exclude={"start_ghz", "stop_ghz"})
+    rows = [
+        ("Source", sweep.source or "Not recorded with the data"),
+        (
+            "Measured",
+            f"{sweep.time:%Y-%m-%d %H:%M:%S %z}" if sweep.time else "Not recorded with the data",
+        ),
+        ("Fitted", f"{len(frequency)} points, {band}"),
+        ("Fit settings", ", ".join(f"{key} = {value}" for key, value in settings.items())),
+        ("Analyser calibration", sweep.calibration or _CORRECTION[sweep.corrected]),
+        ("Fixture calibration", _fixture_calibration(case)),
+    ]
+    return [row for row in rows if row[1]]
+
+
+def _fixture_calibration(case: FixtureCase) -> str:
+    for saved in saved_fixtures(case.kind):
+        if saved.matches(case) and saved.residual_after is not None:
+            made = "from SIMULATED data" if saved.simulated else ""
+            words = (
+                saved.name,
+                f"{saved.time:%Y-%m-%d}",
+                f"residual {saved.residual_after:.1e}",
+                made,
+            )
+            return ", ".join(filter(None, words))
+    return "None: the dimensions are as entered"
+
+
+def _budget(budget: Budget, point: int) -> str:
+    if not np.isfinite(budget.eps_u[point]):
+        return paragraph("The fit found no permittivity at this frequency.", "warning")
+    rows = [(it.cause, it.eps_u, it.tan_delta_u) for it in budget.shares(point)]
+    rows.append(("Combined", budget.eps_u[point], budget.tan_delta_u[point]))
+    texts = [(cause, *(format_number(float(u), 2) for u in spreads)) for cause, *spreads in rows]
+    for_eps, for_loss = budget.largest(point)
+    return join(
+        table([("Cause", "In ε′", "In tanδ"), *texts], (48, 26, 26), head=True),
+        paragraph(f"Largest in ε′: {for_eps}. Largest in tanδ: {for_loss}."),
+    )
+
+
+def _basis(budget: Budget) -> str:
+    basis = f"The uncertainties are those that the case states, with noise of {budget.noise:.1e}."
+    if budget.assumed:
+        basis = (
+            "The case states no uncertainties, so TYPICAL values stand in for them, and the "
+            f"noise ({budget.noise:.1e}) is estimated from the data."
+        )
+    return f"{basis} The Smith chart shows the data, and as dots the model with the fitted sample."

@@ -1,0 +1,1 @@
+"""The state of a measuring panel: sweeps, fits and kept measurements. No widgets."""

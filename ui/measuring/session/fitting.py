@@ -1,0 +1,115 @@
+"""Fits sweeps for a panel's worker threads. There are no widgets here."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from core.arrays import ComplexArray
+from core.case import sweep_of
+from core.files.tables import with_remarks
+from core.keys import value_at, with_value
+from core.measurement.case import FixtureCase
+from core.measurement.fixture import Fixture
+from core.measurement.result import FitResult
+from core.problems import make_case, make_fixture
+from core.progress import Progress, part
+from core.sweep import Sweep
+from core.table import Table
+from core.workflows.batch import case_remark
+
+MATERIAL_KEYS = ("sample.material", "sample.eps", "sample.tan_delta")
+VIRTUAL_KEYS = (*MATERIAL_KEYS, "sweep")
+"""What a case needs to be simulated, and a fit ignores."""
+
+_FIXTURES_KEPT = 4
+_LOCK_POLL_S = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A whole sweep, the case it was fitted with, and the model's S at the result's points."""
+
+    case: FixtureCase
+    sweep: Sweep
+    result: FitResult
+    model: ComplexArray
+
+    def index_at(self, hertz: float) -> int:
+        """The point of the result nearest to a frequency."""
+        return int(np.nan_to_num(np.abs(self.result.frequency_hz - hertz), nan=np.inf).argmin())
+
+    def covers(self, hertz: float) -> bool:
+        """Whether a frequency lies in the fitted band, but for rounding."""
+        frequency = self.result.frequency_hz
+        return bool(np.nanmin(frequency) * (1 - 1e-6) <= hertz <= np.nanmax(frequency) * (1 + 1e-6))
+
+    def table(self, name: str | None = None) -> Table:
+        """One of the result's tables, headed by the dimensions that it was fitted with."""
+        return with_remarks(self.result.table(name), [case_remark(self.case)])
+
+
+@lru_cache(maxsize=16)
+def without_virtual(case: FixtureCase) -> Any:
+    """The case as the fit sees it, so that swapping the virtual sample builds no new model."""
+    tables = case.to_dict()
+    for key in VIRTUAL_KEYS:
+        tables = with_value(tables, key, None)
+    return make_case(tables)
+
+
+def with_virtual(case: FixtureCase, donor: FixtureCase) -> Any:
+    """The case with the donor's material and sweep, where it has none of its own."""
+    tables, lent = case.to_dict(), donor.to_dict()
+    if case.dielectric.material is None and case.dielectric.eps is None:
+        for key in MATERIAL_KEYS:
+            tables = with_value(tables, key, value_at(lent, key))
+    if case.sweep is None:
+        tables = with_value(tables, "sweep", lent.get("sweep"))
+    return make_case(tables)
+
+
+class Fitter:
+    """Keeps the models of the last few cases, and lends each to one thread at a time."""
+
+    def __init__(self) -> None:
+        self._guard = threading.Lock()
+        self._entry = lru_cache(_FIXTURES_KEPT)(lambda case: (make_fixture(case), threading.Lock()))
+
+    @contextmanager
+    def fixture(self, case: FixtureCase, progress: Progress) -> Iterator[Fixture]:
+        progress(0.0, "Loading the model")
+        with self._guard:
+            fixture, lock = self._entry(without_virtual(case))
+        while not lock.acquire(timeout=_LOCK_POLL_S):
+            progress(0.0, "Waiting for the model")
+        try:
+            yield fixture
+        finally:
+            lock.release()
+
+    def fit(self, case: FixtureCase, sweep: Sweep, progress: Progress) -> Fitted:
+        with self.fixture(case, progress) as fixture:
+            return fitted_by(fixture, sweep, fixture.fit(sweep, progress))
+
+    def compute(self, case: FixtureCase, progress: Progress) -> Sweep:
+        """What a perfect analyser would measure of the case's own sample."""
+        frequency = sweep_of(case.sweep)
+        with self.fixture(case, progress) as fixture:
+            fixture.prepare(frequency, progress)
+            s = fixture.scattering(frequency, case.dielectric.permittivity(frequency))
+        return Sweep(frequency, s, source="Wavebench's model of the fixture", simulated=True)
+
+    def fit_computed(self, case: FixtureCase, progress: Progress) -> Fitted:
+        sweep = self.compute(case, part(progress, 0, 0.7))
+        return self.fit(case, sweep, part(progress, 0.7, 1))
+
+
+def fitted_by(fixture: Fixture, sweep: Sweep, result: FitResult) -> Fitted:
+    """For a worker. The uncertainties are summed here, or the first repaint would do it."""
+    _ = result.eps_u, result.tan_delta_u
+    return Fitted(fixture.case, sweep, result, fixture.modelled(result))

@@ -1,0 +1,73 @@
+"""The permittivity of a run against time, in bounded memory. There are no widgets here."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.arrays import ComplexArray, IntArray, RealArray
+from core.measurement.result import FitResult
+
+_MOST_SWEEPS = 2000
+_MOST_VALUES = 4_000_000
+
+
+class _Entry(NamedTuple):
+    seconds: float
+    permittivity: NDArray[np.complex64]
+    flags: NDArray[np.uint16]
+
+
+class History:
+    """Keeps every frequency, so that the marker can move afterwards.
+
+    When it is full, every second sweep is dropped, and from then on only every second is added.
+    The newest is always there.
+    """
+
+    def __init__(self) -> None:
+        self.clear()
+
+    def clear(self) -> None:
+        self.first: FitResult | None = None
+        self._entries: list[_Entry] = []
+        self._stride = 1
+        self._count = 0
+        self._started = datetime.now().astimezone()
+
+    def add(self, result: FitResult) -> None:
+        """Add a sweep. One from another analyser or of other frequencies begins a new run."""
+        time = result.sweep.time or datetime.now().astimezone()
+        if self.first is None or not _same_run(self.first, result):
+            self.clear()
+            self.first, self._started = result, time
+        if (self._count - 1) % self._stride:
+            self._entries.pop()  # it was there only as the newest
+        seconds = (time - self._started).total_seconds()
+        self._entries.append(
+            _Entry(
+                seconds, result.permittivity.astype(np.complex64), result.flags.astype(np.uint16)
+            )
+        )
+        self._count += 1
+        room = max(min(_MOST_SWEEPS, _MOST_VALUES // len(result.flags)), 2)
+        if len(self._entries) > room and (self._count - 1) % (2 * self._stride) == 0:
+            self._entries = self._entries[::2]
+            self._stride *= 2
+
+    def at(self, hertz: float) -> tuple[float, RealArray, ComplexArray, IntArray]:
+        """The nearest frequency, and there the seconds, permittivity and flags of each sweep."""
+        frequency = self.first.frequency_hz if self.first else np.array([hertz])
+        index = np.nan_to_num(np.abs(frequency - hertz), nan=np.inf).argmin()
+        return (
+            float(frequency[index]),
+            np.array([entry.seconds for entry in self._entries]),
+            np.array([entry.permittivity[index] for entry in self._entries], dtype=complex),
+            np.array([entry.flags[index] for entry in self._entries], dtype=np.int64),
+        )
+
+
+def _same_run(first: FitResult, later: FitResult) -> bool:
+    same_points = np.array_equal(first.frequency_hz, later.frequency_hz)
+    return same_points and first.sweep.source == later.sweep.source

@@ -1,0 +1,93 @@
+"""Takes in data files: one is shown, several are fitted as a batch."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+from shiboken6 import isValid
+
+from core.measurement.case import FixtureCase
+from core.progress import Progress
+from core.workflows.batch import FileFit, fit_files, read_file
+from ui.jobs import Job, call_on_gui
+from ui.measuring.controls.preview import PreviewDialog
+from ui.measuring.session.fitting import Fitted, Fitter, fitted_by
+from ui.widgets import dialogs
+
+
+class Intake(QObject):
+    """Files wait their turn, so that a second drop does not displace the first.
+
+    Attributes:
+        opened: Fires with the sweep to show: the only one, or the last of a batch.
+        fitted: Fires with the name and the `Fitted` of each file of a batch.
+        refused: Fires with all that has gone wrong since files were last offered.
+    """
+
+    opened = Signal(object)
+    fitted = Signal(str, object)
+    refused = Signal(object)
+
+    def __init__(self, panel: QWidget, fitter: Fitter, case: Callable[[], FixtureCase]) -> None:
+        super().__init__(panel)
+        self._panel, self._fitter, self._case = panel, fitter, case
+        self._queue: deque[tuple[Sequence[Path], str, bool]] = deque()
+        self._faults: list[str] = []
+        self.job = Job(self, "Reading")
+        self.job.cancelled.connect(self._queue.clear)
+        self.job.busy_changed.connect(self._next)
+
+    def ask(self) -> None:
+        self.open(dialogs.choose_files(self._panel, "Open data", dialogs.DATA_FILES, many=True))
+
+    def open(self, paths: Sequence[Path]) -> None:
+        if paths:
+            self._faults = self._faults if self.job.busy else []
+            self._queue.append((paths, "", len(paths) > 1))
+            self._next()
+
+    def _next(self) -> None:
+        if self.job.busy or not self._queue:
+            return
+        paths, options, batch = self._queue.popleft()
+        done = partial(self._finish, batch)
+        if batch:
+            self.job.start(partial(self._fit_batch, self._case(), paths, options), done)
+        else:
+            self.job.start(lambda _: [read_file(paths[0], options)], done)
+
+    def _fit_batch(
+        self, case: FixtureCase, paths: Sequence[Path], options: str, progress: Progress
+    ) -> list[FileFit]:
+        """Runs in the worker, and hands over each file as it is done."""
+        files = []
+        with self._fitter.fixture(case, progress) as fixture:
+            for file in fit_files(fixture, paths, options, progress):
+                files.append(file)
+                if file.sweep and file.result and not file.unclear:
+                    fitted = fitted_by(fixture, file.sweep, file.result)
+                    call_on_gui(partial(self._hand_over, file.path.stem, fitted))
+        return files
+
+    def _hand_over(self, name: str, fitted: Fitted) -> None:
+        if isValid(self):
+            self.fitted.emit(name, fitted)
+
+    def _finish(self, batch: bool, files: list[FileFit]) -> None:
+        clear = [file for file in files if not file.unclear]
+        self._faults += [file.error for file in clear if file.error]
+        self.refused.emit(list(self._faults))
+        if good := [file.sweep for file in clear if not file.error]:
+            self.opened.emit(good[-1])
+        if unclear := [file.path for file in files if file.unclear]:
+            dialog = PreviewDialog(self._panel, unclear)
+            dialog.accepted.connect(lambda: self._read_again(unclear, dialog.options, batch))
+            dialog.finished.connect(dialog.deleteLater)
+            dialog.open()
+
+    def _read_again(self, paths: Sequence[Path], options: str, batch: bool) -> None:
+        self._queue.appendleft((paths, options, batch))
+        self._next()

@@ -1,0 +1,59 @@
+"""What the views of a measuring panel are given to show."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from core.measurement.result import EXPLANATIONS, Flag, flag_names
+from core.sweep import SIMULATED_REMARK
+from ui.measuring.session.fitting import Fitted
+from ui.plots.figure import Figure
+
+SIMULATED = "SIMULATED"
+PRESENT = "Present"
+
+
+class Layer(NamedTuple):
+    """A result with its name and its series colour."""
+
+    name: str
+    colour: int
+    fitted: Fitted
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """The present result, the kept ones that are ticked, and the marker."""
+
+    present: Fitted
+    overlays: Sequence[Layer]
+    marker_hz: float
+
+    @property
+    def index(self) -> int:
+        """The present result's point at the marker."""
+        return self.present.index_at(self.marker_hz)
+
+    @property
+    def layers(self) -> list[Layer]:
+        """The present result first. It needs no name while it is alone."""
+        return [Layer(PRESENT if self.overlays else "", 0, self.present), *self.overlays]
+
+
+def mark_origin(figure: Figure, layers: Sequence[Layer]) -> None:
+    """Make the figure say where its data came from, on screen and in whatever it exports."""
+    simulated = any(layer.fitted.sweep.simulated for layer in layers)
+    remarks = [SIMULATED_REMARK] if simulated else []
+    for name, _, fitted in layers:
+        remarks += [f"{name}: {line}" if name else line for line in fitted.sweep.provenance()]
+    figure.set_provenance(tuple(dict.fromkeys(remarks)), SIMULATED if simulated else "")
+
+
+def flag_words(flags: int) -> str:
+    """The flags of a point, for a table that people read."""
+    return flag_names(int(flags)).replace("_", " ").replace("+", ", ")
+
+
+def flag_reasons(flags: int) -> str:
+    """Why a point is flagged, in sentences."""
+    return " ".join(EXPLANATIONS[flag] for flag in Flag(int(flags)))

@@ -1,0 +1,69 @@
+"""The tab with the budget of uncertainty."""
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from core.measurement.uncertainty.budget import Budget
+from core.table import Table
+from ui.forms.form import CaseForm
+from ui.measuring.session.scene import Layer, Scene, mark_origin
+from ui.plots.table import TableView
+from ui.widgets.controls import Choice, button, label, row, stack
+
+_ASSUMED = "Typical uncertainties are assumed, with the noise seen in the data."
+
+
+class BudgetView(QWidget):
+    """Each cause's standard uncertainty and its share of the variance, the largest first."""
+
+    def __init__(self, form: CaseForm) -> None:
+        super().__init__()
+        self._form = form
+        self._scene: Scene | None = None
+        self.place = Choice({"At the marker": True, "Median over the band": False})
+        self.place.setAccessibleName("Where the budget holds")
+        self.place.chosen.connect(self._fill)
+        self.edit_button = button("", self._edit, tip="Standard uncertainties, in the form")
+        self.verdict = label(wrap=True)
+        self.table = TableView(digits=2)
+        stack(self, row(self.place, None, self.edit_button), self.verdict, self.table)
+
+    def show_scene(self, scene: Scene) -> None:
+        self._scene = scene
+        self._fill()
+
+    def _fill(self) -> None:
+        if self._scene is None or (budget := self._scene.present.result.budget) is None:
+            return
+        point = self._scene.index if self.place.value else None
+        if point is not None and not np.isfinite(budget.eps_u[point]):
+            words = "The fit found no permittivity at the marker."
+        else:
+            words = "Largest for ε′: {}. For tanδ: {}.".format(*budget.largest(point))
+        self.verdict.setText(f"{words}\n{_ASSUMED}" if budget.assumed else words)
+        self.edit_button.setText("Enter my own" if budget.assumed else "Edit")
+        self.table.set_table(_table(budget, point))
+        mark_origin(self.table, [Layer("", 0, self._scene.present)])
+
+    def _edit(self) -> None:
+        """Begin an `[uncertainty]` table with what has been assumed so far."""
+        case = self._form.case
+        if case.uncertainty is None:
+            budget = self._scene.present.result.budget if self._scene else None
+            noise = min(float(f"{budget.noise:.1e}"), 1.0) if budget else 0.0
+            spreads = case.spreads.model_dump() | {"s_parameter": noise}
+            self._form.set_values({"uncertainty": spreads})
+        self._form.focus("uncertainty.s_parameter")
+
+
+def _table(budget: Budget, point: int | None) -> Table:
+    shares = [share for share in budget.shares(point) if share.eps_u or share.tan_delta_u]
+    columns = {"Cause": np.array(["Combined", *(share.cause for share in shares)])}
+    spreads = np.array([share[1:] for share in shares]).reshape(-1, 2)
+    for name, column in zip(("ε′", "tanδ"), spreads.T, strict=True):
+        values = np.append(np.linalg.norm(column), column)
+        columns[f"u({name})"] = values
+        with np.errstate(all="ignore"):
+            percent = 100 * (values / values[0]) ** 2
+        columns[f"Share for {name}"] = np.array([f"{x:.0f} %" if x >= 0.5 else "" for x in percent])
+    return Table(columns, budget.remarks())

@@ -1,0 +1,62 @@
+"""The present and the kept measurements side by side, at the marker."""
+
+import numpy as np
+
+from core.constants import GHZ
+from core.table import Table
+from ui.measuring.session.kept import KeptMeasurements
+from ui.measuring.session.scene import PRESENT, SIMULATED, Layer, Scene, flag_words, mark_origin
+from ui.plots.table import TableView
+
+
+class Comparison(TableView):
+    """Differences are counted from the first measurement whose band holds the marker."""
+
+    def __init__(self, kept: KeptMeasurements) -> None:
+        super().__init__(digits=4)
+        self._kept = kept
+
+    def show_scene(self, scene: Scene) -> None:
+        kept = self._kept.layers()
+        layers = [*kept, Layer(PRESENT, 0, scene.present)]
+        hertz = float(scene.present.result.frequency_hz[scene.index])
+        *numbers, remarks = zip(*(_row(layer, hertz) for layer in layers), strict=True)
+        gigahertz, eps, eps_u, tan_delta, tan_delta_u = map(np.array, numbers)
+        with np.errstate(all="ignore"):
+            change = 100 * (eps / eps[np.isfinite(eps).argmax()] - 1)
+        columns = {
+            "Name": np.array([layer.name for layer in layers]),
+            "ε′": eps,
+            "u(ε′)": eps_u,
+            "Δε′ (%)": np.round(change, 2),
+            "tanδ": tan_delta,
+            "u(tanδ)": tan_delta_u,
+        }
+        if np.any(gigahertz[np.isfinite(gigahertz)] != hertz / GHZ):
+            columns["f (GHz)"] = gigahertz
+        if any(remarks):
+            columns["Remark"] = np.array(remarks)
+        hint = "" if kept else ". Press Keep to add more."
+        self.set_title(f"At {hertz / GHZ:.5g} GHz{hint}")
+        self.set_table(Table(columns, (f"frequency_hz: {hertz!r}",)))
+        mark_origin(self, layers)
+
+
+def _row(layer: Layer, hertz: float) -> tuple[float, float, float, float, float, str]:
+    """GHz, ε′, tanδ, each followed by its uncertainty, and a remark, at the nearest point."""
+    result, index = layer.fitted.result, layer.fitted.index_at(hertz)
+    if not layer.fitted.covers(hertz):
+        return np.nan, np.nan, np.nan, np.nan, np.nan, "outside its band"
+    permittivity = result.permittivity[index]
+    with np.errstate(all="ignore"):
+        tan_delta = -permittivity.imag / permittivity.real
+    eps_u, tan_delta_u = (float(f"{u[index]:.2g}") for u in (result.eps_u, result.tan_delta_u))
+    remarks = (SIMULATED * result.sweep.simulated, flag_words(result.flags[index]))
+    return (
+        result.frequency_hz[index] / GHZ,
+        permittivity.real,
+        eps_u,
+        tan_delta,
+        tan_delta_u,
+        ", ".join(filter(None, remarks)),
+    )

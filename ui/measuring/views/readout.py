@@ -1,0 +1,99 @@
+"""The large read-out at the marker."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
+
+from core.constants import GHZ
+from core.measurement.result import Flag
+from ui.forms.editors import NumberEdit
+from ui.measuring.session.scene import SIMULATED, Scene, flag_reasons
+from ui.widgets.controls import ElidedLabel, label, set_look, tooltip
+
+_MOST_LARGE = 2
+_SHARES = (4, 5)  # a loss tangent has more digits
+
+
+class Readout(QFrame):
+    """`figures` holds what it shows, by caption. `marker_typed` fires with a frequency in Hz."""
+
+    marker_typed = Signal(float)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("look", "card")
+        self.figures: dict[str, str] = {}
+        self.marker = NumberEdit(unit="GHz")
+        self.marker.setAccessibleName("Marker")
+        self.marker.setToolTip(tooltip("Type a frequency, or click in a plot."))
+        self.marker.edited.connect(self._typed)
+        self.badge = label(SIMULATED, "badge")
+        room = self.badge.sizePolicy()
+        room.setRetainSizeWhenHidden(True)  # so that the plots stay put when the source changes
+        self.badge.setSizePolicy(room)
+        self.badge.hide()
+        self.remark = ElidedLabel("muted")
+        self.tiles: list[tuple[ElidedLabel, ElidedLabel]] = []
+        self._values = QGridLayout()
+        self._values.setHorizontalSpacing(16)
+        self._values.setVerticalSpacing(0)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(14, 6, 12, 6)
+        grid.setVerticalSpacing(2)
+        grid.addLayout(self._values, 0, 0, 2, 1)
+        grid.addWidget(label("Marker", "muted"), 0, 1)
+        grid.addWidget(self.marker, 1, 1)
+        grid.addWidget(self.remark, 2, 0)
+        grid.addWidget(self.badge, 2, 1, Qt.AlignmentFlag.AlignRight)
+        grid.setColumnStretch(0, 1)
+        self._set_figures({"ε′": "—", "tanδ": "—"})
+
+    def show_scene(self, scene: Scene, figures: Mapping[str, str]) -> None:
+        result, index = scene.present.result, scene.index
+        # A loss that noise alone makes negative reads as an upper limit, and is not in doubt.
+        negative = any(text.startswith("−") for text in figures.values())
+        flags = result.flags[index] & ~Flag.NEGATIVE_LOSS.value
+        self._set_figures(figures, doubtful=negative or bool(flags))
+        if not self.marker.hasFocus():
+            self.marker.set_value(float(f"{result.frequency_hz[index] / GHZ:.6g}"))
+            set_look(self.marker, "")
+        self.badge.setVisible(result.sweep.simulated)
+        reasons = flag_reasons(result.flags[index])
+        remark = f"At {result.frequency_hz[index] / GHZ:.5g} GHz, ± one standard uncertainty."
+        if result.reading(index)[1].startswith("<"):
+            remark += f" tanδ is fitted as {result.tan_delta[index]:.2g}, too small to tell from 0."
+        elif flagged := np.count_nonzero(result.flags):
+            remark += f" Flagged elsewhere: {flagged} of {len(result.flags)} points."
+        self.remark.setText(reasons or remark)
+        set_look(self.remark, "warning" if reasons else "muted")
+
+    def _set_figures(self, figures: Mapping[str, str], doubtful: bool = False) -> None:
+        self.figures = dict(figures)
+        while len(self.tiles) < len(figures):
+            tile = ElidedLabel("muted"), ElidedLabel("large")
+            for line, widget in enumerate(tile):
+                # Fixed shares of the room, so that nothing moves as the digits change.
+                widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+                self._values.addWidget(widget, line, len(self.tiles))
+            self.tiles.append(tile)
+        entries = list(figures.items())
+        for column, (caption, value) in enumerate(self.tiles):
+            used = column < len(entries)
+            self._values.setColumnStretch(column, _SHARES[column % 2] * used)
+            for widget, text in zip(
+                (caption, value), entries[column] if used else ("", ""), strict=True
+            ):
+                widget.setText(text)
+                widget.setVisible(used)
+            if value.property("doubtful") != doubtful:
+                value.setProperty("doubtful", doubtful)
+                set_look(value, "")  # so that it is styled anew
+            set_look(value, "large" if len(entries) <= _MOST_LARGE else "reading")
+
+    def _typed(self, gigahertz: object) -> None:
+        usable = isinstance(gigahertz, float) and 0 < gigahertz < 1e6
+        set_look(self.marker, "" if usable else "invalid")
+        if usable and isinstance(gigahertz, float):
+            self.marker_typed.emit(gigahertz * GHZ)
