@@ -24,7 +24,7 @@ assert "first-measurement" in manual.pages() and not icon("wavebench").pixmap(32
 
 start = time.monotonic()
 window.start_page.offers["simulate"].click()
-while not ((panel := window.deck.current) and panel.live.sweeps_per_second):
+while not ((panel := window.panel_stack.current) and panel.live.sweeps_per_second):
     assert time.monotonic() - start < PATIENCE_S, "no live trace"
     application.processEvents()
     time.sleep(0.005)

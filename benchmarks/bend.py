@@ -105,9 +105,9 @@ def _drag_in_window() -> None:
 
     window.resize(1366, 768)
     window.show()
-    window.deck.turn_to("bend")
+    window.panel_stack.turn_to("bend")
     wait_while(running_jobs)
-    panel = window.deck.current
+    panel = window.panel_stack.current
     panel.form.set_case(panel.presets["bend-posts"])
     panel.show_view("Field")
     wait_while(running_jobs)

@@ -61,8 +61,16 @@ def _point_by_point(case: HolderCase, sweep: Sweep) -> list[complex]:
 
     def miss(eps: complex, k0: float, measured: complex) -> complex:
         empty, filled = (1j * cmath.sqrt(k0**2 * it - cutoff**2) for it in (1, eps))
-        face, passage = ((empty - filled) / (empty + filled)) ** 2, cmath.exp(-2 * filled * length)
-        return cmath.exp(-2 * empty * leads) * (passage - face) / (1 - face * passage) - measured
+        reflection, transmission = (
+            ((empty - filled) / (empty + filled)) ** 2,
+            cmath.exp(-2 * filled * length),
+        )
+        return (
+            cmath.exp(-2 * empty * leads)
+            * (transmission - reflection)
+            / (1 - reflection * transmission)
+            - measured
+        )
 
     found = [complex(case.sample.eps)]
     wavenumbers = 2 * np.pi * sweep.frequency_hz / SPEED_OF_LIGHT

@@ -53,9 +53,9 @@ class _Stalls:
 def figures() -> Iterator[Figure]:
     yield from _first_start()
     with _window() as window:
-        window.deck.turn_to("chamber")
+        window.panel_stack.turn_to("chamber")
         _wait(lambda: not running_jobs())
-        yield from _measure(window.deck.panels["chamber"])
+        yield from _measure(window.panel_stack.panels["chamber"])
 
 
 @contextmanager
@@ -69,7 +69,7 @@ def _window() -> Iterator[MainWindow]:
         yield window
     finally:
         window.shut_down()
-        window.keeper.recovery.discard()
+        window.projects.recovery.discard()
         window.close()
         stop_jobs(_PATIENCE_S)
         application.processEvents()
@@ -98,7 +98,9 @@ def _click_to_live(launched: float) -> tuple[float, float, float]:
         def live() -> bool:
             if window.statusBar().bar.isVisible():
                 shown_at.append(time.time())
-            return bool(window.deck.current and window.deck.current.live.history.first)
+            return bool(
+                window.panel_stack.current and window.panel_stack.current.live.history.first
+            )
 
         _wait(live)
         now = time.time()

@@ -12,7 +12,7 @@ from core.arrays import ComplexArray, RealArray
 from core.measurement.case import FixtureCase
 from core.problems import make_fixture
 from core.workflows.advice import advise
-from core.workflows.characterisation import Standard, calibrate
+from core.workflows.characterisation import KnownSample, characterise
 
 TRIALS = 1000
 
@@ -54,7 +54,7 @@ def figures() -> Iterator[Figure]:
 
 def holder_coverage() -> dict[str, float]:
     """Each trial's data are the closed form of a holder with other dimensions."""
-    spreads = {
+    uncertainties = {
         "length_mm": 0.02,
         "before_mm": 0.02,
         "after_mm": 0.02,
@@ -65,11 +65,11 @@ def holder_coverage() -> dict[str, float]:
         {
             "sample.length_mm": 5,
             "sample.gap_mm": 0.03,
-            "uncertainty": spreads | {"s_parameter": 2e-3},
+            "uncertainty": uncertainties | {"s_parameter": 2e-3},
         }
     )
     frequency, eps = np.linspace(8.2e9, 12.4e9, 11), 4.4 * (1 - 0.02j)
-    paths = {it.key: it.path for it in case.spreads.influences()}
+    paths = {it.key: it.path for it in case.uncertainties.influences()}
 
     def truth(errors: Mapping[str, float]) -> ComplexArray:
         real = case.changed(
@@ -77,7 +77,7 @@ def holder_coverage() -> dict[str, float]:
         )
         return make_fixture(real).scattering(frequency, np.full(len(frequency), eps))
 
-    return _coverage(case, frequency, eps, spreads, truth)
+    return _coverage(case, frequency, eps, uncertainties, truth)
 
 
 def chamber_coverage() -> dict[str, float]:
@@ -85,18 +85,18 @@ def chamber_coverage() -> dict[str, float]:
 
     The full solver shares neither the reduced model nor its derivatives with the fit.
     """
-    spreads = {"diameter_mm": 0.03, "height_mm": 0.01, "spacer_height_mm": 0.01}
+    uncertainties = {"diameter_mm": 0.03, "height_mm": 0.01, "spacer_height_mm": 0.01}
     frequency, eps = np.linspace(0.3e9, 3e9, 7), 4.4 * (1 - 0.02j)
     case = example_case("chamber").changed(
         {
             "sweep": {"frequencies_ghz": tuple((frequency / 1e9).tolist())},
             "sample.eps": 4.4,
             "sample.tan_delta": 0.02,
-            "uncertainty": spreads | {"s_parameter": 1e-3},
+            "uncertainty": uncertainties | {"s_parameter": 1e-3},
         }
     )
-    paths = [it.path for it in case.spreads.influences() if it.key in spreads]
-    steps = 2 * np.diag(list(spreads.values()))
+    paths = [it.path for it in case.uncertainties.influences() if it.key in uncertainties]
+    steps = 2 * np.diag(list(uncertainties.values()))
     pairs = list(itertools.combinations_with_replacement(range(len(paths)), 2))
     design = [0 * steps[0], *steps, *-steps, *(steps[i] - steps[j] for i, j in pairs if i != j)]
 
@@ -110,7 +110,9 @@ def chamber_coverage() -> dict[str, float]:
         return solve(case.changed(changes)).sweep.s[:, 0, 0]
 
     surface = np.linalg.solve([terms(it) for it in design], [solved(it) for it in design])
-    return _coverage(case, frequency, eps, spreads, lambda it: terms([*it.values()]) @ surface)
+    return _coverage(
+        case, frequency, eps, uncertainties, lambda it: terms([*it.values()]) @ surface
+    )
 
 
 def wizard_errors(draws: int = 5) -> RealArray:
@@ -134,10 +136,10 @@ def wizard_errors(draws: int = 5) -> RealArray:
     for _ in range(draws):
         laminate = _noisy(frequency, filled, 3e-4, next(seeds))
         standards = [
-            Standard(_noisy(frequency, s11, 3e-4, next(seeds)), {"height_mm": height})
+            KnownSample(_noisy(frequency, s11, 3e-4, next(seeds)), {"height_mm": height})
             for height, s11 in empty.items()
         ]
-        cases = case, calibrate(case, standards).case
+        cases = case, characterise(case, standards).case
         found.append([fit(it, laminate).fit_model().values for it in cases])
     return np.abs((np.array(found) - [3.48, 0.0031]) / [3.48, 1]).max(axis=0)
 
@@ -146,15 +148,17 @@ def _coverage(
     case: FixtureCase,
     frequency: RealArray,
     eps: complex,
-    spreads: Mapping[str, float],
+    uncertainties: Mapping[str, float],
     truth: Callable[[Mapping[str, float]], ComplexArray],
 ) -> dict[str, float]:
     """How often, in per cent, two standard uncertainties reach the true value."""
     fixture, generator = make_fixture(case), np.random.default_rng(2022)
     true, hits = np.array([eps.real, -eps.imag / eps.real]), []
     for trial in range(TRIALS):
-        errors = {key: generator.normal(0, spread) for key, spread in spreads.items()}
-        result = fixture.fit(_noisy(frequency, truth(errors), case.spreads.s_parameter, trial))
+        errors = {key: generator.normal(0, u) for key, u in uncertainties.items()}
+        result = fixture.fit(
+            _noisy(frequency, truth(errors), case.uncertainties.s_parameter, trial)
+        )
         band = result.fit_model()
         points = np.abs([result.eps, result.tan_delta] - true[:, None])
         inside = np.mean(points < 2 * np.array([result.eps_u, result.tan_delta_u]), axis=1)

@@ -59,7 +59,7 @@ class _Watcher:
             self._timer.stop()
             self.report["plots"] = {points: _drawing_time(points) for points in (1601, 16010)}
             print(json.dumps(self.report))
-            self.window.deck.turn_to("start")
+            self.window.panel_stack.turn_to("start")
             self.window.shut_down()
             self.window.close()
 
@@ -70,16 +70,16 @@ class _Watcher:
         self._activity = "first click to live trace"
         start = time.perf_counter()
         self.window.start_page.offers["simulate"].click()
-        while not (self.window.deck.current and self.window.deck.current.live.shown):
+        while not (self.window.panel_stack.current and self.window.panel_stack.current.live.shown):
             yield
         self.report["first trace"] = time.perf_counter() - start
-        yield from self._measure(self.window.deck.current)
+        yield from self._measure(self.window.panel_stack.current)
         for kind, entry in PANELS.items():
             if entry.group == "Solve":
                 self._activity = f"{entry.title.lower()}, every tab"
-                self.window.deck.turn_to(kind)
+                self.window.panel_stack.turn_to(kind)
                 yield from self._settle()
-                tabs = self.window.deck.current.tabs
+                tabs = self.window.panel_stack.current.tabs
                 for index in filter(tabs.isTabVisible, range(tabs.count())):
                     tabs.setCurrentIndex(index)
                     yield from self._settle()

@@ -26,7 +26,7 @@ _PIXELS = 320  # along the longer side, if the samples are fewer
 
 
 @dataclass(frozen=True, eq=False)
-class Picture:
+class FieldGrid:
     """Values of shape (y, x) on a grid in m; NaN in metal and outside the guide."""
 
     x: RealArray
@@ -78,7 +78,7 @@ class BendField:
         return [Cut(CUTS[i], distances[i] - self._lead, values[i]) for i in range(len(CUTS))]
 
     @single_threaded_blas()
-    def picture(self) -> Picture:
+    def picture(self) -> FieldGrid:
         """A map to look at: computed on a coarse grid, and interpolated to a fine one."""
         shape, lead = self._shape, self._lead
         walls = np.concatenate([polyline(shape.path(side, lead)) for side in (0, 1)])
@@ -104,7 +104,7 @@ class BendField:
         row, column = np.nonzero((share > 0) & (share < 1))
         share[row, column] = shape.contains(x[column] + 1j * y[row], lead)
         values[(share == 0) | self._in_opaque_post(x, y)] = np.nan
-        return Picture(x, y, values)
+        return FieldGrid(x, y, values)
 
     def _in_opaque_post(self, x: RealArray, y: RealArray) -> BoolArray:
         within = np.zeros((len(y), len(x)), dtype=bool)

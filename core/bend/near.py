@@ -20,7 +20,7 @@ from core.numerics.quadrature import gauss_legendre, to_legendre
 _DEEPEST = 48
 
 
-class NearField(NamedTuple):
+class NearPairs(NamedTuple):
     """The pairs of a target and a panel within the panel's length of each other, by target.
 
     Attributes:
@@ -38,7 +38,7 @@ class NearField(NamedTuple):
     closest: float
 
 
-def near_field(mesh: Mesh, targets: ComplexArray | None = None) -> NearField:
+def near_field(mesh: Mesh, targets: ComplexArray | None = None) -> NearPairs:
     """The corrections for `targets` inside the boundary, or else for the mesh's own points."""
     points = mesh.points if targets is None else targets
     order = mesh.order
@@ -73,7 +73,7 @@ def near_field(mesh: Mesh, targets: ComplexArray | None = None) -> NearField:
         angle[own] = 0
         missing = np.pi - _gauss_angles(mesh) - np.bincount(rows, angle.sum(axis=1))
         angle[own, np.arange(len(points)) % order] = missing
-    return NearField(rows, panels, logarithm, angle, float(closest))
+    return NearPairs(rows, panels, logarithm, angle, float(closest))
 
 
 def _gauss_angles(mesh: Mesh) -> RealArray:

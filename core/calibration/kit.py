@@ -34,7 +34,7 @@ def _polynomial(frequency: RealArray, constant: float, *higher: float) -> RealAr
     return constant + 1e-3 * powers @ np.array(higher)
 
 
-class Standard(Section):
+class CalibrationStandard(Section):
     """The offset line that every standard has."""
 
     delay_ps: Annotated[Number, Field(ge=-1e4, le=1e4)] = Field(
@@ -64,7 +64,7 @@ class Standard(Section):
         return (step + inside) / (1 + step * inside)
 
 
-class Short(Standard):
+class Short(CalibrationStandard):
     l0_ph: Coefficient = Field(0.0, title="L0 (pH)", description="Inductance.")
     l1: Coefficient = _term("L1", "10⁻²⁴ H/Hz")
     l2: Coefficient = _term("L2", "10⁻³³ H/Hz²")
@@ -76,7 +76,7 @@ class Short(Standard):
         return (impedance - line_ohm) / (impedance + line_ohm)
 
 
-class Open(Standard):
+class Open(CalibrationStandard):
     c0_ff: Coefficient = Field(0.0, title="C0 (fF)", description="Fringing capacitance.")
     c1: Coefficient = _term("C1", "10⁻²⁷ F/Hz")
     c2: Coefficient = _term("C2", "10⁻³⁶ F/Hz²")
@@ -88,7 +88,7 @@ class Open(Standard):
         return (1 - admittance) / (1 + admittance)
 
 
-class Load(Standard):
+class Load(CalibrationStandard):
     resistance_ohm: Ohms = Field(REFERENCE_OHM, title="R", description="As measured at DC.")
     inductance_ph: Coefficient = Field(0.0, title="L (pH)", description="In series.")
 

@@ -10,18 +10,18 @@ from pathlib import Path
 import numpy as np
 
 from core.chamber.case import ChamberCase
-from core.chamber.reduced_order import Coverage, LiveModel, build
+from core.chamber.reduced_order import Coverage, ReducedOrderModel, build
 from core.errors import InputError
 from core.files.atomic import write_atomically
 from core.files.places import user_folder
-from core.outline.reduced import ReducedModel
+from core.outline.reduced import ReducedMatrices
 from core.progress import Progress
 
 _MOST_BYTES = 200e6
 _DIGEST_BYTES = 32
 
 
-def live_model(case: ChamberCase, coverage: Coverage, progress: Progress) -> LiveModel:
+def live_model(case: ChamberCase, coverage: Coverage, progress: Progress) -> ReducedOrderModel:
     """The model from the cache, or else a new one, which is put there."""
     sample = case.sample
     identity = (case.chamber, sample.diameter_mm, sample.height_mm, sample.gap_mm, coverage)
@@ -48,7 +48,7 @@ def _seal(path: Path, content: bytes) -> bytes:
     return hashlib.sha256(path.name.encode() + content).digest()
 
 
-def _load(path: Path, coverage: Coverage) -> LiveModel | None:
+def _load(path: Path, coverage: Coverage) -> ReducedOrderModel | None:
     try:
         stored = path.read_bytes()
     except OSError:
@@ -57,13 +57,13 @@ def _load(path: Path, coverage: Coverage) -> LiveModel | None:
     if seal != _seal(path, content):
         return None
     with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
-        matrices = ReducedModel(
-            **{field.name: arrays[field.name] for field in fields(ReducedModel)}
+        matrices = ReducedMatrices(
+            **{field.name: arrays[field.name] for field in fields(ReducedMatrices)}
         )
-        return LiveModel(matrices, coverage, float(arrays["error"]))
+        return ReducedOrderModel(matrices, coverage, float(arrays["error"]))
 
 
-def _store(path: Path, model: LiveModel) -> None:
+def _store(path: Path, model: ReducedOrderModel) -> None:
     stream = io.BytesIO()
     np.savez(stream, error=model.error, **asdict(model.matrices))
     path.parent.mkdir(parents=True, exist_ok=True)

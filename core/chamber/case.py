@@ -6,7 +6,13 @@ from pydantic import Field, model_validator
 
 from core.case import ADVANCED, Conductivity, LossTangent, Number, Permittivity, Section
 from core.errors import InputError
-from core.measurement.case import Dielectric, FixtureCase, Spread, Uncertainty, influence
+from core.measurement.case import (
+    Dielectric,
+    FixtureCase,
+    StandardUncertainty,
+    Uncertainty,
+    influence,
+)
 
 Dimension = Annotated[Number, Field(gt=0, le=1000)]
 
@@ -86,28 +92,42 @@ class Sample(Dielectric):
 class ChamberUncertainty(Uncertainty):
     """Standard uncertainties of the sample's and the chamber's numbers."""
 
-    diameter_mm: Spread = influence("Sample diameter", "sample.diameter_mm", typical=0.02)
-    height_mm: Spread = influence("Sample height", "sample.height_mm", typical=0.005)
-    gap_mm: Spread = influence("Air gap", "sample.gap_mm", typical=0.002)
-    pin_radius_mm: Spread = influence("Pin radius", "chamber.pin_radius_mm", typical=0.003)
-    feed_radius_mm: Spread = influence("Feed radius", "chamber.feed_radius_mm", typical=0.01)
-    feed_length_mm: Spread = influence(
+    diameter_mm: StandardUncertainty = influence(
+        "Sample diameter", "sample.diameter_mm", typical=0.02
+    )
+    height_mm: StandardUncertainty = influence("Sample height", "sample.height_mm", typical=0.005)
+    gap_mm: StandardUncertainty = influence("Air gap", "sample.gap_mm", typical=0.002)
+    pin_radius_mm: StandardUncertainty = influence(
+        "Pin radius", "chamber.pin_radius_mm", typical=0.003
+    )
+    feed_radius_mm: StandardUncertainty = influence(
+        "Feed radius", "chamber.feed_radius_mm", typical=0.01
+    )
+    feed_length_mm: StandardUncertainty = influence(
         "Feed length", "chamber.feed_length_mm", typical=0.02, adjust=True
     )
-    spacer_radius_mm: Spread = influence("Spacer radius", "chamber.spacer_radius_mm", typical=0.02)
-    spacer_height_mm: Spread = influence(
+    spacer_radius_mm: StandardUncertainty = influence(
+        "Spacer radius", "chamber.spacer_radius_mm", typical=0.02
+    )
+    spacer_height_mm: StandardUncertainty = influence(
         "Spacer height", "chamber.spacer_height_mm", typical=0.01, adjust=True
     )
-    disk_radius_mm: Spread = influence("Disk radius", "chamber.disk_radius_mm", typical=0.005)
-    disk_thickness_mm: Spread = influence(
+    disk_radius_mm: StandardUncertainty = influence(
+        "Disk radius", "chamber.disk_radius_mm", typical=0.005
+    )
+    disk_thickness_mm: StandardUncertainty = influence(
         "Disk thickness", "chamber.disk_thickness_mm", typical=0.01
     )
-    wall_radius_mm: Spread = influence("Wall radius", "chamber.wall_radius_mm", typical=0.01)
-    insulator_eps: Spread = influence("Insulator ε′", "chamber.insulator_eps", typical=0.01)
-    insulator_tan_delta: Spread = influence(
+    wall_radius_mm: StandardUncertainty = influence(
+        "Wall radius", "chamber.wall_radius_mm", typical=0.01
+    )
+    insulator_eps: StandardUncertainty = influence(
+        "Insulator ε′", "chamber.insulator_eps", typical=0.01
+    )
+    insulator_tan_delta: StandardUncertainty = influence(
         "Insulator tanδ", "chamber.insulator_tan_delta", typical=1e-4
     )
-    conductivity_s_per_m: Spread = influence(
+    conductivity_s_per_m: StandardUncertainty = influence(
         "Wall conductivity", "chamber.conductivity_s_per_m", typical=3e6, adjust=True
     )
 

@@ -22,11 +22,13 @@ def sample_wavenumber(frequency: RealArray, eps: ComplexArray) -> RealArray:
     return free_wavenumber(frequency) * np.sqrt(abs(eps))
 
 
-def is_settled(result: FitResult, reach: float) -> bool:
+def is_settled(result: FitResult, max_wavenumber: float) -> bool:
     """Whether ε′ is level, without strays, and clear of the end of the reach."""
     if unevenness(result) >= LEVEL or (result.flags & _STRAYED).any():
         return False
-    return not (sample_wavenumber(result.frequency_hz, result.permittivity) > 0.95 * reach).any()
+    return not (
+        sample_wavenumber(result.frequency_hz, result.permittivity) > 0.95 * max_wavenumber
+    ).any()
 
 
 def least_eps(fixture: Fixture, frequency: RealArray, roots: ComplexArray) -> float:
@@ -41,12 +43,12 @@ def least_eps(fixture: Fixture, frequency: RealArray, roots: ComplexArray) -> fl
     return float(np.sort([1.0, 1.0, *least[telling]])[-2])
 
 
-def eps_at_reach(result: FitResult, rising: IntArray, reach: float) -> float:
+def eps_at_limit(result: FitResult, rising: IntArray, max_wavenumber: float) -> float:
     """|ε| where the fit runs into the end of the model's reach; 1 if it stays clear of it."""
     sound = rising[(result.flags[rising] & _STRAYED) == 0]
     eps = result.permittivity[sound]
     wavenumber = sample_wavenumber(result.frequency_hz[sound], eps)
-    if wavenumber.max(initial=0.0) < 0.7 * reach:
+    if wavenumber.max(initial=0.0) < 0.7 * max_wavenumber:
         return 1.0
     below = abs(eps[: wavenumber.argmax() + 1])
     return float(min(below[-1], np.median(below)))

@@ -13,15 +13,15 @@ from core.chamber import reduced_order as live_model
 from core.chamber.case import ChamberCase
 from core.chamber.coverage import (
     LEVEL,
-    eps_at_reach,
+    eps_at_limit,
     is_settled,
     least_eps,
     sample_wavenumber,
     unevenness,
 )
 from core.chamber.geometry import REFERENCE_OHM, chamber_outline
-from core.chamber.jacobian import ReactionSlopes
-from core.chamber.reduced_order import Coverage, LiveModel, longest_reach, weights
+from core.chamber.jacobian import ReactionJacobian
+from core.chamber.reduced_order import Coverage, ReducedOrderModel, wavenumber_limit, weights
 from core.constants import GHZ, SPEED_OF_LIGHT
 from core.errors import InputError
 from core.measurement.case import FixtureCase
@@ -31,7 +31,7 @@ from core.measurement.result import FitResult
 from core.numerics.blas import single_threaded_blas
 from core.numerics.parallel import blocks
 from core.outline.model import admittance, reflection
-from core.outline.reduced import ReducedModel
+from core.outline.reduced import ReducedMatrices
 from core.progress import Progress, silent
 from core.sweep import Sweep
 from core.waves import free_wavenumber
@@ -57,14 +57,14 @@ class ChamberFixture(Fixture):
         super().__init__(case)
         self._draft = draft
         self._size = chamber_outline(case).size
-        self._model: LiveModel | None = None
+        self._model: ReducedOrderModel | None = None
         self._building = RLock()
-        self._lesser: dict[LiveModel, ReducedModel] = {}
-        self._slopes: dict[tuple[ReducedModel, tuple[str, ...]], ReactionSlopes] = {}
+        self._lesser: dict[ReducedOrderModel, ReducedMatrices] = {}
+        self._slopes: dict[tuple[ReducedMatrices, tuple[str, ...]], ReactionJacobian] = {}
         self._first_eps = USUAL_EPS
         self._looked_further = False
         # The slopes and the modelled trace are asked for at the ε that the fit has just tried.
-        self._last: dict[ReducedModel, tuple[object, ComplexArray]] = {}
+        self._last: dict[ReducedMatrices, tuple[object, ComplexArray]] = {}
 
     def draft(self, case: FixtureCase) -> Fixture:
         return ChamberFixture(cast(ChamberCase, case), draft=True)
@@ -84,7 +84,7 @@ class ChamberFixture(Fixture):
 
     def scattering(self, frequency: RealArray, eps: ComplexArray) -> ComplexArray:
         needed = np.nanmax(sample_wavenumber(frequency, eps), initial=0.0)
-        if needed > longest_reach(self.case):
+        if needed > wavenumber_limit(self.case):
             raise InputError(
                 f"the sample is over the live model's limit of {live_model.MAX_RESONANCES} "
                 "resonances in the band; lower the highest frequency, or use a smaller sample"
@@ -97,31 +97,35 @@ class ChamberFixture(Fixture):
         self, frequency: RealArray, eps: ComplexArray
     ) -> tuple[ComplexArray, ComplexArray]:
         """NaN where the sample's wavenumber is beyond the model's reach."""
-        s11, slope = np.full((2, len(eps), 1), np.nan, dtype=complex)
+        s11, derivative = np.full((2, len(eps), 1), np.nan, dtype=complex)
         for points, matrices, unknowns in self._solutions(frequency, eps):
             reaction = matrices.reaction(unknowns)
             s11[points, 0] = reflection(frequency[points], reaction, REFERENCE_OHM)
-            change = matrices.reaction_slope(unknowns, eps[points])
-            slope[points, 0] = _gain(frequency[points], reaction) * change
-        return s11, slope
+            change = matrices.reaction_derivative(unknowns, eps[points])
+            derivative[points, 0] = _by_reaction(frequency[points], reaction) * change
+        return s11, derivative
 
     @single_threaded_blas()
-    def slopes(self, frequency: RealArray, eps: ComplexArray, paths: Sequence[str]) -> ComplexArray:
-        slopes = np.full((len(eps), 1, len(paths)), np.nan, dtype=complex)
+    def jacobian(
+        self, frequency: RealArray, eps: ComplexArray, paths: Sequence[str]
+    ) -> ComplexArray:
+        jacobian = np.full((len(eps), 1, len(paths)), np.nan, dtype=complex)
         for points, matrices, unknowns in self._solutions(frequency, eps) if paths else ():
             factors, key = weights(self.case, frequency[points]), (matrices, tuple(paths))
             if key not in self._slopes:
-                self._slopes[key] = ReactionSlopes(self.case, matrices, factors, paths)
-            gain = _gain(frequency[points], matrices.reaction(unknowns))
-            slopes[points, 0] = gain[:, None] * self._slopes[key](factors, eps[points], unknowns)
-        return slopes
+                self._slopes[key] = ReactionJacobian(self.case, matrices, factors, paths)
+            by_reaction = _by_reaction(frequency[points], matrices.reaction(unknowns))
+            jacobian[points, 0] = by_reaction[:, None] * self._slopes[key](
+                factors, eps[points], unknowns
+            )
+        return jacobian
 
     def guesses(self, frequency: RealArray, observed: ComplexArray) -> ComplexArray:
         roots = self._roots(frequency, observed[:, 0])
-        reach = self._covering(frequency, 0.0, silent).coverage.reach
+        max_wavenumber = self._covering(frequency, 0.0, silent).coverage.max_wavenumber
         # Along the negative axis lie the resonances of corners, which no sample has.
         material = roots.real > -abs(roots.imag)
-        reached = sample_wavenumber(frequency[:, None], roots) <= reach
+        reached = sample_wavenumber(frequency[:, None], roots) <= max_wavenumber
         return np.where(material & reached, roots, np.nan)
 
     @single_threaded_blas()
@@ -130,7 +134,7 @@ class ChamberFixture(Fixture):
         self._choose_first_reach(sweep, progress)
         result = super().fit_points(sweep, progress)
         model = self._covering(np.empty(0), 0.0, silent)
-        if is_settled(result, model.coverage.reach):
+        if is_settled(result, model.coverage.max_wavenumber):
             return result
         with np.errstate(all="ignore"):
             points, observed, _ = usable_points(self, result.sweep)
@@ -138,7 +142,7 @@ class ChamberFixture(Fixture):
             probes = np.unique(np.geomspace(1, len(points), 7).astype(int) - 1)
             roots = self._roots(frequency[probes], observed[probes, 0])
             eps = least_eps(self, frequency[probes], roots)
-        eps = max(eps, eps_at_reach(result, points, model.coverage.reach))
+        eps = max(eps, eps_at_limit(result, points, model.coverage.max_wavenumber))
         needed = 1.05 * free_wavenumber(frequency[-1]) * math.sqrt(eps)
         if self._covering(frequency, needed, progress) is not model:
             return super().fit_points(sweep, progress)
@@ -146,7 +150,7 @@ class ChamberFixture(Fixture):
             return result
         # A band that starts above the first resonance does not show how high ε is.
         self._looked_further = True
-        self._covering(frequency, 2.8 * model.coverage.reach, progress)
+        self._covering(frequency, 2.8 * model.coverage.max_wavenumber, progress)
         further = super().fit_points(sweep, progress)
         if unevenness(further) < 0.9 * unevenness(result):
             return further
@@ -162,7 +166,7 @@ class ChamberFixture(Fixture):
             ends = band.frequency_hz[usable_points(self, band)[0][[0, -1]]]
         usual = float(free_wavenumber(ends[1])) * math.sqrt(USUAL_EPS)
         costly = live_model.resonances(self.case, usual) > _COSTLY_RESONANCES
-        self._first_eps = live_model.PLASTIC_EPS if costly and 10 * ends[0] < ends[1] else USUAL_EPS
+        self._first_eps = live_model.LOW_EPS if costly and 10 * ends[0] < ends[1] else USUAL_EPS
         if self._model and self._first_eps == USUAL_EPS:
             self._covering(ends, usual, progress)
 
@@ -177,13 +181,13 @@ class ChamberFixture(Fixture):
 
     def _solutions(
         self, frequency: RealArray, eps: ComplexArray
-    ) -> Iterator[tuple[IntArray, ReducedModel, ComplexArray]]:
+    ) -> Iterator[tuple[IntArray, ReducedMatrices, ComplexArray]]:
         """Blocks of the points within reach, each with the matrices used and the unknowns."""
         model = self._covering(frequency, 0.0, silent)
         if model not in self._lesser:
-            self._lesser[model] = live_model.for_plastics(self.case, model)
-        reached = (sample_wavenumber(frequency, eps) <= model.coverage.reach) & (eps != 0)
-        plastic = abs(eps) <= live_model.PLASTIC_EPS
+            self._lesser[model] = live_model.low_eps_model(self.case, model)
+        reached = (sample_wavenumber(frequency, eps) <= model.coverage.max_wavenumber) & (eps != 0)
+        plastic = abs(eps) <= live_model.LOW_EPS
         for matrices, chosen in ((self._lesser[model], plastic), (model.matrices, ~plastic)):
             within = np.flatnonzero(reached & chosen)
             for block in blocks(len(within), _BLOCK):
@@ -195,13 +199,24 @@ class ChamberFixture(Fixture):
                     self._last[matrices] = key, unknowns
                 yield points, matrices, unknowns
 
-    def _covering(self, frequency: RealArray, reach: float, progress: Progress) -> LiveModel:
+    def _covering(
+        self, frequency: RealArray, max_wavenumber: float, progress: Progress
+    ) -> ReducedOrderModel:
         """The model, rebuilt first if it stops short of these frequencies or of this reach."""
-        top, reach = float(frequency.max(initial=0.0)), min(reach, longest_reach(self.case))
+        top, max_wavenumber = (
+            float(frequency.max(initial=0.0)),
+            min(max_wavenumber, wavenumber_limit(self.case)),
+        )
         with self._building:
             model = self._model
-            if model is None or top > model.coverage.top_hz or reach > model.coverage.reach:
-                coverage = self._coverage(max(top, model.coverage.top_hz) if model else top, reach)
+            if (
+                model is None
+                or top > model.coverage.top_hz
+                or max_wavenumber > model.coverage.max_wavenumber
+            ):
+                coverage = self._coverage(
+                    max(top, model.coverage.top_hz) if model else top, max_wavenumber
+                )
                 if self._draft:
                     model = live_model.build(self.case, coverage, draft=True, progress=progress)
                 else:
@@ -209,7 +224,7 @@ class ChamberFixture(Fixture):
                 self._model, self.error_estimate = model, model.error
             return model
 
-    def _coverage(self, top_hz: float, reach: float) -> Coverage:
+    def _coverage(self, top_hz: float, max_wavenumber: float) -> Coverage:
         """Rounded up to steps, so that similar sweeps share a cached model."""
         highest = MAX_WAVELENGTHS * SPEED_OF_LIGHT / self._size
         if top_hz > highest:
@@ -221,7 +236,8 @@ class ChamberFixture(Fixture):
         top_hz = _step_up(max(top_hz, highest / 40), 3.0001 * GHZ, 2**0.25)
         usual = free_wavenumber(top_hz) * math.sqrt(self._first_eps)
         return Coverage(
-            top_hz, min(_step_up(max(reach, usual), usual, 2**0.5), longest_reach(self.case))
+            top_hz,
+            min(_step_up(max(max_wavenumber, usual), usual, 2**0.5), wavenumber_limit(self.case)),
         )
 
 
@@ -229,7 +245,7 @@ def _step_up(value: float, origin: float, ratio: float) -> float:
     return origin * ratio ** math.ceil(math.log(value / origin, ratio))
 
 
-def _gain(frequency: RealArray, reaction: ComplexArray) -> ComplexArray:
+def _by_reaction(frequency: RealArray, reaction: ComplexArray) -> ComplexArray:
     """∂S11/∂reaction."""
     scale = REFERENCE_OHM * admittance(frequency, 1.0)
     return -2 * scale / (1 + scale * reaction) ** 2

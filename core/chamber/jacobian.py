@@ -19,17 +19,17 @@ from core.chamber.geometry import AIR, INSULATOR, SAMPLE, chamber_outline
 from core.constants import MM
 from core.numerics.parallel import blocks
 from core.outline.geometry import SNAP
-from core.outline.reduced import ReducedModel, Weights
+from core.outline.reduced import ReducedMatrices, Weights
 
 _MEDIA = (AIR, INSULATOR, SAMPLE)
 _BLOCK = 64
 
 
-class ReactionSlopes:
+class ReactionJacobian:
     """The matrices δA for some dotted keys of a case, ready to be applied to many solutions."""
 
     def __init__(
-        self, case: ChamberCase, model: ReducedModel, weights: Weights, paths: Sequence[str]
+        self, case: ChamberCase, model: ReducedMatrices, weights: Weights, paths: Sequence[str]
     ) -> None:
         self._rows, self._columns = np.triu_indices(len(model.drive))
         changes = np.array([_change(case, model, weights, path) for path in paths])
@@ -51,7 +51,7 @@ class ReactionSlopes:
         return -(forms * factors[self._factor_of]).T @ self._sum_by_path
 
 
-def _change(case: ChamberCase, model: ReducedModel, weights: Weights, path: str) -> ComplexArray:
+def _change(case: ChamberCase, model: ReducedMatrices, weights: Weights, path: str) -> ComplexArray:
     """The five matrices that make δA when multiplied by 1, 1/ε, ε, k² and ζ."""
     change = np.zeros((5, *model.mass.shape), dtype=complex)
     chamber, inverse = case.chamber, weights.inverse_eps[INSULATOR]

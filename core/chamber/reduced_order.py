@@ -21,7 +21,7 @@ from core.numerics.blas import single_threaded_blas
 from core.numerics.parallel import map_in_threads
 from core.outline.mesh import Medium
 from core.outline.model import FullModel, reflection, wall_factor
-from core.outline.reduced import ReducedModel, Weights
+from core.outline.reduced import ReducedMatrices, Weights
 from core.outline.reduction import Domain, reduce_model
 from core.progress import Progress, part
 from core.waves import free_wavenumber
@@ -29,11 +29,11 @@ from core.waves import free_wavenumber
 MAX_RESONANCES = 120
 """Of the sample, below the reach. The live model's order grows with their number."""
 
-PLASTIC_EPS = 16.0
+LOW_EPS = 16.0
 
 _TOLERANCE = 1e-7
 _DRAFT_TOLERANCE = 1e-4
-_PLASTIC_SAMPLES = 300
+_LOW_EPS_SAMPLES = 300
 _ACCEPTED_MISS = 2e-6
 _MAX_PHASE = 150.0  # κ × the sample's diagonal
 
@@ -42,14 +42,14 @@ class Coverage(NamedTuple):
     """The highest frequency in Hz that a model holds for, and the highest |κ| = k √|ε| in 1/m."""
 
     top_hz: float
-    reach: float
+    max_wavenumber: float
 
 
 @dataclass(frozen=True, eq=False)
-class LiveModel:
+class ReducedOrderModel:
     """A reduced model, where it holds, and its largest error in S11 that a check found."""
 
-    matrices: ReducedModel
+    matrices: ReducedMatrices
     coverage: Coverage
     error: float
 
@@ -60,41 +60,43 @@ def weights(case: ChamberCase, frequency: RealArray) -> Weights:
     return Weights(inverse_eps, free_wavenumber(frequency), wall)
 
 
-def _resonance_law(case: ChamberCase) -> tuple[float, float]:
+def _weyl_coefficients(case: ChamberCase) -> tuple[float, float]:
     """Weyl's law: the sample has about a κ² + b κ resonances below κ."""
     radius, height = case.sample.diameter_mm * MM / 2, case.sample.height_mm * MM
     return radius * height / (4 * math.pi), radius / math.pi
 
 
-def resonances(case: ChamberCase, reach: float) -> float:
+def resonances(case: ChamberCase, max_wavenumber: float) -> float:
     """About how many the sample has below this |κ| in 1/m."""
-    a, b = _resonance_law(case)
-    return a * reach**2 + b * reach
+    a, b = _weyl_coefficients(case)
+    return a * max_wavenumber**2 + b * max_wavenumber
 
 
-def longest_reach(case: ChamberCase) -> float:
+def wavenumber_limit(case: ChamberCase) -> float:
     """The largest |κ| in the sample, in 1/m, for which a live model is built."""
-    a, b = _resonance_law(case)
+    a, b = _weyl_coefficients(case)
     diagonal = math.hypot(case.sample.diameter_mm, case.sample.height_mm) * MM
     return min((math.sqrt(b * b + 4 * a * MAX_RESONANCES) - b) / (2 * a), _MAX_PHASE / diagonal)
 
 
 @single_threaded_blas()
-def build(case: ChamberCase, coverage: Coverage, draft: bool, progress: Progress) -> LiveModel:
+def build(
+    case: ChamberCase, coverage: Coverage, draft: bool, progress: Progress
+) -> ReducedOrderModel:
     """A draft is good to about 1e-4 and is not checked."""
     k, eps = free_wavenumber(coverage.top_hz), case.chamber.insulator_eps
     media = {
         AIR: Medium(1, 1, k),
         INSULATOR: Medium(eps, eps, k * abs(insulator_permittivity(case)) ** 0.5),
-        SAMPLE: Medium(1, 1e3, coverage.reach),
+        SAMPLE: Medium(1, 1e3, coverage.max_wavenumber),
     }
     tolerance = _DRAFT_TOLERANCE if draft else _TOLERANCE
     full = FullModel(chamber_outline(case), media, tolerance, part(progress, 0, 0.3))
     wall = float(abs(wall_factor(coverage.top_hz, case.chamber.conductivity_s_per_m)))
-    count = resonances(case, coverage.reach)
-    domain = Domain({AIR: 1.0, INSULATOR: eps}, SAMPLE, k, coverage.reach, count, wall)
+    count = resonances(case, coverage.max_wavenumber)
+    domain = Domain({AIR: 1.0, INSULATOR: eps}, SAMPLE, k, coverage.max_wavenumber, count, wall)
     if draft:
-        return LiveModel(
+        return ReducedOrderModel(
             reduce_model(full, domain, tolerance / 30, 1.0, part(progress, 0.3, 1)),
             coverage,
             3 * tolerance,
@@ -108,29 +110,31 @@ def build(case: ChamberCase, coverage: Coverage, draft: bool, progress: Progress
         reaction = matrices.reaction(matrices.solve(weights(case, frequency), sample))
         miss = abs(reflection(frequency, reaction, REFERENCE_OHM) - exact).max()
         attempts.append(
-            LiveModel(matrices, coverage, float(2 * (miss + abs(exact - coarse).max()) + tolerance))
+            ReducedOrderModel(
+                matrices, coverage, float(2 * (miss + abs(exact - coarse).max()) + tolerance)
+            )
         )
         if miss < _ACCEPTED_MISS:
             break
     return min(attempts, key=lambda model: model.error)
 
 
-def for_plastics(case: ChamberCase, model: LiveModel) -> ReducedModel:
-    """Fewer unknowns, for |ε| up to `PLASTIC_EPS`, which has few resonances if any."""
-    random = np.random.default_rng(0).uniform(size=(3, 2 * _PLASTIC_SAMPLES))
+def low_eps_model(case: ChamberCase, model: ReducedOrderModel) -> ReducedMatrices:
+    """Fewer unknowns, for |ε| up to `LOW_EPS`, which has few resonances if any."""
+    random = np.random.default_rng(0).uniform(size=(3, 2 * _LOW_EPS_SAMPLES))
     frequency = model.coverage.top_hz * np.sin(np.pi / 2 * random[0]) ** 2
-    eps = PLASTIC_EPS ** np.sin(np.pi / 2 * random[1]) * np.exp(-1.5j * random[2] ** 5)
+    eps = LOW_EPS ** np.sin(np.pi / 2 * random[1]) * np.exp(-1.5j * random[2] ** 5)
     factors = weights(case, frequency)
     unknowns = model.matrices.solve(factors, eps)
-    lesser = model.matrices.restricted(unknowns[:_PLASTIC_SAMPLES], _TOLERANCE / 10)
-    reactions = model.matrices.reaction(unknowns), lesser.reaction(lesser.solve(factors, eps))
+    smaller = model.matrices.restricted(unknowns[:_LOW_EPS_SAMPLES], _TOLERANCE / 10)
+    reactions = model.matrices.reaction(unknowns), smaller.reaction(smaller.solve(factors, eps))
     miss = abs(np.subtract(*reflection(frequency, np.array(reactions), REFERENCE_OHM))).max()
-    return lesser if miss < model.error / 2 else model.matrices
+    return smaller if miss < model.error / 2 else model.matrices
 
 
 def _check_points(coverage: Coverage) -> tuple[RealArray, ComplexArray]:
     """Frequencies and permittivities across the model's domain; none is among its snapshots."""
-    highest = (coverage.reach / free_wavenumber(coverage.top_hz)) ** 2
+    highest = (coverage.max_wavenumber / free_wavenumber(coverage.top_hz)) ** 2
     frequency = coverage.top_hz * np.array([0.007, 0.43, 0.71, 0.87, 0.97, 0.59])
     eps = np.array([97.0, 9.1, 1.3, 3.9, 0.87 * highest, 0.67 * highest]).clip(1, highest)
     return frequency, eps * (1 - 1j * np.array([0.01, 0.001, 0, 0.3, 0.002, 0.02]))

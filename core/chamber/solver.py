@@ -10,17 +10,17 @@ from core.chamber.geometry import (
     chamber_outline,
     insulator_permittivity,
 )
-from core.outline.circuit import Circuit, Law, constant
-from core.outline.fields import FieldMap, map_field
+from core.outline.circuit import Circuit, PermittivityFunction, constant
+from core.outline.fields import FieldGrid, map_field
 from core.progress import Progress, silent
 from core.result import NetworkResult
 
 TOLERANCE = 1e-7
 
 
-def circuit(case: ChamberCase, sample: Law) -> Circuit:
-    laws = {AIR: constant(1), INSULATOR: constant(insulator_permittivity(case)), SAMPLE: sample}
-    return Circuit(chamber_outline(case), laws, case.chamber.conductivity_s_per_m, REFERENCE_OHM)
+def circuit(case: ChamberCase, sample: PermittivityFunction) -> Circuit:
+    media = {AIR: constant(1), INSULATOR: constant(insulator_permittivity(case)), SAMPLE: sample}
+    return Circuit(chamber_outline(case), media, case.chamber.conductivity_s_per_m, REFERENCE_OHM)
 
 
 def solve(case: ChamberCase, progress: Progress = silent) -> NetworkResult:
@@ -30,7 +30,7 @@ def solve(case: ChamberCase, progress: Progress = silent) -> NetworkResult:
 
 def field_map(
     case: ChamberCase, frequency: float, eps: complex, progress: Progress = silent
-) -> FieldMap:
+) -> FieldGrid:
     """The fields at a frequency in Hz, with a sample of this ε′(1 − j tanδ)."""
     # A fit's slightly negative loss would make the waves grow.
     return map_field(

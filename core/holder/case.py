@@ -11,7 +11,7 @@ from core.measurement.case import (
     Dielectric,
     FitSettings,
     FixtureCase,
-    Spread,
+    StandardUncertainty,
     Uncertainty,
     influence,
 )
@@ -104,21 +104,23 @@ class HolderFitSettings(FitSettings):
 class HolderUncertainty(Uncertainty):
     """Standard uncertainties of the holder's dimensions."""
 
-    length_mm: Spread = influence("Sample length", "sample.length_mm", typical=0.01)
-    gap_mm: Spread = influence("Air gap", "sample.gap_mm", typical=0.005)
-    outer_gap_mm: Spread = influence("Outer air gap", "sample.outer_gap_mm")
-    before_mm: Spread = influence("Line before", "holder.before_mm", 0.02, placing=True)
-    after_mm: Spread = influence("Line after", "holder.after_mm", 0.02, placing=True)
-    length_correction_mm: Spread = influence(
+    length_mm: StandardUncertainty = influence("Sample length", "sample.length_mm", typical=0.01)
+    gap_mm: StandardUncertainty = influence("Air gap", "sample.gap_mm", typical=0.005)
+    outer_gap_mm: StandardUncertainty = influence("Outer air gap", "sample.outer_gap_mm")
+    before_mm: StandardUncertainty = influence(
+        "Line before", "holder.before_mm", 0.02, placing=True
+    )
+    after_mm: StandardUncertainty = influence("Line after", "holder.after_mm", 0.02, placing=True)
+    length_correction_mm: StandardUncertainty = influence(
         "Holder length", "holder.length_correction_mm", adjust=True
     )
-    conductivity_s_per_m: Spread = influence(
+    conductivity_s_per_m: StandardUncertainty = influence(
         "Wall conductivity", "holder.conductivity_s_per_m", adjust=True
     )
-    a_mm: Spread = influence("Guide width", "guide.a_mm", typical=0.01)
-    b_mm: Spread = influence("Guide height", "guide.b_mm")
-    inner_radius_mm: Spread = influence("Inner radius", "coax.inner_radius_mm")
-    outer_radius_mm: Spread = influence("Outer radius", "coax.outer_radius_mm")
+    a_mm: StandardUncertainty = influence("Guide width", "guide.a_mm", typical=0.01)
+    b_mm: StandardUncertainty = influence("Guide height", "guide.b_mm")
+    inner_radius_mm: StandardUncertainty = influence("Inner radius", "coax.inner_radius_mm")
+    outer_radius_mm: StandardUncertainty = influence("Outer radius", "coax.outer_radius_mm")
 
 
 class HolderCase(FixtureCase):

@@ -4,12 +4,12 @@ import numpy as np
 
 from core.errors import InputError
 from core.holder.case import Method
-from core.holder.line import Line
+from core.holder.line import LoadedLine
 from core.measurement.directions import FORWARD_ONLY, forward_only, measured
 from core.sweep import Sweep
 
 
-def examine(line: Line, method: Method, sweep: Sweep) -> tuple[str, ...]:
+def examine(line: LoadedLine, method: Method, sweep: Sweep) -> tuple[str, ...]:
     """Refuse data that the method cannot use, and return notices about the others."""
     notices = line.require_propagation(
         sweep.frequency_hz, "limit the band with start_ghz in [fit]", "fit.start_ghz"

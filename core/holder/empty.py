@@ -9,7 +9,7 @@ from core.constants import MM
 from core.errors import InputError
 from core.holder.case import HolderCase
 from core.holder.data import examine
-from core.holder.line import Line
+from core.holder.line import LoadedLine
 from core.measurement.directions import forward_only
 from core.measurement.inversion.pointwise import in_band
 from core.sweep import Sweep
@@ -51,16 +51,16 @@ def corrected(case: HolderCase, empty: Sweep) -> Correction:
             "through or shorted",
             "holder.termination",
         )
-    line = Line.of(case.changed({"holder.length_correction_mm": 0.0}))
-    frequency, passage = _passage(line, in_band(empty, case.fit))
+    line = LoadedLine.of(case.changed({"holder.length_correction_mm": 0.0}))
+    frequency, transmission = _transmission(line, in_band(empty, case.fit))
     trips = 2 if line.shorted else 1
     entered = trips * case.length_mm * MM
     perfect = line._replace(skin_at_1hz=0.0)
     beta = perfect.empty(frequency)[0].imag
-    excess = _excess_phase(passage * np.exp(1j * beta * entered), beta)
+    excess = _excess_phase(transmission * np.exp(1j * beta * entered), beta)
     unit = line._replace(skin_at_1hz=skin_depth(1.0, _UNIT_CONDUCTIVITY))
     walls = -np.log(_expected(unit, frequency) / _expected(perfect, frequency))
-    loss = float(np.median(-np.log(np.abs(passage)) / walls.real))
+    loss = float(np.median(-np.log(np.abs(transmission)) / walls.real))
     conductivity = max(_UNIT_CONDUCTIVITY / loss**2, 1e3) if loss > 1e-3 else np.inf
     excess -= walls.imag * (_UNIT_CONDUCTIVITY / conductivity) ** 0.5
     weight = beta / (1 + ((excess - beta * np.median(excess / beta)) / 0.05) ** 4)
@@ -78,34 +78,36 @@ def corrected(case: HolderCase, empty: Sweep) -> Correction:
             "holder.conductivity_s_per_m": float(f"{conductivity:.6g}"),
         }
     )
-    misses = [np.abs(passage - _expected(it, frequency)) for it in map(Line.of, (case, better))]
+    misses = [
+        np.abs(transmission - _expected(it, frequency)) for it in map(LoadedLine.of, (case, better))
+    ]
     if np.median(misses[1]) > _WORST_RESIDUAL:
         raise InputError("these data do not fit an empty line; check the calibration and the size")
     before, after = (float(np.sqrt(np.mean(miss**2))) for miss in misses)
     return Correction(better, before, after)
 
 
-def _passage(line: Line, empty: Sweep) -> tuple[RealArray, ComplexArray]:
+def _transmission(line: LoadedLine, empty: Sweep) -> tuple[RealArray, ComplexArray]:
     """Rising frequencies, and the wave that has run through the holder or to its short."""
     empty = empty.select(np.isfinite(empty.frequency_hz) & (empty.frequency_hz > 0))
     if not len(empty.frequency_hz):
         raise InputError("the data hold no positive frequency; measure the empty holder again")
     examine(line, "one-port" if line.shorted else "forward", empty)
     if line.shorted:
-        passage = -empty.s[:, 0, 0]
+        transmission = -empty.s[:, 0, 0]
     elif np.nanmedian(np.abs(empty.s[:, 0, 0])) > _LOUDEST_ECHO:
         raise InputError("the holder reflects too much to be empty; take the sample out")
     else:
         s21, s12 = empty.s[:, 1, 0], empty.s[:, 0, 1]
-        passage = s21 if forward_only(empty) else (s21 + s12) / 2
-    sound = np.flatnonzero(np.abs(np.abs(passage) - 1) < 0.5)
-    if 2 * len(sound) <= len(passage):
+        transmission = s21 if forward_only(empty) else (s21 + s12) / 2
+    sound = np.flatnonzero(np.abs(np.abs(transmission) - 1) < 0.5)
+    if 2 * len(sound) <= len(transmission):
         raise InputError("too little of the wave arrives for an empty holder; check the cables")
     sound = sound[np.argsort(empty.frequency_hz[sound])]
-    return empty.frequency_hz[sound], passage[sound]
+    return empty.frequency_hz[sound], transmission[sound]
 
 
-def _expected(line: Line, frequency: RealArray) -> ComplexArray:
+def _expected(line: LoadedLine, frequency: RealArray) -> ComplexArray:
     """The passage of the empty line."""
     air = line._replace(air=0.0, mu=1 + 0j)
     if line.shorted:
@@ -118,5 +120,7 @@ def _excess_phase(ratio: ComplexArray, beta: RealArray) -> RealArray:
     lag = max(len(beta) // 16, 1)
     rise = beta[lag:] - beta[:-lag]
     turn = -np.angle(ratio[lag:] * ratio[:-lag].conj())
-    slope = np.median(turn[rise > 0] / rise[rise > 0]) if np.ptp(beta) > 0.05 * beta[-1] else 0.0
-    return slope * beta - np.angle(ratio * np.exp(1j * slope * beta))
+    derivative = (
+        np.median(turn[rise > 0] / rise[rise > 0]) if np.ptp(beta) > 0.05 * beta[-1] else 0.0
+    )
+    return derivative * beta - np.angle(ratio * np.exp(1j * derivative * beta))

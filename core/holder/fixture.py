@@ -20,7 +20,7 @@ from core.holder import kernels, position
 from core.holder.case import HolderCase
 from core.holder.data import examine
 from core.holder.guesses import guesses
-from core.holder.line import Line
+from core.holder.line import LoadedLine
 from core.holder.nrw import NrwFixture
 from core.holder.result import HolderFit
 from core.measurement.directions import forward_only, measured
@@ -46,7 +46,7 @@ class HolderFixture(Fixture):
 
     def __init__(self, case: HolderCase) -> None:
         super().__init__(case)
-        self.line = Line.of(case)
+        self.line = LoadedLine.of(case)
         self.ports = 2 if case.holder.termination == "through" else 1
         self.method = case.method
 
@@ -69,29 +69,31 @@ class HolderFixture(Fixture):
         self, frequency: RealArray, eps: ComplexArray
     ) -> tuple[ComplexArray, ComplexArray]:
         waves = self.line.waves(self.method, frequency, eps)
-        return waves.value[:, None], waves.slope[:, None]
+        return waves.value[:, None], waves.derivative[:, None]
 
     def guesses(self, frequency: RealArray, observed: ComplexArray) -> ComplexArray:
         return guesses(self.line, self.method, frequency, observed[:, 0])
 
-    def slopes(self, frequency: RealArray, eps: ComplexArray, paths: Sequence[str]) -> ComplexArray:
+    def jacobian(
+        self, frequency: RealArray, eps: ComplexArray, paths: Sequence[str]
+    ) -> ComplexArray:
         """Exact where a dimension only lengthens the leads or acts as a change of ε."""
         line = self.line
         waves = line.waves(self.method, frequency, eps)
-        slopes = np.empty((len(paths), len(eps)), complex)
+        jacobian = np.empty((len(paths), len(eps)), complex)
         for row, path in enumerate(paths):
             neighbour, step = self.neighbour(path)
             other = cast(HolderFixture, neighbour).line
             if path in _LEADS and not line.shorted:
                 longer = (other.leads(self.method) - line.leads(self.method)) / step
-                slopes[row] = -longer * waves.empty * waves.value
+                jacobian[row] = -longer * waves.empty * waves.value
             elif path in _GAPS and line.mu == 1:
                 wider = (other.air - line.air) / (step * (1 - line.air))
-                slopes[row] = wider * eps * (1 - eps) * waves.slope
+                jacobian[row] = wider * eps * (1 - eps) * waves.derivative
             else:
                 changed = other.waves(self.method, frequency, eps).value
-                slopes[row] = (changed - waves.value) * (1 / step)
-        return slopes.T[:, None]
+                jacobian[row] = (changed - waves.value) * (1 / step)
+        return jacobian.T[:, None]
 
     def cross_check(self, sweep: Sweep, eps: ComplexArray) -> RealArray:
         """S21 itself for the two-port method and |S11| for the forward one, free of position."""
@@ -103,9 +105,9 @@ class HolderFixture(Fixture):
             return np.abs(np.abs(sweep.s[:, 0, 0]) - lead * np.abs(waves.s11))
         return np.abs((sweep.s[:, 1, 0] + sweep.s[:, 0, 1]) / 2 - waves.value)
 
-    def noise_gain(self, sweep: Sweep) -> RealArray:
+    def noise_factor(self, sweep: Sweep) -> RealArray:
         if self.method in ("one-port", "forward"):
-            return super().noise_gain(sweep)
+            return super().noise_factor(sweep)
         return length(sweep.s.reshape(-1, 4))
 
     def bias(self, frequency: RealArray, eps: ComplexArray) -> ComplexArray:
@@ -130,11 +132,11 @@ class HolderFixture(Fixture):
             bias = np.abs(self.bias(result.frequency_hz, result.permittivity) / result.permittivity)
         if 2 * np.count_nonzero(bias > _TOLERATED) < len(bias):
             return result
-        doubt = (
+        warning = (
             "the air gap is too wide for its correction, whose own error is about "
             f"{100 * np.nanmedian(bias):.2g} % of ε; use a sample that fits more closely"
         )
-        return replace(result, warnings=(*result.warnings, doubt))
+        return replace(result, warnings=(*result.warnings, warning))
 
     def _by_method(self, sweep: Sweep, progress: Progress) -> FitResult:
         if self.method == "nrw":
@@ -161,7 +163,11 @@ class HolderFixture(Fixture):
             return self._scattering(line, result.frequency_hz, result.permittivity, mu)
 
     def _scattering(
-        self, line: Line, frequency: RealArray, eps: ComplexArray, mu: ComplexArray | None = None
+        self,
+        line: LoadedLine,
+        frequency: RealArray,
+        eps: ComplexArray,
+        mu: ComplexArray | None = None,
     ) -> ComplexArray:
         if self.ports == 2:
             return line.two_port(frequency, eps, mu)
@@ -181,10 +187,10 @@ class HolderFixture(Fixture):
     def _refit_elsewhere(self, first: FitResult, progress: Progress) -> HolderFit:
         """A one-port fit with the sample moved to where its ε is smoothest."""
         with np.errstate(all="ignore"):
-            shift, spread = position.from_smoothness(self.line, first)
-        if not spread < _PLACING_ERROR:
-            doubt = "the data do not determine the sample's position, so the stated one is used"
-            return self._finish(replace(first, warnings=(*first.warnings, doubt)), None)
+            shift, u = position.from_smoothness(self.line, first)
+        if not u < _PLACING_ERROR:
+            warning = "the data do not determine the sample's position, so the stated one is used"
+            return self._finish(replace(first, warnings=(*first.warnings, warning)), None)
         holder = self.case.holder
         changes = {
             "holder.before_mm": max(holder.before_mm + shift / MM, 0.0),
@@ -203,12 +209,14 @@ class HolderFixture(Fixture):
     def _flag_thin(self, result: HolderFit) -> HolderFit:
         waves = self.line.waves("one-port", result.frequency_hz, result.permittivity)
         change = 2 * _PLACING_ERROR * np.abs(waves.empty * waves.value)
-        thin = (np.abs(waves.transit) < np.pi / 2) & (change > _TOLERATED * result.sensitivity)
+        thin = (np.abs(waves.gamma_length) < np.pi / 2) & (
+            change > _TOLERATED * result.log_sensitivity
+        )
         if not thin.any():
             return result
-        doubt = (
+        warning = (
             f"at {np.count_nonzero(thin)} of {len(thin)} points the sample is too thin to trust a "
             "one-port fit, which depends on its exact position; measure two ports"
         )
         flags = result.flags | Flag.THIN_SAMPLE * thin
-        return replace(result, flags=flags, warnings=(*result.warnings, doubt))
+        return replace(result, flags=flags, warnings=(*result.warnings, warning))

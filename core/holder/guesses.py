@@ -14,7 +14,7 @@ from core.arrays import ComplexArray, IntArray, RealArray
 from core.holder import kernels
 from core.holder.case import Method
 from core.holder.kernels import FORWARD, ONE_PORT, TWO_PORT, inverse, root
-from core.holder.line import OBSERVABLES, Line
+from core.holder.line import OBSERVABLES, LoadedLine
 from core.numerics.compiled import formula, kernel
 
 LARGEST_PERMITTIVITY = 2000.0
@@ -25,13 +25,15 @@ _LOW_SEEDS = (0.9j, 1.6j, 0.2 + 2.4j, 1 + 1.6j, 1 + 4j)
 _EXTRA_SEEDS = len(_LOW_SEEDS) + 3
 
 
-def half_waves(line: Line, frequency: RealArray) -> RealArray:
+def half_waves(line: LoadedLine, frequency: RealArray) -> RealArray:
     """How many half-waves long the sample is at most taken to be, at each frequency."""
-    most = line.waves("forward", frequency, LARGEST_PERMITTIVITY).transit.imag
+    most = line.waves("forward", frequency, LARGEST_PERMITTIVITY).gamma_length.imag
     return np.clip(most / np.pi, _FEWEST_HALF_WAVES, MOST_HALF_WAVES)
 
 
-def guesses(line: Line, method: Method, frequency: RealArray, value: ComplexArray) -> ComplexArray:
+def guesses(
+    line: LoadedLine, method: Method, frequency: RealArray, value: ComplexArray
+) -> ComplexArray:
     """Shape (points, guesses), padded with NaN."""
     orders = half_waves(line, frequency).astype(np.int64) + 1
     seen = np.full((len(frequency), orders.max() + _EXTRA_SEEDS), np.nan, complex)
@@ -73,15 +75,22 @@ def _improved(
     method: int, value: complex, load: complex, matched: complex, theta: complex, turn: float
 ) -> complex:
     """g(θ) + jπk, with the k that brings its imaginary part nearest to `turn`."""
-    face = (matched - theta) * inverse(matched + theta)
+    reflection = (matched - theta) * inverse(matched + theta)
     if method == FORWARD:
-        half = 0.5 * (1 - face * face) * inverse(value)
-        rest = root(half * half + face * face)
+        half = 0.5 * (1 - reflection * reflection) * inverse(value)
+        rest = root(half * half + reflection * reflection)
         growth, power = half + (rest if (half.conjugate() * rest).real > 0 else -rest), 1.0
     elif method == TWO_PORT:
-        growth, power = (1 + value * face * face) * inverse(value + face * face), 0.5
+        growth, power = (
+            (1 + value * reflection * reflection) * inverse(value + reflection * reflection),
+            0.5,
+        )
     else:
-        growth = (1 - value * face) * (load - face) * inverse((value - face) * (1 - load * face))
+        growth = (
+            (1 - value * reflection)
+            * (load - reflection)
+            * inverse((value - reflection) * (1 - load * reflection))
+        )
         power = 0.5
     phase, period = power * math.atan2(growth.imag, growth.real), 2 * math.pi * power
     size = 0.5 * power * math.log(growth.real * growth.real + growth.imag * growth.imag)
@@ -94,8 +103,8 @@ def _polished(
 ) -> complex:
     """The root that Newton's method finds from θ, or NaN."""
     for _ in range(16):
-        modelled, slope, _, _ = kernels.section(method, theta, matched, load)
-        step = (value - modelled) * inverse(slope)
+        modelled, derivative, _, _ = kernels.section(method, theta, matched, load)
+        step = (value - modelled) * inverse(derivative)
         size = math.sqrt(step.real * step.real + step.imag * step.imag)
         theta += step * min(1.0, 0.5 / size)
         if size < 1e-6 * min(1.0, abs(theta.real) + abs(theta.imag)):
@@ -108,8 +117,8 @@ def _limits(
     method: int, value: complex, load: complex, matched: complex
 ) -> tuple[complex, complex, complex]:
     """θ if the sample is thin (a series jωL and a shunt jωC), and twice if it is opaque."""
-    face = value if method == ONE_PORT else 1j * root(value)
-    ratio = (1 - face) * inverse(1 + face)
+    reflection = value if method == ONE_PORT else 1j * root(value)
+    ratio = (1 - reflection) * inverse(1 + reflection)
     if method == ONE_PORT:
         shunt = ratio - inverse((1 + load) * inverse(1 - load) + matched)
     elif method == FORWARD:

@@ -1,4 +1,4 @@
-"""The holder's closed form, compiled. `line` is a `core.holder.line.Line`.
+"""The holder's closed form, compiled. `line` is a `core.holder.line.LoadedLine`.
 
 The sample is described by θ = γL and by `matched`, the θ at which its impedance would equal the
 empty line's. A face reflects Γ = (matched − θ)/(matched + θ), and the passage is T = exp(−θ).
@@ -98,21 +98,28 @@ def section(
 ) -> tuple[complex, complex, complex, complex]:
     """At the sample's faces: the observable, its derivative by θ, S11 and S21."""
     across = inverse(matched + theta)
-    face, passage = (matched - theta) * across, decay(theta)
-    face_slope = -2 * matched * across * across
-    entering, leaving = 1 - face * face, 1 - passage * passage
-    round_trip = (face * passage) * (face * passage)
+    reflection, transmission = (matched - theta) * across, decay(theta)
+    reflection_derivative = -2 * matched * across * across
+    entering, leaving = 1 - reflection * reflection, 1 - transmission * transmission
+    round_trip = (reflection * transmission) * (reflection * transmission)
     echoes = inverse(1 - round_trip)
-    s11, s21 = face * leaving * echoes, passage * entering * echoes
+    s11, s21 = reflection * leaving * echoes, transmission * entering * echoes
     own = (1 + round_trip) * echoes
-    s11_slope = (own * leaving * face_slope + 2 * face * s21 * passage) * echoes
-    s21_slope = -own * s21 - 2 * passage * s11 * echoes * face_slope
+    s11_derivative = (
+        own * leaving * reflection_derivative + 2 * reflection * s21 * transmission
+    ) * echoes
+    s21_derivative = -own * s21 - 2 * transmission * s11 * echoes * reflection_derivative
     if method == TWO_PORT:
-        return s21 * s21 - s11 * s11, 2 * (s21 * s21_slope - s11 * s11_slope), s11, s21
+        return s21 * s21 - s11 * s11, 2 * (s21 * s21_derivative - s11 * s11_derivative), s11, s21
     if method == FORWARD:
-        return s21, s21_slope, s11, s21
+        return s21, s21_derivative, s11, s21
     back = s21 * load * inverse(1 - s11 * load)
-    return s11 + s21 * back, s11_slope * (1 + back * back) + 2 * back * s21_slope, s11, s21
+    return (
+        s11 + s21 * back,
+        s11_derivative * (1 + back * back) + 2 * back * s21_derivative,
+        s11,
+        s21,
+    )
 
 
 @kernel
@@ -129,11 +136,11 @@ def evaluate(
         # The S-parameters are smooth where γ vanishes, but the formulas are 0/0 there.
         gamma = 1j * root(squared if squared != 0 else 1e-14 * factor)
         matched = line.length * transverse * inverse(impedance)
-        value, slope, s11, s21 = section(method, line.length * gamma, matched, load)
+        value, derivative, s11, s21 = section(method, line.length * gamma, matched, load)
         gap = 1 + line.air * (eps[point] - 1)
-        theta_slope = -0.5 * line.length * factor * (1 - line.air) * inverse(gamma * gap * gap)
+        theta_derivative = -0.5 * line.length * factor * (1 - line.air) * inverse(gamma * gap * gap)
         rows[0, point] = leads * value
-        rows[1, point] = leads * slope * theta_slope
+        rows[1, point] = leads * derivative * theta_derivative
         rows[2, point] = s11
         rows[3, point] = s21
         rows[4, point] = line.length * gamma

@@ -31,21 +31,21 @@ class Waves(NamedTuple):
     """The holder at each frequency.
 
     Attributes:
-        value, slope: The method's observable at the ports, and its derivative by ε.
+        value, derivative: The method's observable at the ports, and its derivative by ε.
         s11, s21: Of the sample alone, at its faces.
-        transit: The sample's γ times its length.
+        gamma_length: The sample's γ times its length.
         empty: The empty line's γ.
     """
 
     value: ComplexArray
-    slope: ComplexArray
+    derivative: ComplexArray
     s11: ComplexArray
     s21: ComplexArray
-    transit: ComplexArray
+    gamma_length: ComplexArray
     empty: ComplexArray
 
 
-class Line(NamedTuple):
+class LoadedLine(NamedTuple):
     """A holder in SI units.
 
     Attributes:

@@ -18,7 +18,7 @@ from core.holder.case import HolderCase
 from core.holder.data import examine
 from core.holder.guesses import half_waves
 from core.holder.kernels import medium, skin
-from core.holder.line import Line
+from core.holder.line import LoadedLine
 from core.holder.result import HolderFit
 from core.measurement.directions import forward_only, measured
 from core.measurement.fixture import Fixture
@@ -27,11 +27,11 @@ from core.measurement.inversion.pointwise import (
     flag_warnings,
     invert,
     point_flags,
-    spread_out,
+    scattered,
 )
 from core.measurement.inversion.roots import Roots
 from core.measurement.result import FitResult, Flag
-from core.measurement.uncertainty.propagation import Leverage, budget_of, uncertain
+from core.measurement.uncertainty.propagation import SensitivityCoefficients, budget_of, uncertain
 from core.progress import Progress
 from core.sweep import Sweep
 from core.waves import free_wavenumber
@@ -58,7 +58,7 @@ class NrwFixture(Fixture):
 
     def __init__(self, case: HolderCase) -> None:
         super().__init__(case)
-        self.line = Line.of(case)
+        self.line = LoadedLine.of(case)
 
     def scattering(self, frequency: RealArray, eps: ComplexArray) -> ComplexArray:
         return self.line.two_port(frequency, eps / self.line.mu)
@@ -68,16 +68,20 @@ class NrwFixture(Fixture):
         if not measured(sweep, 0, 0) and not measured(sweep, 0, 1):
             raise InputError('nrw needs S11; measure it, or set method = "forward"', "fit.method")
         faces = _at_faces(self.line.moved(self._shift(sweep) or 0.0), sweep)
-        face, passage = _face_and_passage(faces.s11, faces.s21)
-        return np.where((face**2 != 1) & (passage != 0), passage, np.nan)[:, None], notices
+        reflection, transmission = _reflection_and_transmission(faces.s11, faces.s21)
+        return np.where((reflection**2 != 1) & (transmission != 0), transmission, np.nan)[
+            :, None
+        ], notices
 
     def response(
         self, frequency: RealArray, eps: ComplexArray
     ) -> tuple[ComplexArray, ComplexArray]:
-        theta = self._transit(frequency, eps)
-        passage = np.exp(-theta)
-        slope = passage * (free_wavenumber(frequency) * self.line.length) ** 2 / (2 * theta)
-        return passage[:, None], slope[:, None]
+        theta = self._gamma_length(frequency, eps)
+        transmission = np.exp(-theta)
+        derivative = (
+            transmission * (free_wavenumber(frequency) * self.line.length) ** 2 / (2 * theta)
+        )
+        return transmission[:, None], derivative[:, None]
 
     def guesses(self, frequency: RealArray, observed: ComplexArray) -> ComplexArray:
         limit = half_waves(self.line, frequency)[:, None] / 2 + 1
@@ -93,32 +97,36 @@ class NrwFixture(Fixture):
         data, count = product.sweep.select(found), len(found)
         with np.errstate(all="ignore"):
             shift = self._shift(data)
-            theta = self._transit(data.frequency_hz, product.permittivity[found])
+            theta = self._gamma_length(data.frequency_hz, product.permittivity[found])
             faces = _at_faces(self.line.moved(shift or 0.0), data)
             values = _constants(self.line, data.frequency_hz, faces.s11, faces.s21, theta)
-            levers = self._leverage(data, shift or 0.0, faces, theta, values)
-            gain = 1 / levers[0].magnification
-            flags = point_flags(Roots(values[0], faces.residual, gain), ROUNDING)
-            flags |= Flag.NEGATIVE_LOSS * (values[1].imag > _CLEAR_GAIN * levers[1].magnification)
+            coefficients = self._coefficients(data, shift or 0.0, faces, theta, values)
+            sensitivity = 1 / coefficients[0].magnification
+            flags = point_flags(Roots(values[0], faces.residual, sensitivity), ROUNDING)
+            flags |= Flag.NEGATIVE_LOSS * (
+                values[1].imag > _CLEAR_GAIN * coefficients[1].magnification
+            )
             half_wave = (np.abs(1 - np.exp(-2 * theta)) < _HALF_WAVE) & (theta.imag > np.pi / 2)
         points = np.flatnonzero(found)
-        flags = spread_out(flags | Flag.HALF_WAVE * half_wave, points, count, 0)
+        flags = scattered(flags | Flag.HALF_WAVE * half_wave, points, count, 0)
         flags |= product.flags & _KEPT_FLAGS.value
-        eps, mu = spread_out(values.T, points, count).T
+        eps, mu = scattered(values.T, points, count).T
         budget, permeability = (
-            budget_of(self.case, product.sweep, value, lever)
-            for value, lever in zip((eps, mu), levers, strict=True)
+            budget_of(self.case, product.sweep, value, coefficient)
+            for value, coefficient in zip((eps, mu), coefficients, strict=True)
         )
         stale = flag_warnings(product.flags)
         notices = (it.replace("ε′ ≈", "εμ ≈") for it in product.warnings if it not in stale)
         result = replace(
             product,
             permittivity=eps,
-            residual=spread_out(faces.residual, points, count),
-            sensitivity=spread_out(gain * np.abs(values[0]), points, count),
+            residual=scattered(faces.residual, points, count),
+            log_sensitivity=scattered(sensitivity * np.abs(values[0]), points, count),
             flags=flags,
             budget=budget,
-            error_estimate=float(np.fmax.reduce(np.abs(levers[0].bias) * gain, initial=ROUNDING)),
+            error_estimate=float(
+                np.fmax.reduce(np.abs(coefficients[0].bias) * sensitivity, initial=ROUNDING)
+            ),
             warnings=(*notices, *flag_warnings(flags)),
         )
         before = None if shift is None else (self.line.before + shift) / MM
@@ -127,33 +135,35 @@ class NrwFixture(Fixture):
     def _shift(self, sweep: Sweep) -> float | None:
         return None if forward_only(sweep) else position.from_both_ends(self.line, sweep)
 
-    def _transit(self, frequency: RealArray, product: ComplexArray) -> ComplexArray:
+    def _gamma_length(self, frequency: RealArray, product: ComplexArray) -> ComplexArray:
         squared = free_wavenumber(frequency) ** 2 * product - self.line.cutoff**2
         return 1j * self.line.length * np.sqrt(squared)
 
-    def _leverage(
+    def _coefficients(
         self, data: Sweep, shift: float, faces: _AtFaces, theta: ComplexArray, values: ComplexArray
-    ) -> list[Leverage]:
+    ) -> list[SensitivityCoefficients]:
         """For ε and for μ, by differences of the closed form."""
         frequency, (s11, s21, _) = data.frequency_hz, faces
         by_s11 = _constants(self.line, frequency, s11 + _STEP, s21, theta) - values
         by_s21 = _constants(self.line, frequency, s11, s21 * (1 + _STEP), theta) - values
         directions = 1 if forward_only(data) else 2
         magnification = np.hypot(np.abs(by_s11), np.abs(by_s21 / s21)) / _STEP / directions**0.5
-        slopes = {}
+        by_dimension = {}
         for influence in uncertain(self.case):
             other, step = self.neighbour(influence.path)
             line = cast(NrwFixture, other).line.moved(shift)
             moved = _constants(line, frequency, *_at_faces(line, data)[:2], theta)
-            slopes[influence] = (moved - values) / step
+            by_dimension[influence] = (moved - values) / step
         biases = self.line.gap_error(frequency, values[0]), np.zeros(len(frequency), complex)
         return [
-            Leverage(size, {it: by[row] for it, by in slopes.items()}, ROUNDING * size, biases[row])
+            SensitivityCoefficients(
+                size, {it: by[row] for it, by in by_dimension.items()}, ROUNDING * size, biases[row]
+            )
             for row, size in enumerate(magnification)
         ]
 
 
-def _at_faces(line: Line, sweep: Sweep) -> _AtFaces:
+def _at_faces(line: LoadedLine, sweep: Sweep) -> _AtFaces:
     """Move the reference planes to the sample, and average the two directions."""
     gamma, s = line.empty(sweep.frequency_hz)[0], sweep.s
     near, far = np.exp(line.before * gamma), np.exp(line.after * gamma)
@@ -165,22 +175,26 @@ def _at_faces(line: Line, sweep: Sweep) -> _AtFaces:
     return _AtFaces((s11 + s22) / 2, (s21 + s12) / 2, disagreement)
 
 
-def _face_and_passage(s11: ComplexArray, s21: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
+def _reflection_and_transmission(
+    s11: ComplexArray, s21: ComplexArray
+) -> tuple[ComplexArray, ComplexArray]:
     """Γ and T, in forms that keep their digits when S11 or S21 is small."""
     middle = 1 + s11**2 - s21**2
     root = np.sqrt(middle**2 - 4 * s11**2)
-    face = 2 * s11 / (middle + np.where((middle.conj() * root).real < 0, -root, root) + 1e-300)
-    return face, s21 / (1 - s11 * face)
+    reflection = (
+        2 * s11 / (middle + np.where((middle.conj() * root).real < 0, -root, root) + 1e-300)
+    )
+    return reflection, s21 / (1 - s11 * reflection)
 
 
 def _constants(
-    line: Line, frequency: RealArray, s11: ComplexArray, s21: ComplexArray, near: ComplexArray
+    line: LoadedLine, frequency: RealArray, s11: ComplexArray, s21: ComplexArray, near: ComplexArray
 ) -> ComplexArray:
     """ε and μ, shape (2, points), on the branch whose γL is `near`."""
-    face, passage = _face_and_passage(s11, s21)
-    theta = -np.log(np.abs(passage)) - 1j * np.angle(passage)
+    reflection, transmission = _reflection_and_transmission(s11, s21)
+    theta = -np.log(np.abs(transmission)) - 1j * np.angle(transmission)
     gamma = (theta + 2j * np.pi * np.round((near - theta).imag / (2 * np.pi))) / line.length
-    transverse = (1 + face) / (1 - face) * line.empty(frequency)[1] * gamma
+    transverse = (1 + reflection) / (1 - reflection) * line.empty(frequency)[1] * gamma
     mu = transverse - line.series * skin(line, frequency)
     _, offset, factor = medium(line, frequency, mu)
     return np.array(line.actual((offset - gamma**2) / factor, mu))

@@ -4,7 +4,7 @@ import numpy as np
 
 from core.arrays import ComplexArray, IntArray, RealArray
 from core.constants import MM
-from core.holder.line import Line
+from core.holder.line import LoadedLine
 from core.measurement.result import FitResult, Flag
 from core.numerics.least_squares import estimator, stacked
 from core.sweep import Sweep
@@ -15,20 +15,20 @@ _SCAN_POINTS = 24
 _MOST_TRIALS = 4000
 
 
-def from_both_ends(line: Line, sweep: Sweep) -> float | None:
+def from_both_ends(line: LoadedLine, sweep: Sweep) -> float | None:
     """From S11/S22, which depends on nothing else. None if the sample hardly reflects."""
     beta = line.empty(sweep.frequency_hz)[0].imag
     echoes = sweep.s[:, 0, 0] * sweep.s[:, 1, 1].conj()
     return _best_shift(line, echoes * np.exp(2j * beta * (line.before - line.after)), 4 * beta)
 
 
-def from_reflection(line: Line, sweep: Sweep, eps: ComplexArray) -> float | None:
+def from_reflection(line: LoadedLine, sweep: Sweep, eps: ComplexArray) -> float | None:
     """From S11, given the ε that S21 has shown."""
     expected = line.waves("one-port", sweep.frequency_hz, eps)
     return _best_shift(line, sweep.s[:, 0, 0] * expected.value.conj(), 2 * expected.empty.imag)
 
 
-def from_smoothness(line: Line, first: FitResult) -> tuple[float, float]:
+def from_smoothness(line: LoadedLine, first: FitResult) -> tuple[float, float]:
     """The shift, and its standard uncertainty, with which a smooth ε explains S11 best.
 
     ε is a straight line over ln f that starts from the `first` fit, made at the stated position.
@@ -62,7 +62,7 @@ def sample_points(result: FitResult, most: int) -> IntArray:
     return sound[:: len(sound) // most + 1]
 
 
-def _best_shift(line: Line, echoes: ComplexArray, rate: RealArray) -> float | None:
+def _best_shift(line: LoadedLine, echoes: ComplexArray, rate: RealArray) -> float | None:
     """The shift for which the echoes' phase is −rate × shift: a scan, then least squares."""
     finite = np.isfinite(echoes)
     echoes, rate = echoes[finite], rate[finite]

@@ -22,14 +22,16 @@ def solve(case: HolderCase, progress: Progress = silent) -> NetworkResult:
     eps = case.sample.permittivity(frequency)
     fixture.prepare(frequency, progress)
     waves = line.waves("one-port", frequency, eps)
-    gain = np.abs(waves.slope)
+    sensitivity = np.abs(waves.derivative)
     if fixture.ports == 2:
-        gain = np.maximum(gain, np.abs(line.waves("forward", frequency, eps).slope))
+        sensitivity = np.maximum(
+            sensitivity, np.abs(line.waves("forward", frequency, eps).derivative)
+        )
     # The walls are modelled to first order in the skin depth.
     relative = 1e-15 + np.abs(line.shunt * skin(line, frequency)) ** 2
     phase = np.abs(waves.empty) * (line.before + line.after)
-    error = relative * (1 + phase + gain * np.abs(eps))
-    error += gain * np.abs(line.gap_error(frequency, eps))
+    error = relative * (1 + phase + sensitivity * np.abs(eps))
+    error += sensitivity * np.abs(line.gap_error(frequency, eps))
     if error.max() > _ROUGH:
         warnings += (
             f"S is good only to {error.max():.0e}, since the air gap or the skin depth is not "

@@ -28,7 +28,7 @@ TITLES = {
 
 
 @dataclass(frozen=True)
-class Law:
+class DispersionModel:
     """ε(f) = a + b · shape(f) − jσ/(ωε0), the last term being optional.
 
     | Model | a | b | shape |
@@ -39,50 +39,50 @@ class Law:
     | wideband-debye | ε∞ | Δε | ln((f2 + jf)/(f1 + jf)) / ln(f2/f1) |
     """
 
-    model: ModelName
+    name: ModelName
     conductivity: bool = False
 
     @property
     def names(self) -> tuple[str, ...]:
-        return PARAMETERS[self.model] + (CONDUCTIVITY,) * self.conductivity
+        return PARAMETERS[self.name] + (CONDUCTIVITY,) * self.conductivity
 
-    def basis(self, frequency: RealArray, *bends: float) -> ComplexArray:
-        """The columns that a, b and σ multiply. `bends` are any fr in GHz, and α."""
-        if self.model == "constant":
+    def basis(self, frequency: RealArray, *nonlinear_parameters: float) -> ComplexArray:
+        """The columns that a, b and σ multiply. `nonlinear_parameters` are any fr in GHz, and α."""
+        if self.name == "constant":
             shape = np.full(len(frequency), -1j)
-        elif self.model == "wideband-debye":
+        elif self.name == "wideband-debye":
             shape = wideband_debye_shape(frequency)
         else:
-            shape = 1 / (1 + _relaxation(frequency, *bends))
+            shape = 1 / (1 + _relaxation(frequency, *nonlinear_parameters))
         columns = [np.ones(len(frequency)), shape]
         if self.conductivity:
             columns.append(-1j / (2 * np.pi * frequency * VACUUM_PERMITTIVITY))
         return np.column_stack(columns)
 
-    def parameters(self, factors: RealArray, *bends: float) -> RealArray:
+    def parameters(self, factors: RealArray, *nonlinear_parameters: float) -> RealArray:
         """The values in the order of `names`, from the factors of the columns of `basis`."""
-        second = factors[1] / factors[0] if self.model == "constant" else factors[1]
-        return np.array([factors[0], second, *bends, *factors[2:]])
+        second = factors[1] / factors[0] if self.name == "constant" else factors[1]
+        return np.array([factors[0], second, *nonlinear_parameters, *factors[2:]])
 
     def evaluate(
         self, frequency: RealArray, values: RealArray
     ) -> tuple[ComplexArray, ComplexArray]:
         """ε, shape (points,), and its derivatives by the parameters, (points, parameters)."""
-        count = len(PARAMETERS[self.model])
-        bends = values[2:count]
-        basis = self.basis(frequency, *bends)
+        count = len(PARAMETERS[self.name])
+        nonlinear_parameters = values[2:count]
+        basis = self.basis(frequency, *nonlinear_parameters)
         first, shape = basis[:, 0], basis[:, 1]
-        if self.model == "constant":
+        if self.name == "constant":
             eps = values[0] * (first + values[1] * shape)
-            slopes = [first + values[1] * shape, values[0] * shape]
+            jacobian = [first + values[1] * shape, values[0] * shape]
         else:
-            eps, slopes = values[0] + values[1] * shape, [first, shape]
-        if len(bends):
+            eps, jacobian = values[0] + values[1] * shape, [first, shape]
+        if len(nonlinear_parameters):
             turn = values[1] * shape * (1 - shape)
-            slopes.append(turn * (1 - bends[1:].sum()) / bends[0])
-            if self.model == "cole-cole":
-                slopes.append(turn * np.log(1j * frequency / (bends[0] * GHZ)))
-        return eps + basis[:, 2:] @ values[count:], np.column_stack([*slopes, basis[:, 2:]])
+            jacobian.append(turn * (1 - nonlinear_parameters[1:].sum()) / nonlinear_parameters[0])
+            if self.name == "cole-cole":
+                jacobian.append(turn * np.log(1j * frequency / (nonlinear_parameters[0] * GHZ)))
+        return eps + basis[:, 2:] @ values[count:], np.column_stack([*jacobian, basis[:, 2:]])
 
 
 def _relaxation(frequency: RealArray, relaxation_ghz: float, alpha: float = 0.0) -> ComplexArray:

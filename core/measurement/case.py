@@ -23,8 +23,8 @@ from core.keys import value_at, with_value
 from core.materials.presets import presets
 from core.validation import suggest, validate
 
-LARGEST_SPREAD = 1e12
-Spread = Annotated[Number, Field(ge=0, le=LARGEST_SPREAD)]
+LARGEST_UNCERTAINTY = 1e12
+StandardUncertainty = Annotated[Number, Field(ge=0, le=LARGEST_UNCERTAINTY)]
 ModelName = Literal["constant", "debye", "cole-cole", "wideband-debye"]
 
 TYPICAL_CALIBRATION = 0.002
@@ -96,7 +96,7 @@ class Influence(NamedTuple):
         key: Its key in `[uncertainty]`.
         title: Its name in a budget.
         path: Its dotted key in the case, such as `sample.height_mm`.
-        spread: Its standard uncertainty, in the key's unit.
+        standard_uncertainty: Its standard uncertainty, in the key's unit.
         adjust: Whether a calibration of the fixture fits it unless told otherwise.
         of_fixture: Whether it stays the same from one sample to the next.
     """
@@ -104,7 +104,7 @@ class Influence(NamedTuple):
     key: str
     title: str
     path: str
-    spread: float
+    standard_uncertainty: float
     adjust: bool
     of_fixture: bool
 
@@ -128,12 +128,12 @@ def influence(
 class Uncertainty(Section):
     """The `[uncertainty]` table. Each fixture's subclass adds its dimensions with `influence`."""
 
-    s_parameter: Annotated[Spread, Field(le=1)] = Field(
+    s_parameter: Annotated[StandardUncertainty, Field(le=1)] = Field(
         0.0,
         title="Analyser noise",
         description="Of the real and of the imaginary part of S, independent between points.",
     )
-    calibration: Annotated[Spread, Field(le=1)] = Field(
+    calibration: Annotated[StandardUncertainty, Field(le=1)] = Field(
         0.0,
         title="Calibration residual",
         description="Of the real and of the imaginary part of S, common to all points.",
@@ -142,8 +142,8 @@ class Uncertainty(Section):
     @classmethod
     def typical(cls) -> Self:
         """What is assumed for a case without the table. Noise is then estimated from the data."""
-        spreads = {key: marks["typical"] for key, marks in cls._marks().items()}
-        return cls(calibration=TYPICAL_CALIBRATION, **spreads)
+        uncertainties = {key: marks["typical"] for key, marks in cls._marks().items()}
+        return cls(calibration=TYPICAL_CALIBRATION, **uncertainties)
 
     def influences(self) -> list[Influence]:
         """Every dimension that the table knows, with its uncertainty, which may be zero."""
@@ -179,7 +179,7 @@ class FixtureCase(Case):
         raise NotImplementedError
 
     @property
-    def spreads(self) -> Uncertainty:
+    def uncertainties(self) -> Uncertainty:
         """The case's `[uncertainty]`, or typical values if it has none."""
         if self.uncertainty is not None:
             return self.uncertainty

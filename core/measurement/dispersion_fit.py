@@ -9,13 +9,13 @@ import numpy as np
 from core.arrays import BoolArray, ComplexArray, RealArray
 from core.constants import GHZ
 from core.errors import InputError
-from core.materials.dispersion import TITLES, Law
+from core.materials.dispersion import TITLES, DispersionModel
 from core.measurement.uncertainty.budget import NOISE, Budget
 from core.measurement.uncertainty.rounding import loss_text, with_uncertainty
 from core.numerics.least_squares import estimator, stacked
 from core.table import Table
 
-_REACH = 1e3  # A relaxation is sought up to this factor outside the band.
+_SEARCH_MARGIN = 1e3  # A relaxation is sought up to this factor outside the band.
 _LARGEST_ALPHA = 0.95
 _SEARCH_POINTS = 100
 _WORST_MISFIT = 3.0
@@ -39,16 +39,16 @@ class Parameter(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Dispersion:
+class DispersionFit:
     """A fitted law.
 
     Attributes:
-        values: In the order of `law.names`.
+        values: In the order of `model.names`.
         covariances: Of the values, by cause.
         misfit: The RMS distance of the points from the law, in their own standard uncertainties.
     """
 
-    law: Law
+    model: DispersionModel
     values: RealArray
     covariances: Mapping[str, RealArray]
     misfit: float
@@ -60,9 +60,9 @@ class Dispersion:
     @property
     def parameters(self) -> dict[str, Parameter]:
         variances = np.array([np.diag(matrix) for matrix in self.covariances.values()])
-        spreads = np.sqrt(variances.sum(axis=0)).tolist()
+        uncertainties = np.sqrt(variances.sum(axis=0)).tolist()
         largest = [list(self.covariances)[row] for row in variances.argmax(axis=0)]
-        rows = map(Parameter, self.law.names, self.values.tolist(), spreads, largest)
+        rows = map(Parameter, self.model.names, self.values.tolist(), uncertainties, largest)
         return {parameter.name: parameter for parameter in rows}
 
     @property
@@ -70,7 +70,7 @@ class Dispersion:
         warnings = []
         if self.misfit > _WORST_MISFIT:
             warnings.append(
-                f"the {self.law.model} model misses the points by {self.misfit:.2g} times their "
+                f"the {self.model.name} model misses the points by {self.misfit:.2g} times their "
                 "uncertainty; try another model, or check the uncertainties"
             )
         relaxation = self.parameters.get("relaxation_ghz")
@@ -82,77 +82,90 @@ class Dispersion:
 
     def permittivity(self, frequency: RealArray) -> ComplexArray:
         """The law's ε at frequencies in Hz."""
-        return self.law.evaluate(np.atleast_1d(frequency), self.values)[0]
+        return self.model.evaluate(np.atleast_1d(frequency), self.values)[0]
 
     def remarks(self) -> tuple[str, ...]:
         """Lines for the head of a table."""
         lines = (
             f"model_{it.name}: {it.value:.9g} +- {it.u:.2g}" for it in self.parameters.values()
         )
-        return (f"model: {self.law.model}", *lines)
+        return (f"model: {self.model.name}", *lines)
 
     def table(self) -> Table:
         """A row for each parameter."""
         columns = map(np.array, zip(*self.parameters.values(), strict=True))
         names = ("parameter", "value", "u", "largest_cause")
-        return Table(dict(zip(names, columns, strict=True)), (f"model: {self.law.model}",))
+        return Table(dict(zip(names, columns, strict=True)), (f"model: {self.model.name}",))
 
 
-def fit_law(law: Law, frequency: RealArray, budget: Budget, usable: BoolArray) -> Dispersion:
+def fit_dispersion(
+    model: DispersionModel, frequency: RealArray, budget: Budget, usable: BoolArray
+) -> DispersionFit:
     """Fit the law to the usable points, each weighted as the S-parameter that it came from.
 
     Noise averages away. An error common to all points is carried through the fit as a whole.
     """
     usable = usable & np.isfinite(budget.magnification) & (budget.magnification > 0)
     frequency, eps = frequency[usable], budget.permittivity[usable]
-    if 2 * len(np.unique(frequency)) < len(law.names):
+    if 2 * len(np.unique(frequency)) < len(model.names):
         raise InputError(
-            f"{len(eps)} usable points cannot determine the {len(law.names)} parameters of the "
-            f"{law.model} model; widen the band or use a simpler model",
+            f"{len(eps)} usable points cannot determine the {len(model.names)} parameters of the "
+            f"{model.name} model; widen the band or use a simpler model",
             "fit.model",
         )
     weight = 1 / budget.magnification[usable]
-    bends = _best_bends(law, frequency, eps, weight) if "relaxation_ghz" in law.names else ()
-    values = law.parameters(_project(law, frequency, eps, weight, *bends)[0], *bends)
-    modelled, slopes = law.evaluate(frequency, values)
-    gain = estimator(stacked(weight[:, None] * slopes))
+    nonlinear_parameters = (
+        _best_nonlinear(model, frequency, eps, weight) if "relaxation_ghz" in model.names else ()
+    )
+    values = model.parameters(
+        _project(model, frequency, eps, weight, *nonlinear_parameters)[0], *nonlinear_parameters
+    )
+    modelled, jacobian = model.evaluate(frequency, values)
+    estimate = estimator(stacked(weight[:, None] * jacobian))
     distance = np.abs(eps - modelled)
-    covariances = {NOISE: budget.noise**2 * gain @ gain.T}
+    covariances = {NOISE: budget.noise**2 * estimate @ estimate.T}
     variance = (budget.noise / weight) ** 2
     for cause, changes in budget.common.items():
-        moves = gain[:, : 2 * len(eps)] @ stacked((weight * changes[:, usable]).T)
+        moves = estimate[:, : 2 * len(eps)] @ stacked((weight * changes[:, usable]).T)
         covariances[cause] = moves @ moves.T
         variance += (np.abs(changes[:, usable]) ** 2).sum(axis=0) / 2
     misfit = np.sqrt(np.mean(distance**2 / np.maximum(2 * variance, 1e-300)))
     if misfit > _WORST_MISFIT and (freedom := 2 * len(eps) - len(values)):
         # Scatter that the stated uncertainties do not explain is still scatter.
-        covariances[NOISE] = np.sum((weight * distance) ** 2) / freedom * gain @ gain.T
-    return Dispersion(law, values, covariances, float(misfit))
+        covariances[NOISE] = np.sum((weight * distance) ** 2) / freedom * estimate @ estimate.T
+    return DispersionFit(model, values, covariances, float(misfit))
 
 
 def _project(
-    law: Law, frequency: RealArray, eps: ComplexArray, weight: RealArray, *bends: float
+    model: DispersionModel,
+    frequency: RealArray,
+    eps: ComplexArray,
+    weight: RealArray,
+    *nonlinear_parameters: float,
 ) -> tuple[RealArray, RealArray]:
     """The best linear factors for these nonlinear parameters, and the weighted residuals."""
-    basis, target = stacked(weight[:, None] * law.basis(frequency, *bends)), stacked(weight * eps)
+    basis, target = (
+        stacked(weight[:, None] * model.basis(frequency, *nonlinear_parameters)),
+        stacked(weight * eps),
+    )
     scale = np.linalg.norm(basis, axis=0)
     factors = np.linalg.lstsq(basis / scale, target)[0] / scale
     return factors, basis @ factors - target
 
 
-def _best_bends(
-    law: Law, frequency: RealArray, eps: ComplexArray, weight: RealArray
+def _best_nonlinear(
+    model: DispersionModel, frequency: RealArray, eps: ComplexArray, weight: RealArray
 ) -> tuple[float, ...]:
     """The relaxation frequency and α by variable projection: a coarse scan, then a descent."""
     from scipy.optimize import least_squares
 
     def residuals(unknowns: RealArray, every: int = 1) -> RealArray:
         data = frequency[::every], eps[::every], weight[::every]
-        return _project(law, *data, np.exp(unknowns[0]), *unknowns[1:])[1]
+        return _project(model, *data, np.exp(unknowns[0]), *unknowns[1:])[1]
 
-    count = 1 + ("alpha" in law.names)
-    low = np.array([np.log(frequency.min() / GHZ / _REACH), 0.0])[:count]
-    high = np.array([np.log(frequency.max() / GHZ * _REACH), _LARGEST_ALPHA])[:count]
+    count = 1 + ("alpha" in model.names)
+    low = np.array([np.log(frequency.min() / GHZ / _SEARCH_MARGIN), 0.0])[:count]
+    high = np.array([np.log(frequency.max() / GHZ * _SEARCH_MARGIN), _LARGEST_ALPHA])[:count]
     scan = [np.array([place, 0.2])[:count] for place in np.arange(low[0] + 0.5, high[0], 0.5)]
     every = 1 + len(eps) // _SEARCH_POINTS
     start = min(scan, key=lambda unknowns: np.sum(residuals(unknowns, every) ** 2))

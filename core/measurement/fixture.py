@@ -34,7 +34,7 @@ class Fixture(ABC):
     """The steps in which a guess must become a root, or be dropped."""
 
     difference_step: float = 1e-6
-    """The relative change of a dimension in `slopes`; in the key's unit where it is zero."""
+    """The relative change of a dimension in `jacobian`; in the key's unit where it is zero."""
 
     def __init__(self, case: FixtureCase) -> None:
         self.case = case
@@ -74,7 +74,7 @@ class Fixture(ABC):
         """
         return np.zeros(len(eps))
 
-    def noise_gain(self, sweep: Sweep) -> RealArray:
+    def noise_factor(self, sweep: Sweep) -> RealArray:
         """The noise in each observable for unit noise in every S-parameter, shape (points,)."""
         return np.ones(len(sweep.frequency_hz))
 
@@ -90,17 +90,19 @@ class Fixture(ABC):
         """A model of `case` that may trade accuracy for speed, for derivatives and advice."""
         return type(self)(case)
 
-    def slopes(self, frequency: RealArray, eps: ComplexArray, paths: Sequence[str]) -> ComplexArray:
+    def jacobian(
+        self, frequency: RealArray, eps: ComplexArray, paths: Sequence[str]
+    ) -> ComplexArray:
         """Derivatives of the observables by the numbers at these dotted keys of the case.
 
         Shape (points, observables, paths), per unit of each key. One per cent is accurate enough.
         """
         base = self.neighbour(None)[0].response(frequency, eps)[0]
-        slopes = np.empty((*base.shape, len(paths)), complex)
+        jacobian = np.empty((*base.shape, len(paths)), complex)
         for column, path in enumerate(paths):
             neighbour, step = self.neighbour(path)
-            slopes[..., column] = (neighbour.response(frequency, eps)[0] - base) / step
-        return slopes
+            jacobian[..., column] = (neighbour.response(frequency, eps)[0] - base) / step
+        return jacobian
 
     def neighbour(self, path: str | None) -> tuple["Fixture", float]:
         """The draft model with the number at `path` changed a little, and that change."""

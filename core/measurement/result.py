@@ -9,9 +9,9 @@ import numpy as np
 
 from core.arrays import ComplexArray, IntArray, RealArray
 from core.errors import InputError
-from core.materials.dispersion import PARAMETERS, Law
+from core.materials.dispersion import PARAMETERS, DispersionModel
 from core.measurement.case import ModelName
-from core.measurement.dispersion_fit import Dispersion, fit_law
+from core.measurement.dispersion_fit import DispersionFit, fit_dispersion
 from core.measurement.uncertainty.budget import Budget
 from core.measurement.uncertainty.rounding import loss_text, with_uncertainty
 from core.result import Result
@@ -47,7 +47,7 @@ EXPLANATIONS = {
     Flag.HALF_WAVE: "The sample is whole half-waves long, so ε and μ cannot be told apart.",
     Flag.THIN_SAMPLE: "A thin sample's reflection says as much about its position as about ε.",
 }
-_LEFT_OUT_OF_LAWS = Flag.BAD_DATA | Flag.NO_CONVERGENCE | Flag.OUTLIER | Flag.HALF_WAVE
+_LEFT_OUT_OF_MODELS = Flag.BAD_DATA | Flag.NO_CONVERGENCE | Flag.OUTLIER | Flag.HALF_WAVE
 
 
 def flag_names(flags: int) -> str:
@@ -62,7 +62,7 @@ class FitResult(Result):
     Attributes:
         permittivity: ε′(1 − j tanδ); NaN where there is none, and then a flag says why.
         residual: Distance between the measured and the modelled S-parameters.
-        sensitivity: |∂S/∂ln ε|; an error δ in S is a relative error δ / sensitivity in ε.
+        log_sensitivity: |∂S/∂ln ε|; an error δ in S is a relative error δ / sensitivity in ε.
         flags: Sums of `Flag`.
         budget: The uncertainty by cause. Every result of `fit` has one.
         dispersion: The law that the case's `[fit]` table asks for, if any.
@@ -71,10 +71,10 @@ class FitResult(Result):
     sweep: Sweep
     permittivity: ComplexArray
     residual: RealArray
-    sensitivity: RealArray
+    log_sensitivity: RealArray
     flags: IntArray
     budget: Budget | None = None
-    dispersion: Dispersion | None = None
+    dispersion: DispersionFit | None = None
 
     @property
     def frequency_hz(self) -> RealArray:
@@ -105,14 +105,16 @@ class FitResult(Result):
             loss_text(self.tan_delta[point], self.tan_delta_u[point]),
         )
 
-    def fit_model(self, model: ModelName = "constant", conductivity: bool = False) -> Dispersion:
+    def fit_model(self, model: ModelName = "constant", conductivity: bool = False) -> DispersionFit:
         """A law of dispersion fitted over the band; the constant one is the band's average."""
         if model not in PARAMETERS:
             raise InputError(f"unknown model {model!r}; {suggest(model, list(PARAMETERS))}")
         if self.budget is None:
             raise InputError("this result has no uncertainties to weigh its points by; use fit")
-        usable = self.flags & _LEFT_OUT_OF_LAWS.value == 0
-        return fit_law(Law(model, conductivity), self.frequency_hz, self.budget, usable)
+        usable = self.flags & _LEFT_OUT_OF_MODELS.value == 0
+        return fit_dispersion(
+            DispersionModel(model, conductivity), self.frequency_hz, self.budget, usable
+        )
 
     def tables(self) -> Mapping[str, Callable[[], Table]]:
         tables: dict[str, Callable[[], Table]] = {"permittivity": self._permittivity_table}

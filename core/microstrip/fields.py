@@ -20,7 +20,7 @@ _SMOOTHED_FROM = 100  # harmonics; a series this long is cut short, and rings un
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
+class ModeField:
     """E and η0·H at the centres of equal cells, scaled so that the transverse E peaks at 1.
 
     x runs from the middle of the box and y up from the floor. `electric` and `magnetic` have the
@@ -44,7 +44,7 @@ class Field:
 @single_threaded_blas()
 def mode_field(
     section: CrossSection, method: Method, parity: Parity, name: str, k: float, beta: float
-) -> Field:
+) -> ModeField:
     """The field of the mode at (k, β) on the named curve."""
     section = replace(section, eps=max(section.eps, _LEAST_EPS))
     guide = make_guide(section, method, parity, 1.01 * k)
@@ -70,7 +70,7 @@ def mode_field(
     parts /= np.copysign(np.hypot(*parts[:2]).max(), parts[:2, :, x > 0.5].sum())
     fields = parts * np.array([1, 1, -1j, 1, 1, 1j])[:, None, None]
     millimetres = section.width_m / MM
-    return Field((x - 0.5) * millimetres, y * millimetres, fields[:3], fields[3:])
+    return ModeField((x - 0.5) * millimetres, y * millimetres, fields[:3], fields[3:])
 
 
 def _layer_harmonics(

@@ -30,7 +30,7 @@ class Spectrum(NamedTuple):
     te: RealArray
 
 
-class Guide(Protocol):
+class ModeFamily(Protocol):
     """The dispersion curves of one parity that come below the wavenumber `top`."""
 
     section: CrossSection
@@ -49,7 +49,10 @@ class Guide(Protocol):
 
 
 def wavenumbers(
-    guide: Guide, curve: IntArray, beta: RealArray, near: tuple[RealArray, RealArray] | None = None
+    guide: ModeFamily,
+    curve: IntArray,
+    beta: RealArray,
+    near: tuple[RealArray, RealArray] | None = None,
 ) -> RealArray:
     """k on each curve at its β, or `guide.top` where the curve is higher than that.
 
@@ -66,7 +69,7 @@ def wavenumbers(
 
 
 def permittivities(
-    guide: Guide, curve: IntArray, k: RealArray, below: RealArray, above: RealArray
+    guide: ModeFamily, curve: IntArray, k: RealArray, below: RealArray, above: RealArray
 ) -> RealArray:
     """ε_eff on each curve at its k, between a value below the curve and one above it."""
     return _crossing(lambda at, eps_eff: guide.side(curve[at], k[at], eps_eff), below, above)

@@ -24,7 +24,7 @@ _DECIBELS_PER_NEPER = 20 / np.log(10)
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class QuasiTemMode:
     """The quasi-TEM mode at each frequency.
 
     Attributes:
@@ -45,7 +45,7 @@ class Line:
 
 def line_of(
     guide: StripGuide, k: RealArray, eps_eff: RealArray, progress: Progress = silent
-) -> Line:
+) -> QuasiTemMode:
     """The line's parameters at these points of the quasi-TEM curve."""
     size = _BLOCK_NUMBERS // (guide.expansion.weights[0][0].size + len(guide.expansion.nodes)) + 1
     parts = map_in_threads(
@@ -54,7 +54,7 @@ def line_of(
         progress,
         "Finding the impedance",
     )
-    return Line(eps_eff, *np.concatenate(parts, axis=1))
+    return QuasiTemMode(eps_eff, *np.concatenate(parts, axis=1))
 
 
 def _impedance_and_filling(guide: StripGuide, k: RealArray, eps_eff: RealArray) -> RealArray:
@@ -91,7 +91,7 @@ def _driven(guide: StripGuide, k: RealArray, eps_eff: RealArray) -> tuple[RealAr
     return np.vecdot(matrix[:, 0], coefficients), np.vecdot(test, coefficients)
 
 
-def line_at(section: CrossSection, k: float) -> Line:
+def line_at(section: CrossSection, k: float) -> QuasiTemMode:
     """The line at one wavenumber, without tracing any other mode."""
     guide = converged_guide(section, "even", k, level=1)
     at, slowest = np.array([k]), np.array([SLOWEST * section.eps])

@@ -7,7 +7,7 @@ from core.errors import InputError
 from core.microstrip.case import Method
 from core.microstrip.expansion import edge_weighted, sine_cosine, single_harmonic
 from core.microstrip.galerkin import StripGuide
-from core.microstrip.guide import Guide
+from core.microstrip.guide import ModeFamily
 from core.microstrip.limits import LoadedGuide, SubGuides
 from core.microstrip.section import PARITIES, CrossSection, Parity
 
@@ -19,7 +19,7 @@ CONVERGED = Method()
 
 def make_guide(
     section: CrossSection, method: Method, parity: Parity, top: float, level: int = 0
-) -> Guide:
+) -> ModeFamily:
     """The curves of one parity below `top`. The two limits have closed forms in every method."""
     if not section.is_line:
         return (SubGuides if section.strip else LoadedGuide)(section, parity, top)

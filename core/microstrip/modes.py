@@ -10,10 +10,10 @@ from scipy.interpolate import PchipInterpolator
 
 from core.arrays import BoolArray, IntArray, RealArray
 from core.microstrip.case import Method
-from core.microstrip.guide import Guide
+from core.microstrip.guide import ModeFamily
 from core.microstrip.methods import CONVERGED, make_guide
 from core.microstrip.section import PARITIES, CrossSection, Parity
-from core.microstrip.tracing import HEADROOM, Points, Trace, sample_wavenumbers, trace
+from core.microstrip.tracing import HEADROOM, CurveSamples, Points, sample_wavenumbers, trace
 from core.progress import Progress, part, silent
 
 QUASI_TEM = "quasi-TEM"
@@ -49,7 +49,7 @@ class Modes:
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class DispersionCurve:
     """A dispersion curve, with points for drawing it in order of β.
 
     `cutoff_hz` is where β = 0. `onset_hz` is the curve's lowest frequency, which is less than
@@ -65,14 +65,14 @@ class Curve:
 
 
 class _Solved(NamedTuple):
-    traced: Trace
+    traced: CurveSamples
     points: Points
     error: RealArray
 
 
 def find_modes(
     section: CrossSection, method: Method, k: RealArray, band: float, progress: Progress = silent
-) -> tuple[Modes, tuple[Curve, ...], Guide]:
+) -> tuple[Modes, tuple[DispersionCurve, ...], ModeFamily]:
     """The modes at each k, the curves that come below `band`, and the even modes' model."""
     even, odd = (
         _solve(section, method, parity, k, band, part(progress, index / 2, (index + 1) / 2))
@@ -86,7 +86,7 @@ def find_modes(
 
 
 @lru_cache(maxsize=4)  # they stay the same while the strip's width is varied
-def limiting_curves(limit: CrossSection, band: float) -> tuple[Curve, ...]:
+def limiting_curves(limit: CrossSection, band: float) -> tuple[DispersionCurve, ...]:
     """The curves of a box with no strip, or with no aperture."""
     guides = (make_guide(limit, CONVERGED, parity, HEADROOM * band) for parity in PARITIES)
     return tuple(curve for guide in guides for curve in _curves(trace(guide), band))
@@ -119,11 +119,13 @@ def _solve(
             return _Solved(traced, points, np.sqrt(points.eps_eff + spread) - points.eps_eff**0.5)
 
 
-def _cut_off_above_top(traced: Trace) -> IntArray:
+def _cut_off_above_top(traced: CurveSamples) -> IntArray:
     return traced.curve[(traced.beta == 0) & (traced.k == traced.guide.top)]
 
 
-def _relative_shift(finer: Guide, points: Points, k: RealArray, progress: Progress) -> RealArray:
+def _relative_shift(
+    finer: ModeFamily, points: Points, k: RealArray, progress: Progress
+) -> RealArray:
     """How far the finer model moves each point in k. Unlike β(k), k(β) is well conditioned."""
     near = k * (1 - _TOLERANCE), k * (1 + 0.9 * _TOLERANCE)
     moved = sample_wavenumbers(finer, points.curve, k * np.sqrt(points.eps_eff), near, progress)
@@ -142,7 +144,7 @@ def _columns(solved: _Solved) -> tuple[NDArray, ...]:
     )
 
 
-def _curves(traced: Trace, band: float) -> list[Curve]:
+def _curves(traced: CurveSamples, band: float) -> list[DispersionCurve]:
     guide, curves = traced.guide, []
     for index in np.unique(traced.curve[traced.k <= band]):
         beta, k = traced.beta[traced.curve == index], traced.k[traced.curve == index]
@@ -154,7 +156,7 @@ def _curves(traced: Trace, band: float) -> list[Curve]:
             drawn_beta, drawn_k = drawn_beta[1:], drawn_k[1:]
         hertz = guide.section.hertz
         curves.append(
-            Curve(
+            DispersionCurve(
                 guide.names[index],
                 guide.parity,
                 float(k[0] * hertz),

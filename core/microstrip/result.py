@@ -8,9 +8,9 @@ import numpy as np
 from core.arrays import RealArray
 from core.errors import InputError
 from core.microstrip.case import MicrostripCase
-from core.microstrip.fields import Field, mode_field
-from core.microstrip.line import Line
-from core.microstrip.modes import Curve, Modes, limiting_curves
+from core.microstrip.fields import ModeField, mode_field
+from core.microstrip.line import QuasiTemMode
+from core.microstrip.modes import DispersionCurve, Modes, limiting_curves
 from core.microstrip.section import CrossSection
 from core.result import Result
 from core.table import Table
@@ -43,9 +43,9 @@ class MicrostripResult(Result):
     frequency_hz: RealArray
     k: RealArray
     modes: Modes
-    curves: tuple[Curve, ...]
+    curves: tuple[DispersionCurve, ...]
     box_mode_hz: float
-    line: Line | None
+    line: QuasiTemMode | None
     answers: Answers | None
 
     @property
@@ -55,7 +55,7 @@ class MicrostripResult(Result):
         substrate = self.case.microstrip
         return self._required_line().loss_db_per_m(wavenumber, substrate.eps * substrate.tan_delta)
 
-    def field(self, index: int) -> Field:
+    def field(self, index: int) -> ModeField:
         """The field of one entry of `modes`, which is that row of the main table."""
         k = self.k[self.modes.sample[index]]
         return mode_field(
@@ -67,7 +67,7 @@ class MicrostripResult(Result):
             k * self.modes.beta_over_k0[index],
         )
 
-    def limiting_families(self) -> tuple[tuple[Curve, ...], tuple[Curve, ...]]:
+    def limiting_families(self) -> tuple[tuple[DispersionCurve, ...], tuple[DispersionCurve, ...]]:
         """The LSE and LSM curves of the box with no strip, and the closed sub-guides' curves."""
         section, band = CrossSection.of(self.case.microstrip), self.k.max()
         loaded, closed = (limiting_curves(replace(section, strip=w), band) for w in (0, 1))
@@ -81,7 +81,7 @@ class MicrostripResult(Result):
             makers["design"] = self._design_table
         return makers
 
-    def _required_line(self) -> Line:
+    def _required_line(self) -> QuasiTemMode:
         if self.line is None:
             raise InputError(
                 "there is no quasi-TEM mode without a strip that is clear of the walls; "

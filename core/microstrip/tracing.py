@@ -13,7 +13,7 @@ import numpy as np
 
 from core.arrays import BoolArray, IntArray, RealArray
 from core.microstrip.expansion import basis_size
-from core.microstrip.guide import SLOWEST, Guide, permittivities, wavenumbers
+from core.microstrip.guide import SLOWEST, ModeFamily, permittivities, wavenumbers
 from core.numerics.parallel import blocks, map_in_threads
 from core.progress import Progress, part, silent
 
@@ -38,10 +38,10 @@ class Points(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
+class CurveSamples:
     """Samples of a guide's curves, in order of curve and then of β. k stops at `guide.top`."""
 
-    guide: Guide
+    guide: ModeFamily
     curve: IntArray
     beta: RealArray
     k: RealArray
@@ -78,7 +78,7 @@ class Trace:
         return np.repeat(cells, counts), order[np.repeat(first, counts) + within]
 
 
-def trace(guide: Guide, progress: Progress = silent) -> Trace:
+def trace(guide: ModeFamily, progress: Progress = silent) -> CurveSamples:
     """Sample the guide's curves finely enough to find all its modes up to `top / HEADROOM`."""
     band = guide.top / HEADROOM
     # Backward waves mostly start at cut-off, and the closer two cut-offs, the shorter they are.
@@ -99,11 +99,11 @@ def trace(guide: Guide, progress: Progress = silent) -> Trace:
         step = part(progress, done, done := done + (1 - done) / 4)
         k = np.insert(k, cells + 1, sample_wavenumbers(guide, curve[cells], added, near, step))
         beta, curve = np.insert(beta, cells + 1, added), np.insert(curve, cells + 1, curve[cells])
-    return Trace(guide, curve, beta, k)
+    return CurveSamples(guide, curve, beta, k)
 
 
 def sample_wavenumbers(
-    guide: Guide,
+    guide: ModeFamily,
     curve: IntArray,
     beta: RealArray,
     near: tuple[RealArray, RealArray] | None,
@@ -119,7 +119,7 @@ def sample_wavenumbers(
     return np.concatenate([np.empty(0), *solved])
 
 
-def _blocks(guide: Guide, count: int) -> list[slice]:
+def _blocks(guide: ModeFamily, count: int) -> list[slice]:
     """Blocks of points that take under a second each, so that cancelling is prompt."""
     return blocks(count, min(1000, int(5e4 / basis_size(guide.section, guide.top) ** 2) + 1))
 

@@ -11,11 +11,11 @@ def middle(values: RealArray) -> float:
     return float(np.partition(values, len(values) // 2)[len(values) // 2])
 
 
-def running_median(values: RealArray, reach: int) -> RealArray:
-    """The median of each value and `reach` neighbours on either side, mirrored at the ends."""
-    reach = min(reach, len(values) // 2)
-    padded = np.concatenate([values[reach:0:-1], values, values[-2 : -reach - 2 : -1]])
-    return _window_medians(padded, 2 * reach + 1)
+def running_median(values: RealArray, half_width: int) -> RealArray:
+    """The median of each value and `half_width` neighbours on either side, mirrored at the ends."""
+    half_width = min(half_width, len(values) // 2)
+    padded = np.concatenate([values[half_width:0:-1], values, values[-2 : -half_width - 2 : -1]])
+    return _window_medians(padded, 2 * half_width + 1)
 
 
 @kernel

@@ -126,16 +126,16 @@ class Approximant:
             values = np.array([self._samples[point] for point in known])
             fit, residual = _fit(known, values, support, self._tolerance / 100)
             fresh = np.setdiff1d(candidates, known)
-            doubt = (
+            error_bound = (
                 _discrepancy(fit(fresh), previous(fresh))
                 if previous
                 else np.full(len(fresh), np.inf)
             )
-            if (error := max(miss, residual, doubt.max())) <= self._tolerance:
+            if (error := max(miss, residual, error_bound.max())) <= self._tolerance:
                 self.error = max(self.error, float(error))
                 return fit
             previous, miss = fit, 0.0
-            for probe in self._probes(fit, doubt, fresh, grid):
+            for probe in self._probes(fit, error_bound, fresh, grid):
                 miss = max(miss, _discrepancy(fit(np.array([probe])), self._sample(probe))[0])
                 if miss > self._tolerance:
                     break
@@ -147,13 +147,13 @@ class Approximant:
         return np.array(sorted(x for x in self._samples if grid[0] <= x <= grid[-1]))
 
     def _probes(
-        self, fit: _Barycentric, doubt: RealArray, fresh: RealArray, grid: RealArray
+        self, fit: _Barycentric, error_bound: RealArray, fresh: RealArray, grid: RealArray
     ) -> Iterator[float]:
         """Where to test a fit: where it is most in doubt, where it is roughest, and in a gap."""
         known = self._known(grid)
         # Doubt gathers at a poor fit's false poles, so every third sample fills a gap instead.
         if len(known) % 3:
-            yield fresh[doubt.argmax()]
+            yield fresh[error_bound.argmax()]
         else:
             yield _nearest(fresh, _widest_gap(known))
         fresh = np.setdiff1d(fresh, self._known(grid))

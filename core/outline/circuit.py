@@ -21,11 +21,11 @@ _FINEST_MESH = 1e-10
 _ROUNDING = 1e-9
 _STATIC = 1e-4  # radians across the outline
 
-Law = Callable[[RealArray], ComplexArray]
+PermittivityFunction = Callable[[RealArray], ComplexArray]
 """ε′(1 − j tanδ) at frequencies in Hz."""
 
 
-def constant(eps: complex) -> Law:
+def constant(eps: complex) -> PermittivityFunction:
     return lambda frequency: np.full(np.shape(frequency), complex(eps))
 
 
@@ -34,16 +34,21 @@ class Circuit:
     """An outline, the permittivity of each of its media, and its walls' conductivity in S/m."""
 
     outline: Outline
-    laws: Mapping[int, Law]
+    fillings: Mapping[int, PermittivityFunction]
     conductivity: float
     reference_ohm: float
 
     def permittivity(self, frequency: float) -> dict[int, complex]:
-        return {medium: complex(law(np.array(frequency))) for medium, law in self.laws.items()}
+        return {
+            medium: complex(permittivity(np.array(frequency)))
+            for medium, permittivity in self.fillings.items()
+        }
 
     def media(self, frequency: RealArray) -> dict[int, Medium]:
         """What a mesh for these frequencies must be fit for."""
-        sizes = {medium: abs(law(frequency)) for medium, law in self.laws.items()}
+        sizes = {
+            medium: abs(permittivity(frequency)) for medium, permittivity in self.fillings.items()
+        }
         return {
             medium: Medium(eps.min(), eps.max(), (free_wavenumber(frequency) * np.sqrt(eps)).max())
             for medium, eps in sizes.items()
@@ -68,7 +73,7 @@ class Circuit:
             )
         sweep = Sweep(frequency, s11, self.reference_ohm)
         return NetworkResult(
-            sweep=sweep, error_estimate=error, warnings=warnings + self._doubts(frequency)
+            sweep=sweep, error_estimate=error, warnings=warnings + self._mode_warnings(frequency)
         )
 
     @single_threaded_blas()
@@ -96,13 +101,15 @@ class Circuit:
         """In S11. Towards zero frequency a short circuit's inductance drowns in rounding."""
         if free_wavenumber(frequency) * self.outline.size > _STATIC:
             return 0.0
-        reaction, doubt = model.rounding(frequency, self.permittivity(frequency), self.conductivity)
+        reaction, rounding = model.rounding(
+            frequency, self.permittivity(frequency), self.conductivity
+        )
         s11, *others = reflection(
-            frequency, reaction + doubt * np.array([0, 1, -1]), self.reference_ohm
+            frequency, reaction + rounding * np.array([0, 1, -1]), self.reference_ohm
         )
         return float(abs(others - s11).max())
 
-    def _doubts(self, frequency: RealArray) -> tuple[str, ...]:
+    def _mode_warnings(self, frequency: RealArray) -> tuple[str, ...]:
         """Where the physics that is modelled stops being that of the real thing."""
         port, top = self.outline.port, float(frequency.max())
         filling = next(edge.media for edge in self.outline.edges if edge.port).pop()

@@ -41,7 +41,7 @@ _BLOCK = 400
 
 
 @dataclass(frozen=True, eq=False)
-class FieldMap:
+class FieldGrid:
     """The half plane r > 0 on an even grid, for an incident wave of 1 V; NaN in metal.
 
     Attributes:
@@ -59,14 +59,14 @@ class FieldMap:
     walls_mm: RealArray
 
 
-def map_field(circuit: Circuit, frequency: float, progress: Progress = silent) -> FieldMap:
+def map_field(circuit: Circuit, frequency: float, progress: Progress = silent) -> FieldGrid:
     """The fields at a frequency in Hz, to about three digits."""
     outline = circuit.outline
     r, z = _grid(outline)
     points = np.stack(np.meshgrid(r, z), axis=-1).reshape(-1, 2)
     e_r, e_z, h_phi = fields_at(circuit, frequency, points, progress).T.reshape(3, len(z), len(r))
     walls = outline.vertices[[edge[:2] for edge in outline.edges]]
-    return FieldMap(r / MM, z / MM, e_r, e_z, h_phi, walls / MM)
+    return FieldGrid(r / MM, z / MM, e_r, e_z, h_phi, walls / MM)
 
 
 @single_threaded_blas()

@@ -63,19 +63,19 @@ class Mesh:
 class _Singularities(NamedTuple):
     points: RealArray  # shape (count, 2)
     exponent: RealArray
-    reach: RealArray  # the distance to the nearest other feature
+    clearance: RealArray  # the distance to the nearest other feature
 
 
 def build_mesh(outline: Outline, media: Mapping[int, Medium], tolerance: float) -> Mesh:
     """A mesh whose relative error in the admittance is about `tolerance`."""
     exponents = _exponents(outline, media)
-    reaches = _reaches(outline)
+    clearances = _clearances(outline)
     nodes = list(outline.vertices)
     rows: list[tuple[int, int, int, Edge]] = []
     unknowns = 0
     for edge in outline.edges:
         near = sorted({v for other in outline.edges if other.media & edge.media for v in other[:2]})
-        singular = _Singularities(outline.vertices[near], exponents[near], reaches[near])
+        singular = _Singularities(outline.vertices[near], exponents[near], clearances[near])
         wavenumber = max(media[medium].wavenumber for medium in edge.media)
         longest = _MAX_PHASE / wavenumber
         smallest = _tip_lengths(singular, tolerance).clip(_SMALLEST * outline.size)
@@ -120,21 +120,21 @@ def _exponents(outline: Outline, media: Mapping[int, Medium]) -> RealArray:
     return exponents
 
 
-def _reaches(outline: Outline) -> RealArray:
+def _clearances(outline: Outline) -> RealArray:
     """The distance from each vertex to the nearest edge that does not end in it, or the axis."""
     vertices = outline.vertices
-    reach = np.where(vertices[:, 0] > 0, vertices[:, 0], outline.size)
+    clearance = np.where(vertices[:, 0] > 0, vertices[:, 0], outline.size)
     for edge in outline.edges:
         _, distance = nearest_on_segment(vertices[edge.start], vertices[edge.end], vertices)
         distance[list(edge[:2])] = np.hypot(*(vertices[edge.end] - vertices[edge.start]))
-        reach = np.minimum(reach, distance)
-    return reach
+        clearance = np.minimum(clearance, distance)
+    return clearance
 
 
 def _tip_lengths(singular: _Singularities, tolerance: float) -> RealArray:
     """How long an element may be at each vertex."""
-    graded = singular.reach * (tolerance / _TIP_ERROR) ** (1 / (2 * singular.exponent))
-    return np.where(singular.exponent < corners.SMOOTH, graded, 2 * singular.reach)
+    graded = singular.clearance * (tolerance / _TIP_ERROR) ** (1 / (2 * singular.exponent))
+    return np.where(singular.exponent < corners.SMOOTH, graded, 2 * singular.clearance)
 
 
 def _split(
@@ -167,7 +167,9 @@ def _degree(
     touching = np.minimum(to_start, to_end) == 0
     # A vertex on the Bernstein ellipse of parameter ρ slows convergence to ρ⁻ᵖ.
     log_rho = np.arccosh(np.where(touching, 1.5, (to_start + to_end) / length).clip(1 + 1e-9))
-    energy = (np.maximum(to_start, to_end) / singular.reach).clip(max=1) ** (2 * singular.exponent)
+    energy = (np.maximum(to_start, to_end) / singular.clearance).clip(max=1) ** (
+        2 * singular.exponent
+    )
     needed = np.log(_LAYER_ERROR * energy / tolerance) / (2 * log_rho)
     degree = max(np.ceil(needed.max()), _wave_degree(wavenumber * length / 2, tolerance))
     return int(np.clip(degree, _MIN_DEGREE, MAX_DEGREE))

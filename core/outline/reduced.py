@@ -26,7 +26,7 @@ class Weights(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class ReducedModel:
+class ReducedMatrices:
     """The matrices, of order n, in a basis in which the varied medium's K is diagonal.
 
     Attributes:
@@ -54,11 +54,11 @@ class ReducedModel:
     def reaction(self, unknowns: ComplexArray) -> ComplexArray:
         return unknowns @ self.drive
 
-    def reaction_slope(self, unknowns: ComplexArray, eps: ComplexArray) -> ComplexArray:
+    def reaction_derivative(self, unknowns: ComplexArray, eps: ComplexArray) -> ComplexArray:
         """The derivative of the reaction by the varied ε."""
         return unknowns**2 @ self.varied / eps**2
 
-    def restricted(self, unknowns: ComplexArray, tolerance: float) -> "ReducedModel":
+    def restricted(self, unknowns: ComplexArray, tolerance: float) -> "ReducedMatrices":
         """A smaller model, which spans these solutions but for `tolerance` of their energy."""
         unit = unknowns / np.linalg.norm(unknowns, axis=1, keepdims=True)
         energies, directions = np.linalg.eigh((unit.conj().T @ unit).real)
@@ -69,7 +69,7 @@ class ReducedModel:
             basis.T @ matrix @ basis
             for matrix in (self.fixed, self.mass, self.walls, self.edge_forms)
         )
-        return ReducedModel(fixed, varied.clip(0), mass, walls, self.drive @ basis, edge_forms)
+        return ReducedMatrices(fixed, varied.clip(0), mass, walls, self.drive @ basis, edge_forms)
 
     def roots(self, weights: Weights, reaction: ComplexArray) -> ComplexArray:
         """Every ε that gives this reaction, shape (points, at most n).

@@ -22,7 +22,7 @@ import numpy as np
 from core.arrays import IntArray, RealArray
 from core.numerics.parallel import map_in_threads
 from core.outline.model import FullModel
-from core.outline.reduced import ReducedModel
+from core.outline.reduced import ReducedMatrices
 from core.outline.region import Region, Response
 from core.progress import Progress
 
@@ -34,7 +34,7 @@ class Domain(NamedTuple):
         fixed: ε′ of each medium but the varied one.
         varied: The medium whose ε is free, from 1 up.
         wavenumber: The largest k, in 1/m.
-        reach: The largest |κ| in the varied medium, in 1/m.
+        max_wavenumber: The largest |κ| in the varied medium, in 1/m.
         resonances: About how many the varied medium has below that.
         wall: |ζ| at the largest k, in 1/m.
     """
@@ -42,7 +42,7 @@ class Domain(NamedTuple):
     fixed: Mapping[int, float]
     varied: int
     wavenumber: float
-    reach: float
+    max_wavenumber: float
     resonances: float
     wall: float
 
@@ -76,7 +76,7 @@ class _Samples:
 
 def reduce_model(
     model: FullModel, domain: Domain, tolerance: float, density: float, progress: Progress
-) -> ReducedModel:
+) -> ReducedMatrices:
     """The projection, from a number of snapshots in proportion to `density`.
 
     It leaves out less than `tolerance` of any snapshot's energy.
@@ -98,7 +98,7 @@ def reduce_model(
     basis = basis @ rotation
     currents = snapshots * scale @ basis
     fluxes = {medium: it.fluxes(snapshots) * scale @ basis for medium, it in samples.items()}
-    return ReducedModel(
+    return ReducedMatrices(
         fixed=np.array([basis.T @ stiffness[medium] @ basis for medium in sorted(domain.fixed)]),
         varied=varied.clip(0),
         mass=basis.T @ mass @ basis,
@@ -116,8 +116,8 @@ def _sample_squares(
     nodes = int(density * (2.5 + 0.8 * phase + 0.02 * phase**2))
     free = (domain.wavenumber * np.sin(np.pi / 2 * np.arange(1, nodes + 1) / nodes)) ** 2
     nodes = int(density * (3 + 1.5 * domain.resonances))
-    waves = domain.reach**2 * (np.arange(1, nodes + 1) / nodes) ** 1.5
-    evanescent = -(domain.reach**2) * np.array([1.0, 0.2, 0.03])
+    waves = domain.max_wavenumber**2 * (np.arange(1, nodes + 1) / nodes) ** 1.5
+    evanescent = -(domain.max_wavenumber**2) * np.array([1.0, 0.2, 0.03])
     rising = np.exp(np.arange(np.log(0.9 * free[0]), np.log(0.7 * waves[0]), 0.9 / density))
     # A thin sample of high ε resonates with the feed far below the band's other nodes.
     static = 1e-3 * free[0] * np.array([1.0, 10.0, 100.0])

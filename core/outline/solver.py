@@ -2,17 +2,17 @@
 
 from core.outline.case import OutlineCase
 from core.outline.circuit import Circuit, constant
-from core.outline.fields import FieldMap, map_field
+from core.outline.fields import FieldGrid, map_field
 from core.outline.geometry import OUTSIDE
 from core.progress import Progress, silent
 from core.result import NetworkResult
 
 
 def circuit(case: OutlineCase) -> Circuit:
-    laws = {index: body.permittivity for index, body in enumerate(case.body) if not body.metal}
+    media = {index: body.permittivity for index, body in enumerate(case.body) if not body.metal}
     return Circuit(
         case.shape(),
-        {**laws, OUTSIDE: constant(1)},
+        {**media, OUTSIDE: constant(1)},
         case.outline.conductivity_s_per_m,
         case.port.reference_ohm,
     )
@@ -23,6 +23,6 @@ def solve(case: OutlineCase, progress: Progress = silent) -> NetworkResult:
     return circuit(case).solve(case.sweep.hertz, case.outline.tolerance, progress)
 
 
-def field_map(case: OutlineCase, frequency: float, progress: Progress = silent) -> FieldMap:
+def field_map(case: OutlineCase, frequency: float, progress: Progress = silent) -> FieldGrid:
     """The fields at a frequency in Hz."""
     return map_field(circuit(case), frequency, progress)

@@ -8,7 +8,13 @@ from core.case import ADVANCED, Count, Distance, Length, Number, Section
 from core.constants import MM
 from core.errors import InputError
 from core.guide import Guide
-from core.measurement.case import Dielectric, FixtureCase, Spread, Uncertainty, influence
+from core.measurement.case import (
+    Dielectric,
+    FixtureCase,
+    StandardUncertainty,
+    Uncertainty,
+    influence,
+)
 
 THINNEST = 1e-6
 """The least width and length of a slab, as a share of the guide's width."""
@@ -64,12 +70,12 @@ class SolverSettings(Section):
 class BlockUncertainty(Uncertainty):
     """Standard uncertainties of the block's dimensions and place."""
 
-    gap_mm: Spread = influence("Block gap", "slab.gap_mm", typical=0.02)
-    width_mm: Spread = influence("Block width", "slab.width_mm", typical=0.01)
-    length_mm: Spread = influence("Block length", "slab.length_mm", typical=0.01)
-    before_mm: Spread = influence("Guide before", "slab.before_mm")
-    after_mm: Spread = influence("Guide after", "slab.after_mm")
-    a_mm: Spread = influence("Guide width", "guide.a_mm")
+    gap_mm: StandardUncertainty = influence("Block gap", "slab.gap_mm", typical=0.02)
+    width_mm: StandardUncertainty = influence("Block width", "slab.width_mm", typical=0.01)
+    length_mm: StandardUncertainty = influence("Block length", "slab.length_mm", typical=0.01)
+    before_mm: StandardUncertainty = influence("Guide before", "slab.before_mm")
+    after_mm: StandardUncertainty = influence("Guide after", "slab.after_mm")
+    a_mm: StandardUncertainty = influence("Guide width", "guide.a_mm")
 
 
 class SlabCase(FixtureCase):

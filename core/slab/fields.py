@@ -30,7 +30,7 @@ class ModeShapes(NamedTuple):
     propagating: BoolArray
 
 
-class FieldMap(NamedTuple):
+class FieldGrid(NamedTuple):
     """E_y, shape (len(x_mm), len(z_mm)). z = 0 is the junction, or the block's first face."""
 
     z_mm: RealArray
@@ -50,7 +50,7 @@ def mode_shapes(case: SlabCase, frequency_hz: float, most: int = 6) -> ModeShape
 
 
 @single_threaded_blas()
-def driven_field(case: SlabCase, frequency_hz: float, from_empty: bool = False) -> FieldMap:
+def driven_field(case: SlabCase, frequency_hz: float, from_empty: bool = False) -> FieldGrid:
     """The field of the first mode arriving from z < 0, over its amplitude in an empty guide.
 
     At a junction it can arrive from the empty side instead.
@@ -65,7 +65,7 @@ def driven_field(case: SlabCase, frequency_hz: float, from_empty: bool = False) 
 
 
 @single_threaded_blas()
-def resonant_field(case: SlabCase, resonance: Resonance) -> FieldMap:
+def resonant_field(case: SlabCase, resonance: Resonance) -> FieldGrid:
     """The free oscillation, scaled to a peak of 1 in the block."""
     face, parity = resonant_face(case, resonance), block.PARITIES.index(resonance.parity)
     amplitude = np.zeros((2, resonance.order), complex)
@@ -73,7 +73,7 @@ def resonant_field(case: SlabCase, resonance: Resonance) -> FieldMap:
     z_mm, x_mm, field = _block_field(case, face, amplitude, incident=0.0)
     nearest = np.abs(z_mm - np.clip(z_mm, 0, case.slab.length_mm))
     inside = field[:, nearest == nearest.min()]
-    return FieldMap(z_mm, x_mm, field / inside.flat[np.abs(inside).argmax()])
+    return FieldGrid(z_mm, x_mm, field / inside.flat[np.abs(inside).argmax()])
 
 
 def _at(case: SlabCase, frequency_hz: float) -> tuple[Layout, RealArray, ComplexArray, int]:
@@ -104,7 +104,7 @@ def _beyond(
     return waves
 
 
-def _block_field(case: SlabCase, face: Face, amplitude: ComplexArray, incident: float) -> FieldMap:
+def _block_field(case: SlabCase, face: Face, amplitude: ComplexArray, incident: float) -> FieldGrid:
     """From the even and the odd standing waves' amplitudes, shape (2, modes)."""
     length, gamma = face.modes.layout.length, face.empty[0]
     z, x = _grid(face, -0.9 * np.pi, length + 0.9 * np.pi)
@@ -118,10 +118,10 @@ def _block_field(case: SlabCase, face: Face, amplitude: ComplexArray, incident: 
         face.modes.shapes(0, x) @ inside[:, 1:-1],
         sines @ _beyond(gamma, last, 0.0, z[after] - length),
     ]
-    return FieldMap(z * unit_mm(case), x * unit_mm(case), np.hstack(parts) * np.sqrt(np.pi / 2))
+    return FieldGrid(z * unit_mm(case), x * unit_mm(case), np.hstack(parts) * np.sqrt(np.pi / 2))
 
 
-def _junction_field(case: SlabCase, face: Face, from_empty: bool) -> FieldMap:
+def _junction_field(case: SlabCase, face: Face, from_empty: bool) -> FieldGrid:
     if from_empty and face.modes.k[0] <= 1:
         raise InputError("the empty guide is below cut-off, so no wave comes from it; go higher")
     aperture = junction.galerkin(face, junction.Ports(1, 1), face.loaded.shape[1])
@@ -135,4 +135,4 @@ def _junction_field(case: SlabCase, face: Face, from_empty: bool) -> FieldMap:
         face.modes.shapes(0, x) @ _beyond(face.loaded[0], loaded, not from_empty, -z[z < 0]),
         _sines(face, x) @ _beyond(face.empty[0], empty, from_empty, z[z >= 0]),
     ]
-    return FieldMap(z * unit_mm(case), x * unit_mm(case), np.hstack(parts) * np.sqrt(np.pi / 2))
+    return FieldGrid(z * unit_mm(case), x * unit_mm(case), np.hstack(parts) * np.sqrt(np.pi / 2))

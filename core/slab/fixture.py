@@ -93,7 +93,7 @@ class BlockFixture(Fixture):
     def response(
         self, frequency: RealArray, eps: ComplexArray
     ) -> tuple[ComplexArray, ComplexArray]:
-        values, slopes = np.full((2, len(eps), 2 if self.forward else 4), np.nan, complex)
+        values, jacobian = np.full((2, len(eps), 2 if self.forward else 4), np.nan, complex)
         k = frequency / self.case.guide.cutoff_hz
         within = k * np.sqrt(np.abs(eps)) <= MAX_HALF_WAVES
         if within.any():
@@ -102,8 +102,8 @@ class BlockFixture(Fixture):
             step = _STEP * (np.abs(eps) + 1)
             values[within] = self._select(two_port(self.case, k, solution.values))
             beside = self._observables(k, eps + step, solution.order)
-            slopes[within] = (beside - values[within]) / step[:, None]
-        return values, slopes
+            jacobian[within] = (beside - values[within]) / step[:, None]
+        return values, jacobian
 
     def guesses(self, frequency: RealArray, observed: ComplexArray) -> ComplexArray:
         draft = _Draft(self.case, self.forward)
@@ -123,7 +123,9 @@ class BlockFixture(Fixture):
         in_eps[rough] = error[rough] / length(self.response(frequency[rough], eps[rough])[1])
         return in_eps
 
-    def slopes(self, frequency: RealArray, eps: ComplexArray, paths: Sequence[str]) -> ComplexArray:
+    def jacobian(
+        self, frequency: RealArray, eps: ComplexArray, paths: Sequence[str]
+    ) -> ComplexArray:
         # One order for both sides of each difference, and no derivative by ε that nobody wants.
         order = first_order(self.layout, frequency / self.case.guide.cutoff_hz, eps)
 
@@ -133,14 +135,14 @@ class BlockFixture(Fixture):
             return block._observables(frequency / block.case.guide.cutoff_hz, eps, order)
 
         base = observables(self)
-        slopes = np.zeros((*base.shape, len(paths)), complex)
+        jacobian = np.zeros((*base.shape, len(paths)), complex)
         for column, path in enumerate(paths):
             try:
                 neighbour, step = self.neighbour(path)
             except InputError:  # A block that fills the guide cannot move sideways.
                 continue
-            slopes[..., column] = (observables(neighbour) - base) / step
-        return slopes
+            jacobian[..., column] = (observables(neighbour) - base) / step
+        return jacobian
 
     def _solve(self, k: RealArray, eps: ComplexArray) -> Converged:
         tolerance = self.error_estimate

@@ -114,23 +114,23 @@ def _amplitudes(
     and its far side, and the `wall_wave` from x = π. None of them is ever large.
     """
     r, t = cmath.sqrt(value), slab_wavenumber(value, contrast)
-    passage, jt = cmath.exp(-1j * t * width), 1j * t
+    transmission, jt = cmath.exp(-1j * t * width), 1j * t
     u, v, u_slope = wall_wave(r, gap)
     far_u, far_v, far_u_slope = wall_wave(r, far_gap)
     plus, minus = v + jt * u, v - jt * u
     far_plus, far_minus = far_v + jt * far_u, far_v - jt * far_u
     # Either side's matching condition gives the mode; the one that is not nearly 0 = 0 is taken.
-    if abs(plus) + abs(passage * minus) >= abs(far_plus) + abs(passage * far_minus):
-        forward, backward, near = -passage * minus, plus, 2 * jt * passage
-        far = _amplitude_beside(backward, forward * passage, jt, far_plus, far_minus)
+    if abs(plus) + abs(transmission * minus) >= abs(far_plus) + abs(transmission * far_minus):
+        forward, backward, near = -transmission * minus, plus, 2 * jt * transmission
+        far = _amplitude_beside(backward, forward * transmission, jt, far_plus, far_minus)
     else:
-        forward, backward, far = far_plus, -passage * far_minus, 2 * jt * passage
-        near = _amplitude_beside(forward, backward * passage, jt, plus, minus)
+        forward, backward, far = far_plus, -transmission * far_minus, 2 * jt * transmission
+        near = _amplitude_beside(forward, backward * transmission, jt, plus, minus)
     norm = cmath.sqrt(
         near * near * (v * u_slope + gap * u * u / 2)
         + far * far * (far_v * far_u_slope + far_gap * far_u * far_u / 2)
-        + (forward * forward + backward * backward) * (1 - passage * passage) / (2 * jt)
-        + 2 * forward * backward * passage * width
+        + (forward * forward + backward * backward) * (1 - transmission * transmission) / (2 * jt)
+        + 2 * forward * backward * transmission * width
     )
     scale = 1 / norm if (near / norm).real >= 0 else -1 / norm
     return near * scale, forward * scale, backward * scale, far * scale
@@ -207,9 +207,12 @@ def _fill_overlaps(
             r, t = cmath.sqrt(value), slab_wavenumber(value, kappa)
             near, forward = amplitude[point, mode, 0], amplitude[point, mode, 1]
             backward, far = amplitude[point, mode, 2], amplitude[point, mode, 3]
-            passage = cmath.exp(-1j * t * width)
-            first, first_slope = forward + backward * passage, backward * passage - forward
-            last, last_slope = forward * passage + backward, backward - forward * passage
+            transmission = cmath.exp(-1j * t * width)
+            first, first_slope = (
+                forward + backward * transmission,
+                backward * transmission - forward,
+            )
+            last, last_slope = forward * transmission + backward, backward - forward * transmission
             first_slope, last_slope = 1j * t * first_slope, 1j * t * last_slope
             for index in range(sines):
                 n = index + 1

@@ -64,8 +64,8 @@ def _trusted_roots(series: ComplexArray, noise: float) -> ComplexArray:
     roots = roots[(np.abs(roots.real) < 1.02) & (np.abs(roots.imag) < 100)]
     ellipse = np.abs(roots + np.sqrt(roots - 1) * np.sqrt(roots + 1))
     slope = np.abs(chebyshev.chebval(roots, chebyshev.chebder(series)))
-    doubt = abs(series[-1]) * ellipse ** (len(series) - 1) + noise * ellipse ** len(series)
-    return roots[doubt < 0.01 * slope * (1 + np.abs(roots.imag))]
+    error_bound = abs(series[-1]) * ellipse ** (len(series) - 1) + noise * ellipse ** len(series)
+    return roots[error_bound < 0.01 * slope * (1 + np.abs(roots.imag))]
 
 
 def _joined(known: ComplexArray, found: ComplexArray, seam: float, half: float) -> ComplexArray:

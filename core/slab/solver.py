@@ -58,7 +58,7 @@ def _solve_block(
             f"above {2 * case.guide.cutoff_hz / GHZ:.4g} GHz the empty guide has more than one "
             "mode; the S-parameters are those of TE10, and the others may carry power away",
         )
-    resonances, doubts = find_resonances(
+    resonances, resonance_warnings = find_resonances(
         case, frequency.min(), frequency.max(), part(progress, 0.7, 1)
     )
     return BlockResult(
@@ -66,7 +66,7 @@ def _solve_block(
         sweep=Sweep(frequency, two_port(case, k, solution.values)),
         resonances=resonances,
         error_estimate=float(solution.error.max()),
-        warnings=(*warnings, *doubts, *_narrow_warning(frequency, resonances)),
+        warnings=(*warnings, *resonance_warnings, *_narrow_warning(frequency, resonances)),
     )
 
 

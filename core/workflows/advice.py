@@ -74,7 +74,7 @@ class Advice:
 
 def dimensions(case: FixtureCase) -> list[Influence]:
     """The sample's dimensions that advice can vary, the one along the field or the line first."""
-    own = [it for it in case.spreads.influences() if it.path.startswith("sample.")]
+    own = [it for it in case.uncertainties.influences() if it.path.startswith("sample.")]
     sizes = (it for it in own if "gap" not in it.key)
     return sorted(sizes, key=lambda it: it.key == "diameter_mm")
 

@@ -23,7 +23,7 @@ from core.problems import make_fixture
 from core.progress import Progress, part, silent
 from core.sweep import Sweep
 from core.validation import suggest
-from core.workflows.characterisation_result import Adjusted, FixtureCalibration, Trace
+from core.workflows.characterisation_result import Adjusted, Characterisation, Residuals
 
 MOST_STANDARDS = 50
 
@@ -34,7 +34,7 @@ _BEST_WALLS = 0.03  # The least value of that unknown.
 
 
 @dataclass(frozen=True)
-class Standard:
+class KnownSample:
     """A measurement for a calibration.
 
     `sample` holds the keys of `[sample]` that differ from the case's, such as `height_mm`. Without
@@ -56,28 +56,28 @@ class Standard:
 class _Comparison(NamedTuple):
     """One standard against the model: what is left, and the slopes of the model.
 
-    `slopes` are by the unknowns; `doubts` are what one standard uncertainty of each of the
+    `jacobian` are by the unknowns; `nuisance_jacobian` are what one standard uncertainty of each of the
     standard's own dimensions changes. Both have shape (points × observables, columns).
     """
 
     frequency: RealArray
     miss: ComplexArray
-    slopes: ComplexArray
-    doubts: ComplexArray
+    jacobian: ComplexArray
+    nuisance_jacobian: ComplexArray
 
 
 def adjustable(case: FixtureCase) -> list[Influence]:
     """The numbers that a calibration can fit; it fits those marked `adjust` unless told."""
-    influences = case.spreads.influences()
+    influences = case.uncertainties.influences()
     return [it for it in influences if it.of_fixture and case.number(it.path) is not None]
 
 
-def calibrate(
+def characterise(
     case: FixtureCase,
-    standards: Sequence[Standard],
+    standards: Sequence[KnownSample],
     keys: Sequence[str] | None = None,
     progress: Progress = silent,
-) -> FixtureCalibration:
+) -> Characterisation:
     """Fit the numbers with these keys of `[uncertainty]` so that the standards match the model."""
     chosen = _chosen(case, keys)
     if not 0 < len(standards) <= MOST_STANDARDS:
@@ -91,7 +91,7 @@ def calibrate(
     settled = False
     for step in range(_MOST_STEPS):
         free, move, weights = _plan(present, limits, entered - unknowns)
-        change = np.concatenate([it.slopes for it in present]) @ move
+        change = np.concatenate([it.jacobian for it in present]) @ move
         if settled := np.sum(np.abs(change) ** 2) < 0.3 * _white_noise(present) ** 2:
             break
         report = part(progress, 1 - 0.75 * 0.6**step, 1 - 0.75 * 0.6 ** (step + 1))
@@ -99,17 +99,18 @@ def calibrate(
         if settled := trial is None or np.allclose(trial[0], unknowns, rtol=1e-9, atol=0):
             break
         unknowns, present = trial
-    spreads = _spreads(present, free, weights)
+    uncertainties = _uncertainties(present, free, weights)
     parameters = tuple(
-        _adjusted(case, *row) for row in zip(chosen, unknowns, spreads, limits, free, strict=True)
+        _adjusted(case, *row)
+        for row in zip(chosen, unknowns, uncertainties, limits, free, strict=True)
     )
-    traces = tuple(
-        Trace(_name(standards, index), after.frequency, length(before.miss), length(after.miss))
+    residuals = tuple(
+        Residuals(_name(standards, index), after.frequency, length(before.miss), length(after.miss))
         for index, (before, after) in enumerate(zip(first, present, strict=True))
     )
     simulated = any(it.sweep.simulated for it in standards)
     noise = _white_noise(present)
-    return FixtureCalibration(case, parameters, traces, noise, bool(settled), simulated)
+    return Characterisation(case, parameters, residuals, noise, bool(settled), simulated)
 
 
 def _chosen(case: FixtureCase, keys: Sequence[str] | None) -> list[Influence]:
@@ -126,7 +127,7 @@ def _chosen(case: FixtureCase, keys: Sequence[str] | None) -> list[Influence]:
     return [known[key] for key in dict.fromkeys(keys)]
 
 
-def _name(standards: Sequence[Standard], index: int) -> str:
+def _name(standards: Sequence[KnownSample], index: int) -> str:
     return standards[index].name or standards[index].sweep.source or f"measurement {index + 1}"
 
 
@@ -156,7 +157,7 @@ def _limit(influence: Influence, unknown: float) -> float:
 
 
 def _compare(
-    case: FixtureCase, standards: Sequence[Standard], chosen: list[Influence], progress: Progress
+    case: FixtureCase, standards: Sequence[KnownSample], chosen: list[Influence], progress: Progress
 ) -> list[_Comparison]:
     comparisons = []
     for index, standard in enumerate(standards):
@@ -186,20 +187,20 @@ def _compare_one(
     fixture.prepare(frequency, progress)
     fixture.scattering(frequency, eps)  # A model that grows on demand now reaches this ε.
     own = [it for it in uncertain(case) if it.path.startswith("sample.")]
-    slopes = fixture.slopes(frequency, eps, [it.path for it in chosen + own])
-    slopes = slopes.reshape(observed.size, -1)
-    by_unknown = [_value_slope(it, (values | finite)[it.path]) for it in chosen]
-    if not np.isfinite(slopes).all():
+    jacobian = fixture.jacobian(frequency, eps, [it.path for it in chosen + own])
+    jacobian = jacobian.reshape(observed.size, -1)
+    by_unknown = [_value_derivative(it, (values | finite)[it.path]) for it in chosen]
+    if not np.isfinite(jacobian).all():
         raise InputError("the model does not reach this sample; use a lower band or a lower ε′")
     return _Comparison(
         frequency,
         observed - fixture.response(frequency, eps)[0],
-        slopes[:, : len(chosen)] * by_unknown,
-        slopes[:, len(chosen) :] * [it.spread for it in own],
+        jacobian[:, : len(chosen)] * by_unknown,
+        jacobian[:, len(chosen) :] * [it.standard_uncertainty for it in own],
     )
 
 
-def _value_slope(influence: Influence, value: float) -> float:
+def _value_derivative(influence: Influence, value: float) -> float:
     """The derivative of the value by the unknown."""
     return -2 * value / _unknown(influence, value) if _is_conductivity(influence) else 1.0
 
@@ -218,17 +219,17 @@ def _plan(
     """Which unknowns the data determine, the step (`home` for the others), and row weights."""
     noise, free = _white_noise(comparisons), np.ones(len(limits), bool)
     weights = [np.ones(it.miss.size) for it in comparisons]
-    slopes = _system(comparisons, weights, noise)[0]
+    jacobian = _system(comparisons, weights, noise)[0]
     while free.any():
-        doubt = noise * np.linalg.norm(estimator(slopes[:, free]), axis=1) / limits[free]
-        if doubt.max() <= 1:
+        relative_u = noise * np.linalg.norm(estimator(jacobian[:, free]), axis=1) / limits[free]
+        if relative_u.max() <= 1:
             break
-        free[np.flatnonzero(free)[doubt.argmax()]] = False
+        free[np.flatnonzero(free)[relative_u.argmax()]] = False
     move = np.where(free, 0.0, home)
     for _ in range(4):  # Reweighted, so that a glitch does not count.
-        slopes, miss = _system(comparisons, weights, noise)
-        move[free] += np.linalg.lstsq(slopes[:, free], miss - slopes @ move)[0]
-        left = [np.abs(it.miss.ravel() - it.slopes @ move) for it in comparisons]
+        jacobian, miss = _system(comparisons, weights, noise)
+        move[free] += np.linalg.lstsq(jacobian[:, free], miss - jacobian @ move)[0]
+        left = [np.abs(it.miss.ravel() - it.jacobian @ move) for it in comparisons]
         weights = [1 / np.hypot(1, (it / (6 * max(middle(it), noise))) ** 2) for it in left]
     return free, move, weights
 
@@ -243,8 +244,10 @@ def _system(
     """
     blocks = []
     for it, weight in zip(comparisons, weights, strict=True):
-        block = stacked(weight[:, None] * np.column_stack([it.slopes, it.miss.ravel()]))
-        shapes, sizes, _ = np.linalg.svd(stacked(weight[:, None] * it.doubts), full_matrices=False)
+        block = stacked(weight[:, None] * np.column_stack([it.jacobian, it.miss.ravel()]))
+        shapes, sizes, _ = np.linalg.svd(
+            stacked(weight[:, None] * it.nuisance_jacobian), full_matrices=False
+        )
         blocks.append(block - shapes * (1 - noise / np.hypot(noise, sizes)) @ (shapes.T @ block))
     whole = np.vstack(blocks)
     return whole[:, :-1], whole[:, -1]
@@ -252,7 +255,7 @@ def _system(
 
 def _advance(
     case: FixtureCase,
-    standards: Sequence[Standard],
+    standards: Sequence[KnownSample],
     chosen: list[Influence],
     unknowns: RealArray,
     move: RealArray,
@@ -270,27 +273,27 @@ def _advance(
     return None
 
 
-def _spreads(
+def _uncertainties(
     comparisons: list[_Comparison], free: BoolArray, weights: list[RealArray]
 ) -> RealArray:
     """Standard uncertainties of the free unknowns, and infinity for the others."""
-    noise, spreads = _white_noise(comparisons), np.full(len(free), np.inf)
+    noise, uncertainties = _white_noise(comparisons), np.full(len(free), np.inf)
     if free.any():
-        slopes, miss = _system(comparisons, weights, noise)
+        jacobian, miss = _system(comparisons, weights, noise)
         # What is left beyond the noise is smooth, so it averages over standards, not over points.
         smooth = max(np.mean(miss**2) - (1.2 * noise) ** 2, 0.0)
         # Whitening removes a standard's own error to first order only.
         smooth += middle(np.concatenate([np.abs(it.miss).ravel() for it in comparisons])) ** 4 / 4
         smooth *= len(miss) / len(comparisons) / 2
-        gain = np.linalg.norm(estimator(slopes[:, free]), axis=1)
-        spreads[free] = gain * np.sqrt(noise**2 + smooth)
-    return spreads
+        noise_factor = np.linalg.norm(estimator(jacobian[:, free]), axis=1)
+        uncertainties[free] = noise_factor * np.sqrt(noise**2 + smooth)
+    return uncertainties
 
 
 def _adjusted(
-    case: FixtureCase, influence: Influence, unknown: float, spread: float, limit: float, free: bool
+    case: FixtureCase, influence: Influence, unknown: float, u: float, limit: float, free: bool
 ) -> Adjusted:
     entered = case.number(influence.path) or 0.0
     value = float(f"{_value(influence, unknown):.7g}") if free else entered
-    u = spread * abs(_value_slope(influence, value)) if free else math.inf
-    return Adjusted(influence, entered, value, float(u), bool(spread <= limit))
+    u = u * abs(_value_derivative(influence, value)) if free else math.inf
+    return Adjusted(influence, entered, value, float(u), bool(u <= limit))

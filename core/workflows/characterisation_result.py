@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import RealArray
-from core.measurement.case import LARGEST_SPREAD, FixtureCase, Influence
+from core.measurement.case import LARGEST_UNCERTAINTY, FixtureCase, Influence
 from core.measurement.uncertainty.rounding import with_uncertainty
 from core.sweep import SIMULATED_REMARK
 from core.table import Table
@@ -29,7 +29,7 @@ class Adjusted(NamedTuple):
         return with_uncertainty(self.value, self.u)
 
 
-class Trace(NamedTuple):
+class Residuals(NamedTuple):
     """The distance between one standard's measured and modelled S, over frequency."""
 
     name: str
@@ -39,7 +39,7 @@ class Trace(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class FixtureCalibration:
+class Characterisation:
     """The fitted numbers, and how well the standards match before and after.
 
     Attributes:
@@ -51,33 +51,33 @@ class FixtureCalibration:
 
     entered: FixtureCase
     parameters: tuple[Adjusted, ...]
-    traces: tuple[Trace, ...]
+    residuals: tuple[Residuals, ...]
     noise: float
     settled: bool
     simulated: bool
 
     @property
-    def spreads(self) -> dict[str, float]:
+    def uncertainties(self) -> dict[str, float]:
         """The standard uncertainties of the fitted numbers, by their keys in `[uncertainty]`."""
         fitted = (it for it in self.parameters if math.isfinite(it.u))
-        return {it.influence.key: min(float(f"{it.u:.2g}"), LARGEST_SPREAD) for it in fitted}
+        return {it.influence.key: min(float(f"{it.u:.2g}"), LARGEST_UNCERTAINTY) for it in fitted}
 
     @property
     def case(self) -> FixtureCase:
         """The case with the fitted numbers, and their uncertainties if it has that table."""
         changes = {it.influence.path: it.value for it in self.parameters if it.value != it.entered}
         if self.entered.uncertainty is not None:
-            changes |= {f"uncertainty.{key}": spread for key, spread in self.spreads.items()}
+            changes |= {f"uncertainty.{key}": u for key, u in self.uncertainties.items()}
         return self.entered.changed(changes)
 
     @property
     def residual_before(self) -> float:
         """RMS over all standards."""
-        return _rms([trace.before for trace in self.traces])
+        return _rms([each.before for each in self.residuals])
 
     @property
     def residual_after(self) -> float:
-        return _rms([trace.after for trace in self.traces])
+        return _rms([each.after for each in self.residuals])
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -93,7 +93,7 @@ class FixtureCalibration:
             if not it.determined
         ]
         if self.residual_after > _UNEXPLAINED * math.sqrt(2) * self.noise:
-            worst = max(self.traces, key=lambda trace: _rms([trace.after]))
+            worst = max(self.residuals, key=lambda each: _rms([each.after]))
             warnings.append(
                 f"the residual, {self.residual_after:.2g}, is still well above the noise, most of "
                 f"all for {worst.name}; check its size and the analyser's calibration, or fit "

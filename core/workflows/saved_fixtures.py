@@ -17,7 +17,7 @@ from core.files.atomic import write_atomically
 from core.files.places import user_folder
 from core.measurement.case import FixtureCase
 from core.validation import suggest, validate
-from core.workflows.characterisation_result import FixtureCalibration
+from core.workflows.characterisation_result import Characterisation
 
 FORMAT = 1
 LONGEST_NAME = 80
@@ -51,7 +51,7 @@ class SavedFixture(BaseModel):
         )
         changes |= {path: it for path, it in self.numbers.items() if case.number(path) != it}
         if case.uncertainty is not None:
-            changes |= {f"uncertainty.{key}": spread for key, spread in self.uncertainty.items()}
+            changes |= {f"uncertainty.{key}": u for key, u in self.uncertainty.items()}
         return case.changed(changes)
 
     def matches(self, case: FixtureCase) -> bool:
@@ -59,19 +59,19 @@ class SavedFixture(BaseModel):
         return case.kind == self.fixture and _numbers(case) == self.numbers
 
 
-def save_fixture(name: str, source: FixtureCase | FixtureCalibration) -> SavedFixture:
+def save_fixture(name: str, source: FixtureCase | Characterisation) -> SavedFixture:
     """Save the fixture of a case or of a calibration, in place of any other of this name."""
     name = " ".join(name.split())
     if not 0 < len(name) <= LONGEST_NAME or not name.isprintable():
         raise InputError(f"give the fixture a name of 1 to {LONGEST_NAME} ordinary characters")
     case, findings = source, {}
-    if isinstance(source, FixtureCalibration):
+    if isinstance(source, Characterisation):
         case = source.case
         findings = {
             "simulated": source.simulated,
             "residual_before": source.residual_before,
             "residual_after": source.residual_after,
-            "uncertainty": source.spreads,
+            "uncertainty": source.uncertainties,
         }
     assert isinstance(case, FixtureCase)
     time = datetime.now().astimezone().replace(microsecond=0)
@@ -133,7 +133,7 @@ def _read(path: Path) -> SavedFixture:
 
 
 def _numbers(case: FixtureCase) -> dict[str, float]:
-    paths = (it.path for it in case.spreads.influences() if it.of_fixture)
+    paths = (it.path for it in case.uncertainties.influences() if it.of_fixture)
     return {path: value for path in paths if (value := case.number(path)) is not None}
 
 

@@ -76,7 +76,7 @@ class Command(NamedTuple):
     read: Callable[[Call], str | bytes] | None = None
 
 
-class Table:
+class CommandTable:
     """Commands by header, written as in a manual: `[SENSe<c>]:AVERage[:STATe]`."""
 
     def __init__(self, commands: Mapping[str, Command]) -> None:
@@ -113,7 +113,7 @@ def _split(text: str, separator: str) -> list[str]:
 class ScpiSession:
     """One client's messages, with `separator` between arguments. A refused query sends nothing."""
 
-    def __init__(self, machine: Machine, table: Table, separator: str = ",") -> None:
+    def __init__(self, machine: Machine, table: CommandTable, separator: str = ",") -> None:
         self._separator = separator
         self._machine = machine
         self._table = table

@@ -18,7 +18,7 @@ from instruments.simulator.channel import Channel, Hardware
 from instruments.simulator.devices import Device, device_of, frequencies_of, ports_of
 from instruments.simulator.faults import Faults, garbled, turn_knob
 from instruments.simulator.machine import Machine
-from instruments.simulator.scpi import Command, ScpiSession, Table, TraceData
+from instruments.simulator.scpi import Command, CommandTable, ScpiSession, TraceData
 from instruments.simulator.tables import librevna, named, nanovna, numbered
 
 DEFAULT_NOISE = 1e-4
@@ -96,7 +96,7 @@ class Simulator:
         self.dialect = dialect
         self.machine = Machine(hardware, device, noise, seed)
         self.faults = Faults()
-        self._table = Table(commands)
+        self._table = CommandTable(commands)
         self.machine.preset_ports = ports
         if frequency is not None:
             self.set_sweep(frequency)

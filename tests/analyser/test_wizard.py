@@ -90,9 +90,9 @@ def test_the_calibration_travels_with_the_project(window, bench, wizard, walk, s
     wizard.next_button.click()
     tracking = bench.calibration.terms.tracking
     bench.switch_calibration(False)
-    path = save_project(window.keeper.snapshot(), tmp_path / "work.wavebench")
+    path = save_project(window.projects.snapshot(), tmp_path / "work.wavebench")
     bench.set_calibration(None)
-    window.keeper.adopt(load_project(path), path)
+    window.projects.adopt(load_project(path), path)
     settle()
     assert bench.calibration is None
     assert np.array_equal(bench.stored_calibration.terms.tracking, tracking)

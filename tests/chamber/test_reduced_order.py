@@ -56,9 +56,9 @@ def test_agrees_with_the_full_solver_for_awkward_shapes(changes):
 
 def test_derivative_by_eps_and_the_guesses():
     fixture, eps = make_fixture(EXAMPLE), np.full(2, 7 - 0.3j)
-    s11, slope = fixture.response(BAND, eps)
+    s11, derivative = fixture.response(BAND, eps)
     difference = fixture.response(BAND, eps + 1e-4)[0] - fixture.response(BAND, eps - 1e-4)[0]
-    np.testing.assert_allclose(slope, difference / 2e-4, rtol=1e-6)
+    np.testing.assert_allclose(derivative, difference / 2e-4, rtol=1e-6)
     assert np.nanmin(abs(fixture.guesses(BAND, s11) - eps[0]), axis=1).max() < 1e-8
 
 
@@ -77,8 +77,10 @@ def test_slopes_match_differences_of_the_full_solver(path):
     value, frequency = EXAMPLE.number(path), BAND[1:]
     step = 1e-3 * (value or 1)
     moved = full_s11(EXAMPLE.changed({path: value + step}), frequency, 3.5)
-    slope = make_fixture(EXAMPLE).slopes(frequency, np.array([3.5 + 0j]), [path])[:, 0, 0]
-    np.testing.assert_allclose(slope, (moved - full_s11(EXAMPLE, frequency, 3.5)) / step, rtol=0.01)
+    derivative = make_fixture(EXAMPLE).jacobian(frequency, np.array([3.5 + 0j]), [path])[:, 0, 0]
+    np.testing.assert_allclose(
+        derivative, (moved - full_s11(EXAMPLE, frequency, 3.5)) / step, rtol=0.01
+    )
 
 
 @pytest.mark.parametrize("start_ghz", [0.01, pytest.param(2.0, marks=pytest.mark.slow)])
@@ -110,7 +112,7 @@ def test_a_large_sample_in_a_wide_band_gets_no_larger_model_than_it_needs(eps):
     case = EXAMPLE.changed(size | {"sample.eps": eps, "sweep.stop_ghz": 8.4, "sweep.points": 201})
     fixture = make_fixture(case)
     np.testing.assert_allclose(fixture.fit(solve(case).sweep).eps, eps, rtol=1e-4)
-    assert fixture._model.coverage.reach < 1100  # 1/m; |ε| = 128 would be 2000
+    assert fixture._model.coverage.max_wavenumber < 1100  # 1/m; |ε| = 128 would be 2000
 
 
 def test_data_at_75_ohm_and_perfect_standards_do_no_harm():

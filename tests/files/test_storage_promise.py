@@ -35,6 +35,6 @@ def test_a_project_of_format_1_still_means_the_same():
 
 
 def test_the_window_opens_it(make_window):
-    panel = make_window(PATH).deck.current
+    panel = make_window(PATH).panel_stack.current
     assert panel.readout.figures["ε′"].startswith("4.40")
     assert [entry.name for entry in panel.kept.entries] == ["FR-4", "PTFE, 75 Ω"]

@@ -87,8 +87,8 @@ def test_coaxial_gaps_are_capacitors_in_series():
 @pytest.mark.parametrize("eps", [0.2 - 0.01j, 3 - 0.1j, 40 - 90j])
 def test_derivative(changes, eps):
     case = holder(WR90, 4.0, sample__gap_mm=0.1, holder__conductivity_s_per_m=1e6, **changes)
-    values, slopes = make_fixture(case).response(np.full(3, 1e10), eps + 1e-5 * np.arange(-1, 2))
-    assert (values[2] - values[0]) / 2e-5 == pytest.approx(slopes[1], rel=1e-6)
+    values, jacobian = make_fixture(case).response(np.full(3, 1e10), eps + 1e-5 * np.arange(-1, 2))
+    assert (values[2] - values[0]) / 2e-5 == pytest.approx(jacobian[1], rel=1e-6)
 
 
 @given(st.floats(-30, 30), st.floats(-30, 0.1), st.floats(0.1, 15))

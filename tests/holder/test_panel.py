@@ -17,7 +17,11 @@ def reads(gui, panel):
     def reads(value, caption="ε′"):
         def shown():
             text = panel.readout.figures.get(caption, "—").split()[0]
-            return not panel.veil.reason and text != "—" and abs(float(text) / value - 1) < 0.005
+            return (
+                not panel.stale_overlay.reason
+                and text != "—"
+                and abs(float(text) / value - 1) < 0.005
+            )
 
         gui.waitUntil(shown, timeout=PATIENCE_MS)
 

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from core import InputError, fit, save_case, write_sweep
-from core.materials.dispersion import Law
+from core.materials.dispersion import DispersionModel
 from tests.measurement.rig import holder, measure
 
 BAND = np.linspace(0.1e9, 9e9, 90)
 CASE = holder(length=5.0, uncertainty={"s_parameter": 1e-3})
 OMEGA_EPS0 = 2 * np.pi * BAND * 8.8541878128e-12
-LAWS = {
+MODELS = {
     "constant": ([4.0, 0.02], 4 - 0.08j + 0 * BAND),
     "debye": ([4.2, 20.1, 1.0], 4.2 + 20.1 / (1 + 1j * BAND / 1e9)),
     "cole-cole": ([4.0, 30.0, 3.0, 0.2], 4 + 30 / (1 + (1j * BAND / 3e9) ** 0.8)),
@@ -20,9 +20,9 @@ LAWS = {
 
 
 @pytest.mark.parametrize("conductivity", [False, True])
-@pytest.mark.parametrize("model", LAWS)
+@pytest.mark.parametrize("model", MODELS)
 def test_recovers_the_parameters(model, conductivity):
-    values, eps = LAWS[model]
+    values, eps = MODELS[model]
     eps = eps - 1j * conductivity * 0.03 / OMEGA_EPS0
     case = CASE.changed({"fit.model": model, "fit.conductivity": conductivity})
     result = fit(case, measure(case, BAND, eps))
@@ -31,16 +31,16 @@ def test_recovers_the_parameters(model, conductivity):
     assert not result.warnings
 
 
-@pytest.mark.parametrize("model", LAWS)
+@pytest.mark.parametrize("model", MODELS)
 def test_derivatives(model):
-    law, values = Law(model, True), np.array([*LAWS[model][0], 0.03])
-    eps, slopes = law.evaluate(BAND, values)
+    law, values = DispersionModel(model, True), np.array([*MODELS[model][0], 0.03])
+    eps, jacobian = law.evaluate(BAND, values)
     changed = [law.evaluate(BAND, values + step)[0] for step in 1e-7 * np.eye(len(values))]
-    np.testing.assert_allclose((np.array(changed) - eps).T / 1e-7, slopes, atol=1e-4)
+    np.testing.assert_allclose((np.array(changed) - eps).T / 1e-7, jacobian, atol=1e-4)
 
 
 def test_uncertainties_match_the_scatter_of_the_parameters():
-    values, eps = LAWS["cole-cole"]
+    values, eps = MODELS["cole-cole"]
     laws = [fit(CASE, measure(CASE, BAND, eps, 1e-3, n)).fit_model("cole-cole") for n in range(60)]
     errors = [(law.values - values) / np.diag(law.covariance) ** 0.5 for law in laws]
     np.testing.assert_allclose(np.sqrt(np.mean(np.square(errors), axis=0)), 1, atol=0.25)
@@ -48,7 +48,7 @@ def test_uncertainties_match_the_scatter_of_the_parameters():
 
 
 def test_warns_of_a_wrong_model_and_of_an_unseen_relaxation():
-    relaxing = fit(CASE, measure(CASE, BAND, LAWS["debye"][1], 1e-3))
+    relaxing = fit(CASE, measure(CASE, BAND, MODELS["debye"][1], 1e-3))
     assert "misses the points" in relaxing.fit_model("constant").warnings[0]
     level = fit(CASE, measure(CASE, BAND, 4.0, 1e-3))
     assert "does not show the relaxation" in level.fit_model("debye").warnings[0]
@@ -64,7 +64,7 @@ def test_too_few_points_cost_the_model_but_not_the_points():
 
 def test_from_the_command_line(wavebench, tmp_path):
     save_case(CASE.changed({"fit.model": "debye"}), case := tmp_path / "case.toml")
-    data = write_sweep(measure(CASE, BAND, LAWS["debye"][1]), tmp_path / "ethanol.s2p")
+    data = write_sweep(measure(CASE, BAND, MODELS["debye"][1]), tmp_path / "ethanol.s2p")
     assert "# model_delta_eps: 20.1" in wavebench("fit", case, data)[1]
     assert "\nrelaxation_ghz," in wavebench("fit", case, data, "--table", "model")[1]
     assert ",Analyser noise," in wavebench("fit", case, data, "--table", "budget")[1]

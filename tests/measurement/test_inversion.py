@@ -47,7 +47,7 @@ def test_noise_and_shuffling_leave_the_branch_alone(eps, tan_delta, length, seed
     case = holder(WR90, length)
     frequency = np.random.default_rng(seed).permutation(X_BAND)
     result = fit(case, measure(case, frequency, eps * (1 - 1j * tan_delta), 2e-3, seed))
-    assert np.all(np.abs(result.eps / eps - 1) * result.sensitivity < 0.02)
+    assert np.all(np.abs(result.eps / eps - 1) * result.log_sensitivity < 0.02)
 
 
 @pytest.mark.parametrize("eps", [2.1, 80, 900])
@@ -55,7 +55,7 @@ def test_noise_and_shuffling_leave_the_branch_alone(eps, tan_delta, length, seed
 def test_chamber_with_noise(chamber, eps, start):
     frequency = np.linspace(start, 0.95e9, 61)
     result = chamber.fit(measure(chamber, frequency, eps * (1 - 0.001j), 1e-3))
-    assert np.all(np.abs(result.eps / eps - 1) * result.sensitivity < 0.01)
+    assert np.all(np.abs(result.eps / eps - 1) * result.log_sensitivity < 0.01)
     assert bool(result.flags[0] & Flag.LOW_SENSITIVITY) == (start == 2e6 and eps < 80)
 
 
@@ -140,8 +140,8 @@ def test_every_flag_is_explained():
 
 
 @given(st.lists(st.floats(-1e9, 1e9), min_size=2, max_size=30), st.integers(1, 6))
-def test_running_median(values, reach):
-    half = min(reach, len(values) // 2)
+def test_running_median(values, half_width):
+    half = min(half_width, len(values) // 2)
     padded = np.pad(values, half, mode="reflect")
     expected = [np.median(padded[start : start + 2 * half + 1]) for start in range(len(values))]
-    assert running_median(np.array(values), reach).tolist() == expected
+    assert running_median(np.array(values), half_width).tolist() == expected

@@ -38,7 +38,7 @@ def test_each_dimension_as_a_refit_shows_it(method, line):
     kind = {"end": "short"} if method == "short" else {"fit__method": method}
     case = holder(line, 3.0, sample__gap_mm=0.02, holder__conductivity_s_per_m=1e6, **kind)
     sweep = measure(case, X_BAND[::10], 6 - 0.3j)
-    for it in case.spreads.influences():
+    for it in case.uncertainties.influences():
         value = case.number(it.path)
         if value is None or (it.key == "outer_gap_mm" and line is WR90):
             continue
@@ -101,8 +101,8 @@ def test_a_misspelt_or_negative_uncertainty_is_refused():
         (np.nan, np.nan, "—"),
     ],
 )
-def test_rounding(value, spread, text):
-    assert with_uncertainty(value, spread) == text
+def test_rounding(value, u, text):
+    assert with_uncertainty(value, u) == text
 
 
 @pytest.mark.parametrize(
@@ -117,8 +117,8 @@ def test_rounding(value, spread, text):
         (np.nan, np.nan, "—"),
     ],
 )
-def test_an_unresolved_loss_is_an_upper_limit(value, spread, text):
-    assert loss_text(value, spread) == text
+def test_an_unresolved_loss_is_an_upper_limit(value, u, text):
+    assert loss_text(value, u) == text
 
 
 @pytest.mark.parametrize("method", ["two-port", "nrw"])

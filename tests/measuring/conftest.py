@@ -23,7 +23,11 @@ def reads(until):
     def reads(panel, eps):
         def shown():
             text = panel.readout.figures["ε′"].split()[0]
-            return not panel.veil.reason and text != "—" and abs(float(text) / eps - 1) < 0.004
+            return (
+                not panel.stale_overlay.reason
+                and text != "—"
+                and abs(float(text) / eps - 1) < 0.004
+            )
 
         until(shown)
 

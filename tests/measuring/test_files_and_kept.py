@@ -30,7 +30,7 @@ def test_a_dropped_file_is_fitted_and_a_bad_one_leaves_it(
     drop(window, data_file("board", 4.4))
     reads(panel, 4.4)
     assert not panel.readout.badge.isVisible()
-    assert "board.s1p" in panel.transport.origin.text()
+    assert "board.s1p" in panel.run_controls.origin.text()
     (tmp_path / "cut.s1p").write_text("# Hz S RI\n1 0 0\n2 0\n", encoding="utf-8")
     drop(window, tmp_path / "cut.s1p")
     settle()
@@ -41,8 +41,8 @@ def test_a_dropped_file_is_fitted_and_a_bad_one_leaves_it(
 def test_a_two_port_file_on_the_start_page_opens_the_holder(window, settle, reads, tmp_path):
     drop(window, write_sweep(solve(example_case("holder")).sweep, tmp_path / "ptfe"))
     settle()
-    assert window.deck.kind == "holder"
-    reads(window.deck.current, 2.1)
+    assert window.panel_stack.kind == "holder"
+    reads(window.panel_stack.current, 2.1)
 
 
 def test_a_flagged_point_says_why(panel, sweep_of, settle, tmp_path):
@@ -106,7 +106,7 @@ def test_a_batch_is_kept_overlaid_compared_and_exported(
 def test_a_kept_measurement_holds_its_own_dimensions(panel, data_file, reads, settle):
     panel.open_data([data_file("a", 4)])
     reads(panel, 4)
-    panel.transport.keep.click()
+    panel.run_controls.keep.click()
     panel.form.set_values({"sample.height_mm": 2.0})
     settle()
     (entry,) = panel.kept.entries
@@ -155,9 +155,9 @@ def test_a_project_brings_it_all_back(
     panel.kept.edit(panel.kept.entries[:1], notes="dry", shown=False)
     panel.set_marker(2e9)
     assert window.isWindowModified()
-    window.keeper.save_to(tmp_path / "work.wavebench")
+    window.projects.save_to(tmp_path / "work.wavebench")
     settle()
-    again = make_window(tmp_path / "work.wavebench").deck.current
+    again = make_window(tmp_path / "work.wavebench").panel_stack.current
     reads(again, 3)
     assert again.readout.marker.value == 2
     assert [curve.name for curve in again.spectra.plots[0].curves] == ["Present", "b"]

@@ -44,13 +44,13 @@ def test_the_right_law_lies_on_the_data(panel, settle):
     panel.form.set_values({"sample.material": "FR-4", "uncertainty": {"s_parameter": 1e-4}})
     panel.tabs.setCurrentWidget(panel.views["Dispersion"])
     settle()
-    assert "tanδ" in panel.law.content.parameters.text()
-    assert panel.law.content.doubts.isVisible()  # FR-4 is not constant
-    panel.law.content.law.setCurrentText("Wideband Debye")
+    assert "tanδ" in panel.dispersion.content.parameters.text()
+    assert panel.dispersion.content.warnings.isVisible()  # FR-4 is not constant
+    panel.dispersion.content.model.setCurrentText("Wideband Debye")
     settle()
     assert panel.case.fit.model == "wideband-debye"
-    assert "Δε" in panel.law.content.parameters.text()
-    law, data = panel.law.content.plots[0].curves
+    assert "Δε" in panel.dispersion.content.parameters.text()
+    law, data = panel.dispersion.content.plots[0].curves
     assert law.y == pytest.approx(data.y, rel=1e-4)
 
 
@@ -82,10 +82,10 @@ def test_the_wizard_finds_the_flaw_and_the_fixture_is_recalled(holder, settle):
     add_simulated(wizard, settle, "Nothing", 5.0)
     wizard.fit_button.click()
     settle()
-    assert wizard.calibration.residual_after < 0.1 * wizard.calibration.residual_before
+    assert wizard.characterisation.residual_after < 0.1 * wizard.characterisation.residual_before
     wizard.apply_button.click()
     assert holder.case.holder.length_correction_mm == pytest.approx(0.3, abs=1e-3)
-    holder.fixtures.save("<b>No. 7</b>", wizard.calibration)
+    holder.fixtures.save("<b>No. 7</b>", wizard.characterisation)
     settle()
     assert "from SIMULATED data" in " ".join(holder.notices.messages("note"))
     holder.form.undo_stack.undo()

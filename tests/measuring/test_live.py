@@ -24,7 +24,7 @@ from ui.measuring.session.feed import Source
 def live(panel, until):
     """The panel, running on the simulated analyser with a short sweep."""
     panel.form.set_values({"sweep.points": 101})
-    panel.transport.start.click()
+    panel.run_controls.start.click()
     until(lambda: panel.live.history.first)
     return panel
 
@@ -38,16 +38,16 @@ def test_it_opens_on_the_example_already_solved(panel):
 
 def test_one_click_gives_a_live_trace_and_the_sample_can_be_swapped(window, until, reads):
     window.start_page.offers["simulate"].click()
-    until(lambda: window.deck.current and window.deck.current.live.sweeps_per_second)
-    panel = window.deck.current
+    until(lambda: window.panel_stack.current and window.panel_stack.current.live.sweeps_per_second)
+    panel = window.panel_stack.current
     reads(panel, 3.5)
     assert len(panel.spectra.plots[0].curves[0].y) == 1601
     assert "E5061A" in panel.live.shown.sweep.source
-    panel.transport.virtual.material.setCurrentText("FR-4")
+    panel.run_controls.virtual.material.setCurrentText("FR-4")
     reads(panel, 4.4)
     assert float(panel.readout.figures["tanδ"].split()[0]) == pytest.approx(0.02, abs=0.002)
-    panel.transport.virtual.editors["eps"].setText("9,8")
-    panel.transport.virtual.editors["eps"].edited.emit(9.8)
+    panel.run_controls.virtual.editors["eps"].setText("9,8")
+    panel.run_controls.virtual.editors["eps"].edited.emit(9.8)
     reads(panel, 9.8)
     assert (panel.case.sample.material, panel.case.sample.tan_delta) == (None, 0.02)
     assert panel.feed.running
@@ -61,12 +61,12 @@ def test_from_connect_to_a_correct_read_out(window, until, reads):
         dialog = window.findChild(ConnectDialog)
         dialog.address.setCurrentText(analyser.address)
         dialog.connect_analyser()
-        panel = window.deck.current
+        panel = window.panel_stack.current
         reads(panel, 6.15)
-        assert panel.transport.source.value is Source.ANALYSER
-        assert not panel.transport.virtual.isVisible()
+        assert panel.run_controls.source.value is Source.ANALYSER
+        assert not panel.run_controls.virtual.isVisible()
         panel.feed.bench.disconnect_analyser()
-        assert panel.transport.start.text() == "Start"
+        assert panel.run_controls.start.text() == "Start"
 
 
 def test_the_virtual_sample_follows_the_form_without_a_wrong_result(live, type_into, until):
@@ -78,11 +78,11 @@ def test_the_virtual_sample_follows_the_form_without_a_wrong_result(live, type_i
 
 
 def test_single_gives_one_sweep_and_stop_gives_no_more(live, until):
-    live.transport.start.click()
+    live.run_controls.start.click()
     assert not live.feed.bench.live
     swept = []
     live.feed.swept.connect(swept.append)
-    live.transport.single.click()
+    live.run_controls.single.click()
     until(lambda: not live.feed.listening and not live.live.busy)
     assert swept == [live.live.shown.sweep]
 
@@ -145,7 +145,7 @@ def test_a_bad_value_keeps_the_last_result_and_the_run_goes_on(live, type_into, 
     before = live.live.shown
     until(lambda: live.live.shown is not before)
     assert "wider than the disk" in live.notices.messages("error")[0]
-    assert live.veil.reason
+    assert live.stale_overlay.reason
     type_into(live.form, "sample.diameter_mm", "10")
     live.feed.bench.simulation.simulator.faults.inject("drop")
     live.feed.bench.configure(SweepSettings(points=51, averages=2))
@@ -157,7 +157,7 @@ def test_a_bad_value_keeps_the_last_result_and_the_run_goes_on(live, type_into, 
 def test_the_history_stays_small_and_even_and_ends_with_the_newest(sweep_of, monkeypatch):
     monkeypatch.setattr(history, "_MOST_SWEEPS", 10)
     run, ones = history.History(), np.ones(59)
-    details = {"residual": ones, "sensitivity": ones, "flags": np.zeros(59, int)}
+    details = {"residual": ones, "log_sensitivity": ones, "flags": np.zeros(59, int)}
     result = FitResult(sweep=sweep_of(2), permittivity=ones, error_estimate=0, **details)
     for count in range(1000):
         run.add(replace(result, permittivity=count * ones))

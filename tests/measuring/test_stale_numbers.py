@@ -11,7 +11,7 @@ from core import Sweep, example_case, write_sweep
 from core.calibration.calibration import Calibration
 from core.calibration.extension import PortExtension
 from instruments.acquisition import State
-from ui.measuring.controls import run_controls as transport
+from ui.measuring.controls import run_controls
 from ui.measuring.session.feed import Source
 from ui.theme import colour
 
@@ -23,20 +23,20 @@ def holder(open_panel):
 
 @pytest.fixture
 def running(holder, until):
-    holder.transport.start.click()
+    holder.run_controls.start.click()
     until(lambda: holder.live.history.first)
     return holder
 
 
 def test_the_last_source_is_veiled_and_not_kept_until_a_sweep_comes(holder, until):
-    holder.transport.start.click()
-    assert holder.veil.reason
-    assert not holder.transport.keep.isEnabled()
+    holder.run_controls.start.click()
+    assert holder.stale_overlay.reason
+    assert not holder.run_controls.keep.isEnabled()
     holder.keep()
     assert not holder.kept.entries
-    until(lambda: not holder.veil.reason)
+    until(lambda: not holder.stale_overlay.reason)
     assert "E5061A" in holder.live.shown.sweep.source
-    assert holder.transport.keep.isEnabled()
+    assert holder.run_controls.keep.isEnabled()
 
 
 def test_a_lost_link_veils_the_last_sweep(holder, until):
@@ -45,10 +45,10 @@ def test_a_lost_link_veils_the_last_sweep(holder, until):
         holder.feed.start(Source.ANALYSER)
         until(lambda: holder.live.history.first)
     until(lambda: holder.feed.bench.status.state is State.RECOVERING and not holder.live.busy)
-    assert "does not answer" in holder.veil.reason
-    holder.transport.start.click()
-    assert not holder.veil.reason
-    assert holder.transport.keep.isEnabled()
+    assert "does not answer" in holder.stale_overlay.reason
+    holder.run_controls.start.click()
+    assert not holder.stale_overlay.reason
+    assert holder.run_controls.keep.isEnabled()
 
 
 def test_an_edit_does_not_unveil_a_result_that_has_no_sweep(holder):
@@ -57,7 +57,7 @@ def test_an_edit_does_not_unveil_a_result_that_has_no_sweep(holder):
         holder.feed.start(Source.ANALYSER)
         holder.feed.bench.disconnect_analyser()
     holder.form.set_values({"sample.length_mm": 19.0})
-    assert "press Start" in holder.veil.reason
+    assert "press Start" in holder.stale_overlay.reason
 
 
 def test_a_run_takes_the_ports_that_a_new_method_needs(holder, until, reads):
@@ -77,21 +77,21 @@ def test_a_new_calibration_veils_the_sweep_made_without_it(running, until):
     running.feed.stop()
     running.feed.bench.set_calibration(Calibration(extension=PortExtension(delay_ps=5)))
     until(lambda: not running.live.busy)
-    assert "calibration has changed" in running.veil.reason
-    running.transport.single.click()
-    until(lambda: not running.veil.reason)
+    assert "calibration has changed" in running.stale_overlay.reason
+    running.run_controls.single.click()
+    until(lambda: not running.stale_overlay.reason)
     assert running.live.shown.sweep.calibration
 
 
 def test_a_fit_that_lags_veils_the_run(running, until, monkeypatch):
-    monkeypatch.setattr(transport, "_LONGEST_LAG_S", 0.0)
+    monkeypatch.setattr(run_controls, "_LONGEST_LAG_S", 0.0)
     gate, fit = threading.Event(), running.fitter.fit
     running.fitter.fit = lambda *arguments: gate.wait() and fit(*arguments)
     try:
-        until(lambda: running.veil.reason)
+        until(lambda: running.stale_overlay.reason)
     finally:
         gate.set()
-    until(lambda: not running.veil.reason)
+    until(lambda: not running.stale_overlay.reason)
 
 
 def test_a_bad_file_is_still_named_after_the_next_sweep(running, until, tmp_path):

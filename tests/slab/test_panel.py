@@ -16,7 +16,7 @@ def look_at(panel, settle):
         settle()
         panel.show_view(title)
         settle()
-        assert not panel.views[title].veil.reason
+        assert not panel.views[title].stale_overlay.reason
 
     return look_at
 
@@ -84,7 +84,7 @@ def test_one_port_data_are_refused_in_the_tab(panel, settle, tmp_path):
     core.write_sweep(core.Sweep([9e9, 10e9], [0.5, 0.4]), path := tmp_path / "one.s1p")
     panel.open_data([path])
     settle()
-    assert "two-port" in panel.views["Fit ε"].veil.reason
+    assert "two-port" in panel.views["Fit ε"].stale_overlay.reason
 
 
 @pytest.mark.parametrize("place", [(-50, -50), (50, 50), (3.3, 9.1)])

@@ -82,5 +82,5 @@ def test_dropped_points_become_the_shape(open_panel, window, settle, tmp_path):
     (path := tmp_path / "VEE.CSV").write_text("x,y\n-1,1\n0,0\n1,1\n", encoding="utf-8")
     window.opener.open([path])
     settle()
-    assert window.deck.current is panel and panel.is_current
+    assert window.panel_stack.current is panel and panel.is_current
     assert panel.case.strip.points == ((-1, 1), (0, 0), (1, 1))

@@ -118,9 +118,9 @@ def open_panel(window, settle):
     """`open_panel("bend")` shows that panel in `window` and returns it, solved."""
 
     def open_panel(kind):
-        window.deck.turn_to(kind)
+        window.panel_stack.turn_to(kind)
         settle()
-        return window.deck.panels[kind]
+        return window.panel_stack.panels[kind]
 
     return open_panel
 

@@ -24,14 +24,16 @@ def test_survives_random_use(
 ):
     panel = open_panel(kind)
     assert panel.drawing.shapes and not panel.notices.messages("error")
-    assert not window.keeper.dirty
+    assert not window.projects.dirty
     monkey = Monkey(panel, seed)
     for move in range(moves):
         monkey.act()
         if move % 5 == 4:
             monkey.pause()
         if isinstance(panel, SolverPanel) and not panel.is_current:
-            assert next(iter(panel.views.values())).veil.reason, "an old result looks current"
+            assert next(iter(panel.views.values())).stale_overlay.reason, (
+                "an old result looks current"
+            )
         assert window.minimumSizeHint().width() <= 1366 and window.minimumSizeHint().height() <= 700
 
     window.workspace.status.cancel_jobs()
@@ -40,6 +42,6 @@ def test_survives_random_use(
         panel.solve_now()
         settle()
         assert panel.is_current and not panel.notices.messages("error")
-    window.keeper.save_to(tmp_path / "work.wavebench")
-    gui.waitUntil(lambda: window.keeper.path is not None, timeout=PATIENCE_MS)
-    assert load_project(window.keeper.path).panels[kind].case == panel.case
+    window.projects.save_to(tmp_path / "work.wavebench")
+    gui.waitUntil(lambda: window.projects.path is not None, timeout=PATIENCE_MS)
+    assert load_project(window.projects.path).panels[kind].case == panel.case

@@ -12,16 +12,16 @@ from tests.ui import toy
 LENGTH = "block.length_mm"
 
 
-def veil(panel, title="S-parameters"):
-    return panel.views[title].veil
+def stale_overlay(panel, title="S-parameters"):
+    return panel.views[title].stale_overlay
 
 
 def test_opens_solved_on_its_example(panel, window):
     assert panel.case == toy.EXAMPLE and panel.is_current
     assert "estimated error 2e-9" in panel.status.text()
     assert panel.readings.figures["Length"] == "30.0 mm"
-    assert len(panel.plot.curves) == 2 and not veil(panel).reason
-    assert not window.keeper.dirty
+    assert len(panel.plot.curves) == 2 and not stale_overlay(panel).reason
+    assert not window.projects.dirty
 
 
 def test_cheap_case_is_solved_as_it_is_typed(panel, gui):
@@ -38,33 +38,33 @@ def test_last_good_result_stays_on_error(panel, type_into, settle, text, reason)
     good = panel.solved
     type_into(panel.form, LENGTH, text)
     settle()
-    assert panel.solved is good and veil(panel).isVisible()
+    assert panel.solved is good and stale_overlay(panel).isVisible()
     assert reason in panel.form.row(LENGTH).message.text()
     assert panel.notices.messages("error")[0].startswith("Block › Length: ")
     type_into(panel.form, LENGTH, "30")
     settle()
-    assert panel.is_current and not veil(panel).reason and not panel.notices.messages()
+    assert panel.is_current and not stale_overlay(panel).reason and not panel.notices.messages()
     assert not panel.form.row(LENGTH).message.text()
 
 
 def test_costly_case_waits_for_solve(panel, settle):
     panel.form.set_values({"sweep.points": 90_000})
     settle()
-    assert not panel.is_current and "about 90 s and 3" in veil(panel).reason
+    assert not panel.is_current and "about 90 s and 3" in stale_overlay(panel).reason
     panel.solve_button.click()
     settle()
-    assert panel.is_current and not veil(panel).reason
+    assert panel.is_current and not stale_overlay(panel).reason
 
 
 def test_progress_is_shown_and_cancel_stops_the_solve(panel, window, gui, settle):
     status = window.workspace.status
     toy.gate.clear()
     panel.form.set_values({LENGTH: 20.0})
-    gui.waitUntil(lambda: "Compiling" in veil(panel).reason, timeout=30_000)
+    gui.waitUntil(lambda: "Compiling" in stale_overlay(panel).reason, timeout=30_000)
     gui.waitUntil(status.cancel_button.isVisible, timeout=30_000)
     status.cancel_button.click()
     settle()
-    assert not panel.is_current and "Cancelled" in veil(panel).reason
+    assert not panel.is_current and "Cancelled" in stale_overlay(panel).reason
     toy.gate.set()
     panel.solve_now()
     settle()
@@ -75,7 +75,7 @@ def test_only_the_newest_edit_ends_up_on_show(panel, settle):
     for length in range(10, 40):
         panel.form.set_values({LENGTH: float(length)})
     settle()
-    assert panel.solved[0].block.length_mm == 39 and not veil(panel).reason
+    assert panel.solved[0].block.length_mm == 39 and not stale_overlay(panel).reason
 
 
 def test_views_are_computed_only_when_seen(panel, settle):
@@ -86,11 +86,11 @@ def test_views_are_computed_only_when_seen(panel, settle):
     panel.frequency.set_value(5)
     panel.frequency.moved.emit(5)
     settle()
-    assert "below cut-off" in veil(panel, "Field").reason
+    assert "below cut-off" in stale_overlay(panel, "Field").reason
     panel.frequency.set_value(9)
     panel.form.set_values({LENGTH: 20.0})
     settle()
-    assert panel.map.field.x[-1] == 30 and not veil(panel, "Field").reason
+    assert panel.map.field.x[-1] == 30 and not stale_overlay(panel, "Field").reason
     panel.show_view("Table")
     settle()
     assert "s11_re" in panel.table.table().columns
@@ -129,9 +129,9 @@ def test_parameter_sweep_finds_and_applies_the_best(panel, settle):
     assert "2 of 31 refused" in view.verdict.text()
     view.apply_button.click()
     assert panel.case.block.length_mm == pytest.approx(toy.BEST_LENGTH_MM, abs=0.05)
-    assert not view.veil.reason
+    assert not view.stale_overlay.reason
     panel.form.set_values({"block.eps": 3.0})
-    assert "Out of date" in view.veil.reason
+    assert "Out of date" in view.stale_overlay.reason
 
 
 def test_export_writes_the_result(panel, settle, tmp_path, complaints):
@@ -178,7 +178,7 @@ def test_a_late_answer_does_not_lift_the_veil_of_a_refused_request(panel, settle
     panel.form.set_values({LENGTH: 25.0})
     panel.form.set_values({LENGTH: 20.0})
     settle()
-    assert view.veil.reason == "There is no such view." and not shown
+    assert view.stale_overlay.reason == "There is no such view." and not shown
 
 
 def test_parameter_sweep_is_kept_in_the_project(panel, window, open_panel, settle, tmp_path):
@@ -187,15 +187,15 @@ def test_parameter_sweep_is_kept_in_the_project(panel, window, open_panel, settl
     view.stop.set_value(110)
     view.run()
     settle()
-    assert window.keeper.dirty and "Parameter sweep…" in export_entries(panel)
+    assert window.projects.dirty and "Parameter sweep…" in export_entries(panel)
     before, verdict = view.sweep.table().columns, view.verdict.text()
-    window.keeper.save_to(tmp_path / "swept.wavebench")
+    window.projects.save_to(tmp_path / "swept.wavebench")
     settle()
     window.opener.open([tmp_path / "swept.wavebench"])
     settle()
     again = open_panel("toy")
     again.tabs.setCurrentWidget(view := again.sweep_view)
-    assert again is not panel and not window.keeper.dirty and not view.veil.reason
+    assert again is not panel and not window.projects.dirty and not view.stale_overlay.reason
     np.testing.assert_equal(dict(view.sweep.table().columns), dict(before))
     assert (view.key.value, view.stop.value, view.verdict.text()) == (LENGTH, 110, verdict)
 
@@ -219,7 +219,7 @@ def test_a_stopped_sweep_does_not_claim_the_best(panel, gui, settle, monkeypatch
     settle()
     assert view.verdict.text().startswith("Best so far") and view.run_button.text() == "Run"
     panel.form.set_values({LENGTH: -1.0})
-    assert "Out of date" in view.veil.reason
+    assert "Out of date" in view.stale_overlay.reason
 
 
 def test_messages_name_fields_as_the_form_does(panel):
@@ -245,4 +245,6 @@ def test_a_case_refused_during_a_solve_veils_the_old_result(panel, settle, monke
     monkeypatch.setattr(panel, "cost", refuse)
     panel.form.set_values({LENGTH: 25.0})
     settle()
-    assert "Out of date" in veil(panel).reason and "too large" in panel.notices.messages()[0]
+    assert (
+        "Out of date" in stale_overlay(panel).reason and "too large" in panel.notices.messages()[0]
+    )

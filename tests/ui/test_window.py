@@ -37,7 +37,7 @@ def test_a_dropped_case_opens_its_panel_and_a_bad_file_stops_nothing(
     (tmp_path / "bad.toml").write_text('kind = "toy"\n[blok]\n', encoding="utf-8")
     drop(window, tmp_path / "bad.toml", tmp_path / "good.toml")
     settle()
-    assert window.deck.current.solved[0] == toy.DRAWN
+    assert window.panel_stack.current.solved[0] == toy.DRAWN
     assert "did you mean block?" in complaints()[0]
     assert recent_files() == [tmp_path / "good.toml"]
     answers.files.append(tmp_path / "copy.toml")
@@ -60,11 +60,13 @@ def test_a_project_keeps_the_panels_that_were_never_opened(make_window, settle, 
     project = Project({"chamber": unopened, "toy": PanelState(toy.DRAWN)}, notes="Batch 7")
     path = save_project(replace(project, settings={"panel": "toy"}), tmp_path / "work")
     window = make_window(path)
-    assert window.deck.current.case == toy.DRAWN and list(window.deck.panels) == ["toy"]
+    assert window.panel_stack.current.case == toy.DRAWN and list(window.panel_stack.panels) == [
+        "toy"
+    ]
     assert not window.isWindowModified() and window.windowTitle().startswith("work")
-    window.deck.current.form.set_values({LENGTH: 21.0})
+    window.panel_stack.current.form.set_values({LENGTH: 21.0})
     assert window.isWindowModified()
-    window.keeper.save()
+    window.projects.save()
     settle()
     saved = load_project(path)
     assert saved.panels["toy"].case.block.length_mm == 21 and saved.notes == "Batch 7"
@@ -80,7 +82,7 @@ def test_closing_never_loses_work_unasked(
     for _ in range(3):  # cancelled; the folder is missing; no file is chosen
         window.close()
         settle()
-        assert window.isVisible() and window.keeper.dirty
+        assert window.isVisible() and window.projects.dirty
     assert "Cannot write" in complaints()[0]
     toy.gate.clear()
     panel.form.set_values({LENGTH: 22.0})
@@ -88,25 +90,28 @@ def test_closing_never_loses_work_unasked(
     window.close()
     gui.waitUntil(lambda: not window.isVisible(), timeout=30_000)
     assert load_project(tmp_path / "work.wavebench").panels["toy"].case.block.length_mm == 22
-    assert not window.keeper.recovery.path.exists()
+    assert not window.projects.recovery.path.exists()
 
 
 def test_unsaved_work_is_recovered_after_a_kill(make_window, answers, gui, settle, monkeypatch):
     monkeypatch.setattr("ui.frame.project_manager.AUTOSAVE_MS", 1)
     killed = make_window()
-    killed.deck.turn_to("toy", lambda panel: panel.form.set_values({LENGTH: 44.0}))
-    copy = killed.keeper.recovery.path
+    killed.panel_stack.turn_to("toy", lambda panel: panel.form.set_values({LENGTH: 44.0}))
+    copy = killed.projects.recovery.path
     gui.waitUntil(copy.exists, timeout=30_000)
     killed.shut_down()
     copy = copy.rename(copy.with_name("1-1-dead.wavebench"))  # as if its process had gone
     answers.buttons.append("Recover")
     window = make_window()
-    assert window.deck.current.case.block.length_mm == 44 and window.keeper.dirty
-    assert window.keeper.recovery.path.exists() and not copy.exists()
+    assert window.panel_stack.current.case.block.length_mm == 44 and window.projects.dirty
+    assert window.projects.recovery.path.exists() and not copy.exists()
     answers.buttons.append("Discard")
-    window.keeper.new()
+    window.projects.new()
     settle()
-    assert window.deck.current.case == toy.EXAMPLE and not window.keeper.recovery.path.exists()
+    assert (
+        window.panel_stack.current.case == toy.EXAMPLE
+        and not window.projects.recovery.path.exists()
+    )
 
 
 def test_an_unexpected_error_is_logged_and_shown_once(window, complaints, settle, caplog, tmp_path):
@@ -172,10 +177,10 @@ def test_a_half_made_panel_does_not_upset_a_new_project(window, gui, settle, mon
     def interrupt(form):
         if not made:
             made.append(form)
-            QTimer.singleShot(0, window.keeper.new)
+            QTimer.singleShot(0, window.projects.new)
         ensure_rows(form)
 
     monkeypatch.setattr(CaseForm, "ensure_rows", interrupt)
-    window.deck.turn_to("holder")
+    window.panel_stack.turn_to("holder")
     settle()
-    assert window.deck.current.form is not made[0] and not window.keeper.dirty
+    assert window.panel_stack.current.form is not made[0] and not window.projects.dirty

@@ -4,7 +4,7 @@ import pytest
 from benchmarks.uncertainty import wizard_errors
 from core import Cancelled, InputError, example_case, save_case, write_sweep
 from core.workflows import saved_fixtures as saved
-from core.workflows.characterisation import Standard, calibrate
+from core.workflows.characterisation import KnownSample, characterise
 from tests.measurement.rig import AIR_LINE, WR90, X_BAND, holder, measure
 
 ENTERED = holder(WR90, 20.0, before=40.0)
@@ -17,8 +17,8 @@ EXACT = ENTERED.changed({"uncertainty": {}})
 
 def standards():
     return [
-        Standard(measure(REAL, X_BAND, 1.0, 3e-4, 1), name="empty"),
-        Standard(measure(REAL, X_BAND, 2.1 - 4.2e-4j, 3e-4, 2), {"material": "PTFE"}),
+        KnownSample(measure(REAL, X_BAND, 1.0, 3e-4, 1), name="empty"),
+        KnownSample(measure(REAL, X_BAND, 2.1 - 4.2e-4j, 3e-4, 2), {"material": "PTFE"}),
     ]
 
 
@@ -37,58 +37,58 @@ def test_the_wizard_against_finite_elements(shared):
 
 @pytest.mark.slow
 def test_chamber_walls_from_one_height(chamber):
-    empty = Standard(measure(chamber, np.linspace(0.1e9, 3e9, 801), 1.0, 1e-4))
+    empty = KnownSample(measure(chamber, np.linspace(0.1e9, 3e9, 801), 1.0, 1e-4))
     entered = chamber.case.changed({"chamber.conductivity_s_per_m": 3e7})
-    (walls,) = calibrate(entered, [empty], ["conductivity_s_per_m"]).parameters
+    (walls,) = characterise(entered, [empty], ["conductivity_s_per_m"]).parameters
     assert walls.determined and abs(walls.value - 1.5e7) < 3 * walls.u < 1.5e7
 
 
 def test_finds_the_numbers_despite_a_glitch():
     measurements = standards()
     measurements[0].sweep.s[7] = 0.5
-    found = calibrate(EXACT, measurements, KEYS)
+    found = characterise(EXACT, measurements, KEYS)
     for it in found.parameters:
         assert it.determined and abs(it.value - REAL.number(it.influence.path)) < 3 * it.u
         assert found.case.number(it.influence.path) == it.value
         assert getattr(found.case.uncertainty, it.influence.key) == pytest.approx(it.u, rel=0.06)
-    assert found.parameters[0].u < 0.01 and found.traces[0].after[7] > 0.5
+    assert found.parameters[0].u < 0.01 and found.residuals[0].after[7] > 0.5
 
 
 def test_residual_falls_to_the_noise():
-    found = calibrate(EXACT, standards(), KEYS)
+    found = characterise(EXACT, standards(), KEYS)
     assert found.residual_before > 0.1 and found.residual_after < 7e-4 and not found.warnings
     assert len(found.table().columns["key"]) == 3
-    assert calibrate(ENTERED, standards(), KEYS).case.uncertainty is None
+    assert characterise(ENTERED, standards(), KEYS).case.uncertainty is None
 
 
 def test_an_error_in_a_standard_is_not_blamed_on_the_fixture():
     longer = REAL.changed({"sample.length_mm": 20.03})
-    known = Standard(measure(longer, X_BAND, 6.0, 1e-4), {"eps": 6.0})
-    found = calibrate(ENTERED.changed({"uncertainty.length_mm": 0.03}), [known], KEYS)
+    known = KnownSample(measure(longer, X_BAND, 6.0, 1e-4), {"eps": 6.0})
+    found = characterise(ENTERED.changed({"uncertainty.length_mm": 0.03}), [known], KEYS)
     assert all(abs(it.value - REAL.number(it.influence.path)) < 3 * it.u for it in found.parameters)
 
 
 def test_what_the_data_cannot_determine_stays_as_entered():
-    found = calibrate(EXACT, standards(), [*KEYS, "b_mm"])
+    found = characterise(EXACT, standards(), [*KEYS, "b_mm"])
     (held,) = [it for it in found.parameters if not it.determined]
     assert held.value == held.entered and found.residual_after < 7e-4
     assert found.warnings[0].startswith(f"{held.influence.title}: the data cannot determine")
 
 
 def test_warns_when_the_chosen_numbers_are_not_the_cause():
-    found = calibrate(ENTERED, standards(), ["conductivity_s_per_m"])
+    found = characterise(ENTERED, standards(), ["conductivity_s_per_m"])
     assert any("still well above the noise" in warning for warning in found.warnings)
 
 
 def test_refusals_name_the_cause():
     with pytest.raises(InputError, match="1 to 50 measurements"):
-        calibrate(ENTERED, [])
+        characterise(ENTERED, [])
     with pytest.raises(InputError, match="did you mean a_mm"):
-        calibrate(ENTERED, standards(), ["aa_mm"])
+        characterise(ENTERED, standards(), ["aa_mm"])
     with pytest.raises(InputError, match=r"^low: .*cut-off"):
-        calibrate(ENTERED, [Standard(measure(holder(), [1e9], 1.0), name="low")])
+        characterise(ENTERED, [KnownSample(measure(holder(), [1e9], 1.0), name="low")])
     with pytest.raises(InputError, match="no fixture to calibrate"):
-        calibrate(example_case("slab"), standards())
+        characterise(example_case("slab"), standards())
 
 
 def test_can_be_cancelled():
@@ -97,12 +97,12 @@ def test_can_be_cancelled():
             raise Cancelled
 
     with pytest.raises(Cancelled):
-        calibrate(ENTERED, standards(), KEYS, stop)
+        characterise(ENTERED, standards(), KEYS, stop)
 
 
 @pytest.mark.parametrize("name", ["Bench 2", "../CON", "Стенд <b>#1</b>", "a" * 80])
 def test_saved_under_any_name(name, tmp_path):
-    found = calibrate(ENTERED, standards(), KEYS)
+    found = characterise(ENTERED, standards(), KEYS)
     stored = saved.save_fixture(name, found)
     assert saved.saved_fixtures("holder") == [stored] == [saved.load_fixture(name.upper())]
     assert saved.fixture_path(name).parent == tmp_path / "data" / "fixtures"

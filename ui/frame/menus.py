@@ -40,19 +40,19 @@ class Menus:
         self._help()
 
     def follow_panel(self) -> None:
-        panel = self._window.deck.current
+        panel = self._window.panel_stack.current
         self.undo_group.setActiveStack(panel.form.undo_stack if panel else None)  # type: ignore[arg-type]
         for action in self._panel_only:
             action.setEnabled(panel is not None)
 
     def _file(self) -> None:
         window, add, menu = self._window, self._add, self._menus["File"]
-        add("File", "&New project", window.keeper.new, Keys.New)
+        add("File", "&New project", window.projects.new, Keys.New)
         add("File", "&Open…", window.opener.ask, Keys.Open)
         fill_on_opening(menu.addMenu("Open &recent"), self._list_recent)
         menu.addSeparator()
-        add("File", "&Save project", window.keeper.save, Keys.Save)
-        add("File", "Save project &as…", window.keeper.save_as, "Ctrl+Shift+S")
+        add("File", "&Save project", window.projects.save, Keys.Save)
+        add("File", "Save project &as…", window.projects.save_as, "Ctrl+Shift+S")
         add("File", "Project no&tes…", self._edit_notes)
         menu.addSeparator()
         save_case = add("File", "Save &case as…", window.opener.ask_save_case)
@@ -76,7 +76,7 @@ class Menus:
         self._panel_only += [undo, reset]
 
     def _view(self) -> None:
-        turn_to, menu = self._window.deck.turn_to, self._menus["View"]
+        turn_to, menu = self._window.panel_stack.turn_to, self._menus["View"]
         self._add("View", "Start", partial(turn_to, START), "Ctrl+0")
         listed = [kind for kind, entry in PANELS.items() if not entry.occasional]
         for number, kind in enumerate(listed, start=1):
@@ -94,7 +94,9 @@ class Menus:
 
     def _help(self) -> None:
         window = self._window
-        self._add("Help", "Help on this &panel", lambda: window.show_help(window.deck.kind), "F1")
+        self._add(
+            "Help", "Help on this &panel", lambda: window.show_help(window.panel_stack.kind), "F1"
+        )
         self._add("Help", "&Manual", window.show_help)
         self._add(
             "Help", "&Keyboard and mouse", lambda: window.show_help("window#keyboard-and-mouse")
@@ -105,12 +107,12 @@ class Menus:
 
     def _step(self, step: Callable[[], None]) -> None:
         """Undo or redo, after taking in what is being typed."""
-        if panel := self._window.deck.current:
+        if panel := self._window.panel_stack.current:
             panel.form.commit()
         step()
 
     def _reset(self) -> None:
-        if panel := self._window.deck.current:
+        if panel := self._window.panel_stack.current:
             panel.form.set_case(panel.presets[panel.kind])
 
     def _list_recent(self, menu: QMenu) -> None:
@@ -123,7 +125,7 @@ class Menus:
             add_entry(menu, "Clear the list", forget_recent)
 
     def _list_exports(self, menu: QMenu) -> None:
-        if panel := self._window.deck.current:
+        if panel := self._window.panel_stack.current:
             panel.list_exports(menu)
 
     def _toggle_full_screen(self) -> None:

@@ -14,8 +14,8 @@ from core.files.cases import load_case, save_case
 from core.files.kinds import PROJECT_SUFFIX, file_kind
 from core.files.project import Project, load_project
 from core.progress import Progress
-from ui.frame.panel_stack import Deck
-from ui.frame.project_manager import PROJECT_FILES, Keeper
+from ui.frame.panel_stack import PanelStack
+from ui.frame.project_manager import PROJECT_FILES, ProjectManager
 from ui.frame.recent import note_recent
 from ui.jobs import Job
 from ui.panels.base import Panel
@@ -46,12 +46,14 @@ class _Found:
 class Opener(QObject):
     """Reads in the background, and hands each file to its panel. A bad one stops no other."""
 
-    def __init__(self, workspace: Workspace, deck: Deck, keeper: Keeper) -> None:
+    def __init__(
+        self, workspace: Workspace, panel_stack: PanelStack, projects: ProjectManager
+    ) -> None:
         super().__init__(workspace)
-        self._workspace, self._deck, self._keeper = workspace, deck, keeper
+        self._workspace, self._panels, self._projects = workspace, panel_stack, projects
         self._reading, self._writing = Job(self, "Opening"), Job(self)
         self.measuring_kind = FIRST_MEASURING_PANEL
-        deck.turned.connect(self._note_panel)
+        panel_stack.turned.connect(self._note_panel)
 
     def ask(self) -> None:
         self.open(dialogs.choose_files(self._workspace.window, "Open", _ANY_FILE, many=True))
@@ -62,7 +64,7 @@ class Opener(QObject):
 
     def ask_save_case(self) -> None:
         """Write the case on show to a file that the command line can use."""
-        if (panel := self._deck.current) is None:
+        if (panel := self._panels.current) is None:
             return
         panel.form.commit()
         if panel.form.error is not None:
@@ -74,25 +76,25 @@ class Opener(QObject):
             )
 
     def _note_panel(self) -> None:
-        if self._deck.kind in PANELS and PANELS[self._deck.kind].group == "Measure":
-            self.measuring_kind = self._deck.kind
+        if self._panels.kind in PANELS and PANELS[self._panels.kind].group == "Measure":
+            self.measuring_kind = self._panels.kind
 
     def _take(self, found: _Found) -> None:
         if found.faults:
             shown, rest = found.faults[:_MOST_FAULTS_SHOWN], found.faults[_MOST_FAULTS_SHOWN:]
             dialogs.tell(self._workspace.window, "\n\n".join(shown), "\n".join(rest))
         if found.projects:
-            self._keeper.when_safe(partial(self._hand_out, found))
+            self._projects.when_safe(partial(self._hand_out, found))
         else:
             self._hand_out(found)
 
     def _hand_out(self, found: _Found) -> None:
         for path, project in found.projects.items():
-            self._keeper.adopt(project, path)
+            self._projects.adopt(project, path)
         for case in found.cases.values():
-            self._deck.turn_to(case.kind, partial(_show_case, case))
-        if found.data and self._deck.kind in PANELS:
-            self._deck.turn_to(self._deck.kind, partial(self._offer_data, found.data))
+            self._panels.turn_to(case.kind, partial(_show_case, case))
+        if found.data and self._panels.kind in PANELS:
+            self._panels.turn_to(self._panels.kind, partial(self._offer_data, found.data))
         elif found.data:
             self._measure(found.data)
         for path in (*found.data[:1], *found.cases, *found.projects):
@@ -107,9 +109,9 @@ class Opener(QObject):
     def _measure(self, paths: list[Path]) -> None:
         """In the measuring panel last seen. Before any, two ports suggest the holder."""
         kind = self.measuring_kind
-        if kind not in self._deck.panels and paths[0].suffix.lower() == ".s2p":
+        if kind not in self._panels.panels and paths[0].suffix.lower() == ".s2p":
             kind = "holder"
-        self._deck.turn_to(kind, lambda panel: panel.open_data(paths))
+        self._panels.turn_to(kind, lambda panel: panel.open_data(paths))
 
     def _refuse(self, error: InputError) -> None:
         dialogs.tell(self._workspace.window, sentence(error))

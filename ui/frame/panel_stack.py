@@ -17,7 +17,7 @@ from ui.widgets.controls import label
 from ui.workspace import Workspace
 
 
-class Deck(QStackedWidget):
+class PanelStack(QStackedWidget):
     """Shows the start page or one panel. `turned` fires whenever what it shows has changed."""
 
     turned = Signal()
@@ -31,7 +31,7 @@ class Deck(QStackedWidget):
         self._start_page = start_page
         self._waiting = label(look="muted")
         self._waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._errands: dict[str, list[Callable[[Any], object]]] = {}
+        self._pending: dict[str, list[Callable[[Any], object]]] = {}
         self._loading = Job(self)
         self.addWidget(start_page)
         self.addWidget(self._waiting)
@@ -44,10 +44,10 @@ class Deck(QStackedWidget):
         """Show a panel, importing it in the background if need be, and then call `then` with it."""
         self.kind = kind
         if then is not None:
-            self._errands.setdefault(kind, []).append(then)
+            self._pending.setdefault(kind, []).append(then)
         if kind == START or kind in self.panels:
             self._show()
-            self._run_errands()
+            self._run_pending()
             return
         self._waiting.setText(f"Opening {PANELS[kind].title.lower()}…")
         self._show()
@@ -61,7 +61,7 @@ class Deck(QStackedWidget):
     def clear(self) -> None:
         """Stop and destroy every panel."""
         self._loading.cancel()
-        self._errands.clear()
+        self._pending.clear()
         for _ in self._steps or ():
             pass  # only a whole panel can be shut down
         panels = list(self.panels.values())
@@ -75,7 +75,7 @@ class Deck(QStackedWidget):
             panel.deleteLater()
 
     def _load(self) -> None:
-        wanted = set() if self._steps else {self.kind, *self._errands} - {START, *self.panels}
+        wanted = set() if self._steps else {self.kind, *self._pending} - {START, *self.panels}
 
         def load(progress: Progress) -> list[type[Panel[Any]]]:
             return [panel_class(kind) for kind in wanted]
@@ -95,7 +95,7 @@ class Deck(QStackedWidget):
             self._show()
             self.repaint()  # before the errands start their workers
         else:
-            self._run_errands()
+            self._run_pending()
             return
         self._load()
 
@@ -124,10 +124,10 @@ class Deck(QStackedWidget):
                 command.setVisible(panel is self.current)
         self.turned.emit()
 
-    def _run_errands(self) -> None:
-        for kind in [kind for kind in self._errands if kind in self.panels]:
-            for errand in self._errands.pop(kind):
-                errand(self.panels[kind])
+    def _run_pending(self) -> None:
+        for kind in [kind for kind in self._pending if kind in self.panels]:
+            for action in self._pending.pop(kind):
+                action(self.panels[kind])
 
 
 def panel_class(kind: str) -> type[Panel[Any]]:

@@ -12,7 +12,7 @@ from core.files.project import Project, save_project
 from core.files.recovery import Abandoned, Recovery, abandoned
 from core.progress import Progress
 from ui.frame.navigation import START
-from ui.frame.panel_stack import Deck
+from ui.frame.panel_stack import PanelStack
 from ui.frame.recent import note_recent
 from ui.jobs import Job
 from ui.register import PANELS
@@ -24,14 +24,14 @@ AUTOSAVE_MS = 2000
 PROJECT_FILES = {"Wavebench project": f"*{PROJECT_SUFFIX}"}
 
 
-class Keeper(QObject):
+class ProjectManager(QObject):
     """`changed` fires when the project's file, or whether it has unsaved work, has changed."""
 
     changed = Signal()
 
-    def __init__(self, workspace: Workspace, deck: Deck) -> None:
+    def __init__(self, workspace: Workspace, panel_stack: PanelStack) -> None:
         super().__init__(workspace)
-        self._workspace, self._deck = workspace, deck
+        self._workspace, self._panels = workspace, panel_stack
         self.path: Path | None = None
         self.recovery = Recovery()
         self._edits = self._saved_edits = 0
@@ -52,9 +52,9 @@ class Keeper(QObject):
     def snapshot(self) -> Project:
         """The work as it stands."""
         opened = self._workspace.project
-        settings = {**opened.settings, "panel": self._deck.kind}
+        settings = {**opened.settings, "panel": self._panels.kind}
         project = replace(
-            opened, panels=self._deck.states(), notes=self._workspace.notes, settings=settings
+            opened, panels=self._panels.states(), notes=self._workspace.notes, settings=settings
         )
         for service in self._workspace.services.values():
             project = service.store(project)
@@ -62,13 +62,13 @@ class Keeper(QObject):
 
     def adopt(self, project: Project, path: Path | None) -> None:
         """Put a project in place of the present work."""
-        shown = project.settings.get("panel", self._deck.kind)
+        shown = project.settings.get("panel", self._panels.kind)
         self._saving.cancel()
-        self._deck.clear()
+        self._panels.clear()
         self._workspace.project, self.path, self._workspace.notes = project, path, project.notes
         for service in self._workspace.services.values():
             service.restore(project)
-        self._deck.turn_to(shown if isinstance(shown, str) and shown in PANELS else START)
+        self._panels.turn_to(shown if isinstance(shown, str) and shown in PANELS else START)
         self._mark_saved(self._edits)
 
     def new(self) -> None:
@@ -94,7 +94,7 @@ class Keeper(QObject):
             self.path = written
             note_recent(written)
             self._mark_saved(edits)
-            faulty = [PANELS[kind].title for kind, p in self._deck.panels.items() if p.form.error]
+            faulty = [PANELS[kind].title for kind, p in self._panels.panels.items() if p.form.error]
             remark = f", with the last valid case of: {', '.join(faulty)}" if faulty else ""
             self._workspace.status.say(f"Saved {written}{remark}")
             if then is not None:
@@ -127,8 +127,8 @@ class Keeper(QObject):
         self._workspace.modified.disconnect(self._modified)
 
     def _commit_typing(self) -> None:
-        if self._deck.current is not None:
-            self._deck.current.form.commit()
+        if self._panels.current is not None:
+            self._panels.current.form.commit()
 
     def _modified(self) -> None:
         self._edits += 1

@@ -13,8 +13,8 @@ from ui.frame.manual import Manual
 from ui.frame.menus import Menus
 from ui.frame.navigation import Navigation
 from ui.frame.opening import FIRST_MEASURING_PANEL, Opener
-from ui.frame.panel_stack import Deck
-from ui.frame.project_manager import Keeper
+from ui.frame.panel_stack import PanelStack
+from ui.frame.project_manager import ProjectManager
 from ui.frame.start import StartPage
 from ui.jobs import Job, stop_jobs
 from ui.register import PANELS, SERVICES
@@ -37,22 +37,22 @@ class MainWindow(QMainWindow):
         self.workspace = Workspace(self)
         self.navigation = Navigation()
         self.start_page = StartPage()
-        self.deck = Deck(self.workspace, self.start_page)
-        self.keeper = Keeper(self.workspace, self.deck)
-        self.opener = Opener(self.workspace, self.deck, self.keeper)
+        self.panel_stack = PanelStack(self.workspace, self.start_page)
+        self.projects = ProjectManager(self.workspace, self.panel_stack)
+        self.opener = Opener(self.workspace, self.panel_stack, self.projects)
         self.menus = Menus(self)
         self.manual: Manual | None = None
-        self._starting, self._errand = Job(self), Job(self)
+        self._starting, self._shortcut_job = Job(self), Job(self)
         self._may_close = self._closed = False
         self._lay_out()
-        self.navigation.chosen.connect(self.deck.turn_to)
-        self.deck.turned.connect(self._follow_deck)
-        self.keeper.changed.connect(self._show_title)
+        self.navigation.chosen.connect(self.panel_stack.turn_to)
+        self.panel_stack.turned.connect(self._follow_panels)
+        self.projects.changed.connect(self._show_title)
         self.start_page.offer_taken.connect(self._take_offer)
         self.start_page.file_chosen.connect(lambda path: self.opener.open([path]))
         self.workspace.help_wanted.connect(self.show_help)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
-        self._follow_deck()
+        self._follow_panels()
         self._show_title()
         self.start_page.offers["simulate"].setFocus()
 
@@ -63,8 +63,8 @@ class MainWindow(QMainWindow):
         if file is not None:
             self.opener.open([file])
         elif last in PANELS and not PANELS[last].occasional:
-            self.deck.turn_to(last)
-        self.keeper.offer_recovery()
+            self.panel_stack.turn_to(last)
+        self.projects.offer_recovery()
 
     def set_theme(self, mode: str) -> None:
         remember("theme", mode)
@@ -80,7 +80,7 @@ class MainWindow(QMainWindow):
 
     def add_shortcut(self) -> None:
         picture, say = shortcut.icon_image(), self.workspace.status.say
-        self._errand.start(
+        self._shortcut_job.start(
             lambda _: shortcut.make_shortcut(picture), lambda path: say(f"Added {path}")
         )
 
@@ -89,24 +89,24 @@ class MainWindow(QMainWindow):
         if self._closed:
             return
         self._closed = self._may_close = True
-        self.keeper.shut_down()
+        self.projects.shut_down()
         # Whatever fails, the steps after it must still run. They run last to first.
         with ExitStack() as steps:
             steps.callback(stop_jobs, _CLOSING_SECONDS)
             for service in self.workspace.services.values():
                 steps.callback(service.shut_down)
-            steps.callback(self.deck.clear)
+            steps.callback(self.panel_stack.clear)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self._may_close:
             event.ignore()
-            self.keeper.when_safe(self._close_soon)
+            self.projects.when_safe(self._close_soon)
         elif not self._closed:
-            remember("panel", self.deck.kind)
+            remember("panel", self.panel_stack.kind)
             remember("geometry", bytes(self.saveGeometry().toHex().data()).decode())
             self.hide()
             self.shut_down()
-            self.keeper.recovery.discard()
+            self.projects.recovery.discard()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _dropped_files(event):
@@ -125,7 +125,7 @@ class MainWindow(QMainWindow):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self.navigation)
-        layout.addWidget(self.deck, 1)
+        layout.addWidget(self.panel_stack, 1)
         self.setCentralWidget(centre)
         if not self.restoreGeometry(QByteArray.fromHex(recall("geometry").encode())):
             room = self.screen().availableSize()
@@ -137,8 +137,8 @@ class MainWindow(QMainWindow):
         for service in classes:
             self.workspace.service(service)
 
-    def _follow_deck(self) -> None:
-        self.navigation.select(self.deck.kind)
+    def _follow_panels(self) -> None:
+        self.navigation.select(self.panel_stack.kind)
         self.menus.follow_panel()
 
     def _follow_system(self) -> None:
@@ -147,14 +147,16 @@ class MainWindow(QMainWindow):
 
     def _show_title(self) -> None:
         # Qt takes "[*]" for the place of the mark of unsaved work, unless it is doubled.
-        self.setWindowTitle(f"{self.keeper.name.replace('[*]', '[*][*]')}[*] – Wavebench")
-        self.setWindowModified(self.keeper.dirty)
+        self.setWindowTitle(f"{self.projects.name.replace('[*]', '[*][*]')}[*] – Wavebench")
+        self.setWindowModified(self.projects.dirty)
 
     def _take_offer(self, offer: str) -> None:
         if offer == "simulate":
-            self.deck.turn_to(FIRST_MEASURING_PANEL, lambda panel: panel.start_simulated())
+            self.panel_stack.turn_to(FIRST_MEASURING_PANEL, lambda panel: panel.start_simulated())
         elif offer == "connect":
-            self.deck.turn_to(self.opener.measuring_kind, lambda panel: panel.connect_analyser())
+            self.panel_stack.turn_to(
+                self.opener.measuring_kind, lambda panel: panel.connect_analyser()
+            )
         else:
             {"open": self.opener.ask, "help": self.show_help, "shortcut": self.add_shortcut}[
                 offer

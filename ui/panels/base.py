@@ -37,7 +37,7 @@ from ui.widgets.controls import (
     set_look,
     stack,
 )
-from ui.widgets.notices import Notices, Veil
+from ui.widgets.notices import Notices, StaleOverlay
 from ui.workspace import Shortcut, Workspace
 
 SomeCase = TypeVar("SomeCase", bound=Case)
@@ -169,8 +169,8 @@ class Panel(QWidget, Generic[SomeCase]):
         set_look(self.status, look)
 
     def set_stale(self, reason: str, patient: bool = False) -> None:
-        """Veil the results and say why; no reason lifts the veil. See `Veil.set_reason`."""
-        self.veil.set_reason(reason, patient)
+        """Veil the results and say why; no reason lifts the veil. See `StaleOverlay.set_reason`."""
+        self.stale_overlay.set_reason(reason, patient)
 
     def export(self, content: Export, path: Path) -> None:
         """Write a file in the background."""
@@ -226,7 +226,7 @@ class Panel(QWidget, Generic[SomeCase]):
         self.right.addWidget(results := QWidget(), 1)
         self.right.addWidget(self.notices)
         self.results = stack(results)
-        self.veil = Veil(results)
+        self.stale_overlay = StaleOverlay(results)
 
     def _list_presets(self, menu: QMenu) -> None:
         for name, case in self.presets.items():

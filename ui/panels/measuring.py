@@ -18,7 +18,7 @@ from core.sweep import Sweep
 from ui.forms.rules import FormRules
 from ui.measuring.controls.kept_list import KeptList
 from ui.measuring.controls.messages import Messages
-from ui.measuring.controls.run_controls import Transport
+from ui.measuring.controls.run_controls import RunControls
 from ui.measuring.fixture_setup.menu import FixtureMenu
 from ui.measuring.report.button import Reporter
 from ui.measuring.session.feed import Feed, Source
@@ -31,7 +31,7 @@ from ui.measuring.session.scene import Layer, Scene
 from ui.measuring.views.budget import BudgetView
 from ui.measuring.views.compare import Comparison
 from ui.measuring.views.deferred import Deferred
-from ui.measuring.views.dispersion import LawView
+from ui.measuring.views.dispersion import DispersionView
 from ui.measuring.views.readout import Readout
 from ui.measuring.views.smith import FitChart
 from ui.measuring.views.spectra import PERMITTIVITY, Quantity, Spectra
@@ -80,7 +80,7 @@ class MeasuringPanel(Panel[SomeCase]):
         self.feed = Feed(self, self.workspace, self.case, self.ports_needed, self._record)
         self.messages = Messages(self)
         self.fixtures = FixtureMenu(self)
-        self.transport = Transport(self)
+        self.run_controls = RunControls(self)
         self.reporter = Reporter(self)
         yield
         self._lay_out_results()
@@ -186,7 +186,7 @@ class MeasuringPanel(Panel[SomeCase]):
 
     def case_changed(self, case: SomeCase) -> None:
         virtual = self.virtual_case()
-        self.transport.virtual.show_sample(virtual.dielectric)
+        self.run_controls.virtual.show_sample(virtual.dielectric)
         self.feed.follow_case(virtual)
         if not self._restored:
             return
@@ -255,19 +255,19 @@ class MeasuringPanel(Panel[SomeCase]):
         width = self.fontMetrics().averageCharWidth() * _SIDE_CHARACTERS
         halves.setSizes([9 * width, 4 * width])
         side.setMinimumWidth(width * 3 // 4)
-        self.bar.insertWidget(0, self.transport.main)
+        self.bar.insertWidget(0, self.run_controls.main)
         self.bar.addWidget(self.reporter.button)
-        self.right.insertWidget(1, self.transport.details)
+        self.right.insertWidget(1, self.run_controls.details)
 
     def _add_usual_views(self) -> None:
         self.spectra = self.add_spectra("Permittivity", PERMITTIVITY)
         self.budget = Deferred(partial(BudgetView, self.form))
-        self.law = Deferred(partial(LawView, self.form))
+        self.dispersion = Deferred(partial(DispersionView, self.form))
         self.timeline = Deferred(partial(Timeline, self.live.history, self.logger))
         self.comparison = Deferred(partial(Comparison, self.kept))
         for title, view in (
             ("Uncertainty", self.budget),
-            ("Dispersion", self.law),
+            ("Dispersion", self.dispersion),
             ("Over time", self.timeline),
             ("Compare", self.comparison),
         ):
@@ -303,7 +303,7 @@ class MeasuringPanel(Panel[SomeCase]):
         self._wait("Fitting…")
 
     def _wait(self, reason: str) -> None:
-        self.transport.follow()
+        self.run_controls.follow()
         self.messages.expect_result()
         if self.form.error is None:
             self.set_stale(reason, patient=True)
@@ -336,13 +336,13 @@ class MeasuringPanel(Panel[SomeCase]):
             self.show_error(None)
             self.set_stale("")
         self.messages.show_warnings()
-        self.transport.follow()
+        self.run_controls.follow()
         self._show_scene()
 
     def _failed(self, error: InputError) -> None:
         self.show_error(error)
         self.set_stale("Out of date: see the message below" if self.live.shown else "No result")
-        self.transport.follow()
+        self.run_controls.follow()
 
     def _cancelled(self) -> None:
         self.feed.stop()
@@ -353,7 +353,7 @@ class MeasuringPanel(Panel[SomeCase]):
         self.messages.expect_result()
         if self.live.current:
             self._fitted()
-        elif not self.live.busy and self.veil.reason.endswith("…"):
+        elif not self.live.busy and self.stale_overlay.reason.endswith("…"):
             self.set_stale(_NO_SWEEP)
         if self.live.sweep is not None and not self.live.sweep.simulated:
             self.workspace.modified.emit()

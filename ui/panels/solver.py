@@ -21,7 +21,7 @@ from ui.panels.sweeps import SweepView
 from ui.panels.views import View
 from ui.plots.canvas import Canvas
 from ui.widgets.controls import Readings, button, set_look
-from ui.widgets.notices import Veil
+from ui.widgets.notices import StaleOverlay
 from ui.workspace import Workspace
 
 SomeResult = TypeVar("SomeResult", bound=Result)
@@ -66,7 +66,7 @@ class SolverPanel(Panel[SomeCase], Generic[SomeCase, SomeResult]):
         self.job.cancelled.connect(self._cancelled)
         self._ticker = QTimer(self, interval=_PROGRESS_MS)
         self._ticker.timeout.connect(self._show_progress)
-        self._readings_veil = Veil(self.readings)
+        self._readings_overlay = StaleOverlay(self.readings)
         self.solve_button = button("Solve", self.solve_now, tip="Solve the case (F5)")
         self.bar.addWidget(self.solve_button)
         self.add_command("Run", "&Solve", self.solve_now, "F5")
@@ -191,7 +191,7 @@ class SolverPanel(Panel[SomeCase], Generic[SomeCase, SomeResult]):
         # No veil covers the warnings, so those of another case must go.
         warnings = self.solved[1].warnings if self.solved and (patient or not reason) else ()
         self.notices.post("result", map(self.form.in_words, warnings))
-        self._readings_veil.set_reason(reason and " ", patient)
+        self._readings_overlay.set_reason(reason and " ", patient)
         for view in self.views.values():
             independent = patient and view in self._case_views
             view.set_stale("" if independent else reason, patient)

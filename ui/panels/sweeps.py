@@ -21,7 +21,7 @@ from ui.jobs import Job, call_on_gui
 from ui.plots.curves import Axis, Curve, Mark
 from ui.plots.plot import Plot
 from ui.widgets.controls import Choice, ElidedLabel, button, row, sentence, set_look, stack
-from ui.widgets.notices import Veil
+from ui.widgets.notices import StaleOverlay
 
 if TYPE_CHECKING:
     from ui.panels.solver import SolverPanel
@@ -55,8 +55,8 @@ class SweepView(QWidget):
         self.verdict = ElidedLabel()
         self.plot = _SweepPlot(self)
         self.plot.empty_text = "Choose a parameter and its range, then press Run."
-        self.veil = Veil(self.plot)
-        self.plot.tools.append(self.veil)
+        self.stale_overlay = StaleOverlay(self.plot)
+        self.plot.tools.append(self.stale_overlay)
         ranges = ("from", self.start, "to", self.stop, "steps", self.steps)
         stack(
             self,
@@ -145,7 +145,7 @@ class SweepView(QWidget):
             self._suggest_range()
         if self.sweep is not None:
             stale = "Out of date: the case has changed; press Run"
-            self.veil.set_reason("" if same and form.error is None else stale)
+            self.stale_overlay.set_reason("" if same and form.error is None else stale)
             self._plot()
 
     def _suggest_range(self) -> None:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from core.errors import InputError
 from ui.jobs import Job, Work
 from ui.widgets.controls import sentence, stack
-from ui.widgets.notices import Veil
+from ui.widgets.notices import StaleOverlay
 
 
 class View(QWidget):
@@ -19,7 +19,7 @@ class View(QWidget):
         super().__init__()
         stack(self, content)
         self.title = title
-        self.veil = Veil(self)
+        self.stale_overlay = StaleOverlay(self)
         self.job = Job(self, f"Computing: {title}")
         self.job.cancelled.connect(self._cancelled)
         self._update = update
@@ -71,7 +71,7 @@ class View(QWidget):
 
     def _set_own(self, reason: str, patient: bool = False) -> None:
         self._own = (reason, patient)
-        self.veil.set_reason(*(self._inherited if self._inherited[0] else self._own))
+        self.stale_overlay.set_reason(*(self._inherited if self._inherited[0] else self._own))
 
     def _failed(self, error: InputError) -> None:
         self._set_own(sentence(error))

@@ -15,7 +15,7 @@ from core.units import format_number, format_quantity
 from ui.plots import painting
 from ui.plots.canvas import Canvas, Range
 from ui.plots.curves import FREQUENCY, Axis, Curve, curves_table, keep_peaks, pen_for
-from ui.plots.plot import Plot, Trace
+from ui.plots.plot import PlacedCurve, Plot
 from ui.plots.rulers import round_step
 from ui.theme import colour
 
@@ -32,7 +32,7 @@ class _Disc(Plot):
     def populate(self) -> None:
         super().populate()
         self.box.setAspectLocked(True)
-        self.box.addItem(painting.Layer(self.paint_grid, 0), ignoreBounds=True)
+        self.box.addItem(painting.PaintedItem(self.paint_grid, 0), ignoreBounds=True)
 
     def whole_range(self) -> tuple[Range, Range]:
         # Room for the labels round the rim.
@@ -92,7 +92,7 @@ class PolarPlot(_Disc):
         radius, angle = self._radius(curve.y), np.radians(np.asarray(curve.x, float))
         return radius * np.cos(angle), radius * np.sin(angle)
 
-    def kept_points(self, trace: Trace, x: RealArray, y: RealArray, area: QRectF) -> IntArray:
+    def kept_points(self, trace: PlacedCurve, x: RealArray, y: RealArray, area: QRectF) -> IntArray:
         near = area.adjusted(-50, -50, 50, 50)
         inside = (x > near.left()) & (x < near.right()) & (y > near.top()) & (y < near.bottom())
         bins = int(1500 * min(len(x) / max(inside.sum(), 1), 20))

@@ -93,7 +93,7 @@ class FieldMap(Canvas):
 
     def populate(self) -> None:
         self.box.setAspectLocked(True)
-        self.box.addItem(painting.Layer(self._paint_field, 0), ignoreBounds=True)
+        self.box.addItem(painting.PaintedItem(self._paint_field, 0), ignoreBounds=True)
         self._bar = _ColourBar(self)
         self.view.scene().addItem(self._bar)
 

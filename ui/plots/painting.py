@@ -13,7 +13,7 @@ _MOST_TURNS = 16
 _FAR = 1e5  # pixels; Qt draws slowly or wrongly beyond
 
 
-class Layer(pg.GraphicsObject):
+class PaintedItem(pg.GraphicsObject):
     """An item that covers the view. Its function gets a painter, the map to pixels and the area."""
 
     def __init__(self, paint: Callable[[QPainter, QTransform, QRectF], None], depth: float) -> None:

@@ -31,7 +31,7 @@ _REACH_PIXELS = 40
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
+class PlacedCurve:
     """A curve as it is placed in the scene."""
 
     curve: Curve
@@ -60,7 +60,7 @@ class Plot(Canvas):
         self.marks: Sequence[Mark] = ()
         self.marker: float | None = None
         self.empty_text = ""
-        self.traces: list[Trace] = []
+        self.traces: list[PlacedCurve] = []
         self._linked: list[Plot] = [self]
         self.legend = Legend()
         self.legend.toggled.connect(self.redraw)
@@ -127,11 +127,11 @@ class Plot(Canvas):
             self.picked.emit(found[0].index, found[1])
 
     def populate(self) -> None:
-        self.box.addItem(painting.Layer(self.paint_data, 10), ignoreBounds=True)
+        self.box.addItem(painting.PaintedItem(self.paint_data, 10), ignoreBounds=True)
 
     def redraw(self) -> None:
         self.traces = [
-            Trace(curve, index, shade, *self.place(curve), _flags(curve))
+            PlacedCurve(curve, index, shade, *self.place(curve), _flags(curve))
             for index, (curve, shade) in enumerate(
                 zip(self.curves, shades(self.curves), strict=True)
             )
@@ -170,7 +170,7 @@ class Plot(Canvas):
             high += (high - low) * line / max(self.box.height() - line, 2 * line)
         return self.x_axis.range_for(across, 0.01), (low, high)
 
-    def nearest(self, place: QPointF) -> tuple[Trace, int] | None:
+    def nearest(self, place: QPointF) -> tuple[PlacedCurve, int] | None:
         """The trace and the index of the point under the cursor."""
         width, height = self.box.viewPixelSize()
         found, least = None, float(_REACH_PIXELS)
@@ -205,7 +205,7 @@ class Plot(Canvas):
             painter.drawText(area, flags, self.empty_text)
 
     def paint_traces(
-        self, painter: QPainter, traces: Sequence[Trace], to_pixels: QTransform, area: QRectF
+        self, painter: QPainter, traces: Sequence[PlacedCurve], to_pixels: QTransform, area: QRectF
     ) -> None:
         for trace in sorted(traces, key=lambda trace: trace.curve.style != "faint"):
             self._paint_trace(painter, trace, to_pixels, area)
@@ -219,7 +219,7 @@ class Plot(Canvas):
             corners = np.array([x - 5, x + 5, x]), area.top() + np.array([0.0, 0.0, 7.0])
             painter.drawPolygon(painting.polygon(*corners))
 
-    def kept_points(self, trace: Trace, x: RealArray, y: RealArray, area: QRectF) -> IntArray:
+    def kept_points(self, trace: PlacedCurve, x: RealArray, y: RealArray, area: QRectF) -> IntArray:
         """The indices of the points worth drawing, given their pixels."""
         if not np.all(x[1:] >= x[:-1]):
             return np.union1d(keep_peaks(x, 2000), keep_peaks(y, 2000))
@@ -228,7 +228,7 @@ class Plot(Canvas):
         return first + keep_peaks(y[first : last + 1], max(int(area.width()), 100))
 
     def _paint_trace(
-        self, painter: QPainter, trace: Trace, to_pixels: QTransform, area: QRectF
+        self, painter: QPainter, trace: PlacedCurve, to_pixels: QTransform, area: QRectF
     ) -> None:
         x, y = painting.pixels(to_pixels, trace.x, trace.y)
         kept = self.kept_points(trace, x, y, area)

@@ -71,7 +71,7 @@ class Notices(QScrollArea):
         self.updateGeometry()
 
 
-class Veil(QWidget):
+class StaleOverlay(QWidget):
     """Pales a widget whose content is out of date, and says why. The mouse goes through it."""
 
     def __init__(self, covered: QWidget) -> None:

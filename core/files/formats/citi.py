@@ -9,7 +9,7 @@ import numpy as np
 from core.arrays import ComplexArray, RealArray
 from core.errors import InputError
 from core.files.formats import network
-from core.files.formats.numbers import Line, parse_rows
+from core.files.formats.numbers import NumberedLine, parse_rows
 from core.files.formats.options import Options, parse_ohms
 from core.sweep import Sweep
 
@@ -20,10 +20,10 @@ _OPENERS = ("VAR_LIST_BEGIN", "SEG_LIST_BEGIN", "BEGIN")
 
 @dataclass
 class _Package:
-    variables: list[Line] = field(default_factory=list)
-    arrays: list[Line] = field(default_factory=list)
-    lists: list[list[Line]] = field(default_factory=list)
-    blocks: list[list[Line]] = field(default_factory=list)
+    variables: list[NumberedLine] = field(default_factory=list)
+    arrays: list[NumberedLine] = field(default_factory=list)
+    lists: list[list[NumberedLine]] = field(default_factory=list)
+    blocks: list[list[NumberedLine]] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 
 
@@ -61,7 +61,7 @@ def read_citi(lines: list[str], given: Options) -> Sweep:
 
 def _scan(lines: list[str]) -> _Package:
     package = _Package()
-    stripped = (Line(number, text.strip().upper()) for number, text in enumerate(lines, 1))
+    stripped = (NumberedLine(number, text.strip().upper()) for number, text in enumerate(lines, 1))
     remaining = (line for line in stripped if line.text and line.text[0] not in "#!")
     for line in remaining:
         keyword = line.text.split()[0]
@@ -79,7 +79,7 @@ def _scan(lines: list[str]) -> _Package:
     return package
 
 
-def _block(opener: Line, remaining: Iterator[Line]) -> list[Line]:
+def _block(opener: NumberedLine, remaining: Iterator[NumberedLine]) -> list[NumberedLine]:
     block = [opener]
     for line in remaining:
         if line.text.endswith("END"):
@@ -102,7 +102,7 @@ def _frequencies(package: _Package) -> RealArray:
     lines = package.lists[index]
     if not lines[0].text.startswith("SEG"):
         return parse_rows(lines).values
-    segments = _columns([Line(number, text[3:]) for number, text in lines], 3)
+    segments = _columns([NumberedLine(number, text[3:]) for number, text in lines], 3)
     points = segments[:, 2]
     # The data bound the count, so that a wrong one cannot ask for all the memory.
     held = max(map(len, package.blocks), default=0)
@@ -111,7 +111,7 @@ def _frequencies(package: _Package) -> RealArray:
     return np.concatenate([np.linspace(start, stop, int(count)) for start, stop, count in segments])
 
 
-def _values(heading: Line, block: list[Line], points: int) -> ComplexArray:
+def _values(heading: NumberedLine, block: list[NumberedLine], points: int) -> ComplexArray:
     form = heading.text.split()[-1]
     if form not in _FORMS:
         raise InputError(
@@ -127,7 +127,7 @@ def _values(heading: Line, block: list[Line], points: int) -> ComplexArray:
     return network.to_complex(pairs[:, 0], pairs[:, 1], _FORMS[form])
 
 
-def _columns(lines: list[Line], width: int) -> RealArray:
+def _columns(lines: list[NumberedLine], width: int) -> RealArray:
     rows = parse_rows(lines, lambda text: text.replace(",", " ").split())
     if len(wrong := np.flatnonzero(rows.counts != width)):
         raise InputError(f"line {lines[wrong[0]].number}: {width} numbers belong here; correct it")

@@ -9,7 +9,7 @@ from core.arrays import RealArray
 from core.errors import InputError
 from core.files.formats import network
 from core.files.formats.csv_columns import Column, interpret
-from core.files.formats.csv_layout import Sheet, split_cells
+from core.files.formats.csv_layout import CsvSheet, split_cells
 from core.files.formats.csv_traces import pair_columns
 from core.files.formats.numbers import check_last_number, parse_rows
 from core.files.formats.options import UNITS, Options, UnstatedOptions, parse_ohms
@@ -21,7 +21,7 @@ _IMPEDANCE_REMARK = re.compile(
 )
 
 
-def read_csv(sheet: Sheet, line_count: int, given: Options) -> Sweep:
+def read_csv(sheet: CsvSheet, line_count: int, given: Options) -> Sweep:
     """The sweep in a table. `given` stands in for what the column names leave open."""
     columns = _columns(sheet)
     used = [index for index, column in enumerate(columns) if column.part not in ("other", "time")]
@@ -35,7 +35,7 @@ def read_csv(sheet: Sheet, line_count: int, given: Options) -> Sweep:
     return network.with_provenance(sweep, sheet.remarks)
 
 
-def _columns(sheet: Sheet) -> list[Column]:
+def _columns(sheet: CsvSheet) -> list[Column]:
     if not sheet.names:
         width = len(split_cells(sheet.rows[0].text, sheet.separator))
         return [Column("frequency"), *[Column()] * (width - 1)]
@@ -56,7 +56,7 @@ def _columns(sheet: Sheet) -> list[Column]:
     return columns
 
 
-def _table(sheet: Sheet, used: list[int], width: int, line_count: int) -> RealArray:
+def _table(sheet: CsvSheet, used: list[int], width: int, line_count: int) -> RealArray:
     """The numbers in the used columns, shape (rows, columns)."""
     for number, text in sheet.rows:
         count = len(split_cells(text, sheet.separator))
@@ -78,7 +78,7 @@ def _table(sheet: Sheet, used: list[int], width: int, line_count: int) -> RealAr
     return rows.values.reshape(-1, len(used))
 
 
-def _hertz(axes: list[tuple[Column, RealArray]], sheet: Sheet, given: Options) -> RealArray:
+def _hertz(axes: list[tuple[Column, RealArray]], sheet: CsvSheet, given: Options) -> RealArray:
     """The frequencies. Where each trace has a column of its own, they must agree."""
     (first, values), *others = axes
     unit = first.unit or _unit_in_remarks(sheet.remarks) or given.unit or _assume_hertz(values)

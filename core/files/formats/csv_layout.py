@@ -7,7 +7,7 @@ from itertools import takewhile, zip_longest
 
 from core.errors import InputError
 from core.files.formats.csv_columns import interpret
-from core.files.formats.numbers import Line, is_number
+from core.files.formats.numbers import NumberedLine, is_number
 
 _LINES_SEARCHED = 500
 _HEADER_LINES = 4
@@ -17,12 +17,12 @@ _COMMENT_STARTS = ("#", "!", '"#', '"!', "%", "//")
 
 
 @dataclass
-class Sheet:
+class CsvSheet:
     """A table's column names, if it has any, and its rows as text."""
 
     separator: str | None
     names: list[str]
-    rows: list[Line] = field(default_factory=list)
+    rows: list[NumberedLine] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 
@@ -41,9 +41,13 @@ def split_cells(text: str, separator: str | None) -> list[str]:
     return cells
 
 
-def find_sheet(lines: list[str]) -> Sheet | None:
+def find_sheet(lines: list[str]) -> CsvSheet | None:
     """The first table with named columns, or else the first rows of numbers, if there are any."""
-    head = [Line(*line) for line in enumerate(lines[:_LINES_SEARCHED], 1) if line[1].strip(" ,;\t")]
+    head = [
+        NumberedLine(*line)
+        for line in enumerate(lines[:_LINES_SEARCHED], 1)
+        if line[1].strip(" ,;\t")
+    ]
     nameless = None
     for index, line in enumerate(head):
         separator = _separator(line.text)
@@ -52,15 +56,15 @@ def find_sheet(lines: list[str]) -> Sheet | None:
             continue
         if named := _header(head[max(0, index - _HEADER_LINES) : index], separator, len(cells)):
             names, last = named
-            return _fill(Sheet(separator, names), lines, last)
+            return _fill(CsvSheet(separator, names), lines, last)
         if nameless is None and all(map(is_number, cells)):
-            nameless = Sheet(separator, []), _start_of_rows(head[: index + 1], separator)
+            nameless = CsvSheet(separator, []), _start_of_rows(head[: index + 1], separator)
         elif nameless is not None and line.number > nameless[1] + _HEADER_LINES:
             break
     return _fill(nameless[0], lines, nameless[1]) if nameless else None
 
 
-def _start_of_rows(head: list[Line], separator: str | None) -> int:
+def _start_of_rows(head: list[NumberedLine], separator: str | None) -> int:
     """The count of lines above the rows. A damaged first row is a row, so that it is refused."""
     width = len(split_cells(head[-1].text, separator))
     start = head[-1].number
@@ -83,7 +87,9 @@ def _separator(row: str) -> str | None:
     )
 
 
-def _header(above: list[Line], separator: str | None, width: int) -> tuple[list[str], int] | None:
+def _header(
+    above: list[NumberedLine], separator: str | None, width: int
+) -> tuple[list[str], int] | None:
     """The names of the columns, with any rows of parameters and units, and their last line."""
     for index in range(len(above)):
         names = _names(above[index].text, separator, width)
@@ -112,7 +118,7 @@ def _is_header(names: list[str]) -> bool:
     return len(names) > 1 and bool(parts & {"frequency", "time"}) and not any(map(is_number, names))
 
 
-def _header_follows(lines: list[Line], separator: str | None, width: int) -> bool:
+def _header_follows(lines: list[NumberedLine], separator: str | None, width: int) -> bool:
     """A row of units looks like a header too, but it belongs to the one above it."""
     rows = (_names(line.text, separator, width) for line in lines)
     return any(_is_header([name for name in row if not _UNIT.fullmatch(name)]) for row in rows)
@@ -140,14 +146,14 @@ def _names(text: str, separator: str | None, width: int) -> list[str]:
     return names
 
 
-def _fill(sheet: Sheet, lines: list[str], above: int) -> Sheet:
+def _fill(sheet: CsvSheet, lines: list[str], above: int) -> CsvSheet:
     """Add the rows below the first `above` lines, and the remarks above those rows."""
     head = lines[:above] + list(takewhile(lambda text: not _is_row(text), lines[above:]))
     sheet.remarks = [_remark(text) for text in head if _is_comment(text)]
     opened = any(text.lstrip(' ,;\t"').upper().startswith("BEGIN") for text in head)
     for number, text in enumerate(lines[above:], above + 1):
         if text[:1].isdigit():
-            sheet.rows.append(Line(number, text))
+            sheet.rows.append(NumberedLine(number, text))
             continue
         content = text.strip(' ,;\t"')
         if _END.match(content):
@@ -159,7 +165,7 @@ def _fill(sheet: Sheet, lines: list[str], above: int) -> Sheet:
         if sheet.rows and content[0].isalpha() and _is_header(split_cells(text, sheet.separator)):
             sheet.notices.append(f"only its first table was read, up to line {number - 1}")
             return sheet
-        sheet.rows.append(Line(number, text))
+        sheet.rows.append(NumberedLine(number, text))
     if opened:
         last = sheet.rows[-1].number
         raise InputError(f"line {last}: the file is cut off before END; save it again")

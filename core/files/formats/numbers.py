@@ -26,7 +26,7 @@ _MACHINE_DIGITS = 4
 _ROWS_COMPARED = 20
 
 
-class Line(NamedTuple):
+class NumberedLine(NamedTuple):
     """A line of a file, counted from 1."""
 
     number: int
@@ -70,7 +70,7 @@ def parse_number(cell: str, line: int, decimal_mark: str = ".") -> float:
 
 
 def parse_rows(
-    lines: Sequence[Line], split: Splitter = str.split, separator: str | None = None
+    lines: Sequence[NumberedLine], split: Splitter = str.split, separator: str | None = None
 ) -> Rows:
     """The numbers in the cells that `split` finds on each line.
 
@@ -91,7 +91,7 @@ def parse_rows(
     )
 
 
-def check_last_number(lines: Sequence[Line], split: Splitter) -> None:
+def check_last_number(lines: Sequence[NumberedLine], split: Splitter) -> None:
     """Refuse a file that stops, with no line end, inside what looks like its last number.
 
     Cut short, `1.25e-03` is still a number, so only its neighbours can give it away.
@@ -113,7 +113,9 @@ def check_last_number(lines: Sequence[Line], split: Splitter) -> None:
         )
 
 
-def _parse_plain(lines: Sequence[Line], split: Splitter, separator: str | None) -> Rows | None:
+def _parse_plain(
+    lines: Sequence[NumberedLine], split: Splitter, separator: str | None
+) -> Rows | None:
     try:
         table = np.loadtxt([text for _, text in lines], delimiter=separator, comments=None, ndmin=2)
     except ValueError:
@@ -123,7 +125,7 @@ def _parse_plain(lines: Sequence[Line], split: Splitter, separator: str | None) 
     return Rows(table.ravel(), np.full(len(lines), table.shape[1]))
 
 
-def _parse_cells(lines: Sequence[Line], split: Splitter, mark: str) -> Rows:
+def _parse_cells(lines: Sequence[NumberedLine], split: Splitter, mark: str) -> Rows:
     values: list[float] = []
     counts = []
     for number, text in lines:
@@ -144,7 +146,7 @@ def _plain(cell: str) -> str:
     return cell.strip()
 
 
-def _decimal_mark(lines: Sequence[Line], split: Splitter) -> str:
+def _decimal_mark(lines: Sequence[NumberedLine], split: Splitter) -> str:
     """A comma, unless there is none or each could part thousands before a decimal point."""
     with_comma = False
     for cell in _cells_with(",", lines, split):
@@ -154,7 +156,7 @@ def _decimal_mark(lines: Sequence[Line], split: Splitter) -> str:
     return "," if with_comma and not any(_cells_with(".", lines, split)) else "."
 
 
-def _cells_with(mark: str, lines: Sequence[Line], split: Splitter) -> Iterator[str]:
+def _cells_with(mark: str, lines: Sequence[NumberedLine], split: Splitter) -> Iterator[str]:
     for _, text in lines:
         if mark in text:
             yield from (_plain(cell) for cell in split(text) if mark in cell and is_number(cell))

@@ -10,9 +10,9 @@ import numpy as np
 from core.arrays import ComplexArray, RealArray
 from core.errors import InputError
 from core.files.formats import network
-from core.files.formats.numbers import Line, Rows, Splitter, check_last_number, parse_rows
+from core.files.formats.numbers import NumberedLine, Rows, Splitter, check_last_number, parse_rows
 from core.files.formats.options import ASSUMED, DEFAULTS, Options, parse_ohms
-from core.files.formats.touchstone_layout import Layout, scan
+from core.files.formats.touchstone_layout import TouchstoneParts, scan
 from core.sweep import Sweep
 
 _NOISE_COLUMNS = 5
@@ -51,7 +51,7 @@ def read_touchstone(lines: list[str], suffix: str, given: Options) -> Sweep:
     return network.with_provenance(sweep, layout.comments)
 
 
-def _options(layout: Layout, given: Options) -> Options:
+def _options(layout: TouchstoneParts, given: Options) -> Options:
     if layout.options is not None:
         return given if layout.options == Options() else layout.options
     if given == Options():
@@ -71,7 +71,7 @@ def _splitter(first_row: str) -> Splitter:
     return str.split
 
 
-def _is_version_2(layout: Layout) -> bool:
+def _is_version_2(layout: TouchstoneParts) -> bool:
     version = layout.keywords.get("version")
     if version is None:
         return "number of ports" in layout.keywords
@@ -83,7 +83,7 @@ def _is_version_2(layout: Layout) -> bool:
     return version.text.startswith("2")
 
 
-def _table_1(layout: Layout, rows: Rows, suffix: str) -> tuple[RealArray, int]:
+def _table_1(layout: TouchstoneParts, rows: Rows, suffix: str) -> tuple[RealArray, int]:
     """One row for each frequency, and the number of ports, which version 1 leaves to the name."""
     named = ports_in_suffix(suffix)
     width = _width_of_rows(rows, named)
@@ -142,7 +142,7 @@ def _without_noise(rows: Rows, notices: list[str]) -> Rows:
     return Rows(rows.values[:end], rows.counts[:kept])
 
 
-def _table_2(layout: Layout, rows: Rows, suffix: str) -> tuple[RealArray, int]:
+def _table_2(layout: TouchstoneParts, rows: Rows, suffix: str) -> tuple[RealArray, int]:
     ports = _count(layout, "number of ports") or ports_in_suffix(suffix)
     if ports is None:
         raise InputError("[Number of Ports] is missing; add it")
@@ -166,7 +166,7 @@ def _table_2(layout: Layout, rows: Rows, suffix: str) -> tuple[RealArray, int]:
     return table, ports
 
 
-def _records(rows: Rows, width: int, lines: Sequence[Line]) -> RealArray:
+def _records(rows: Rows, width: int, lines: Sequence[NumberedLine]) -> RealArray:
     """Rows of `width` numbers. Each begins on a new line, and may continue over several."""
     ends = np.cumsum(rows.counts)
     starts = ends - rows.counts
@@ -185,7 +185,7 @@ def _records(rows: Rows, width: int, lines: Sequence[Line]) -> RealArray:
     raise _wrong_count(lines[first], found, width)
 
 
-def _check_continuations(rows: Rows, width: int, lines: Sequence[Line]) -> None:
+def _check_continuations(rows: Rows, width: int, lines: Sequence[NumberedLine]) -> None:
     """Among whole rows on one line each, short lines that add up to a row are damage."""
     short = np.flatnonzero(rows.counts != width)
     if 0 < len(short) < len(rows.counts):
@@ -194,14 +194,14 @@ def _check_continuations(rows: Rows, width: int, lines: Sequence[Line]) -> None:
             raise _wrong_count(lines[short[0]], rows.counts[short[0]], width)
 
 
-def _wrong_count(line: Line, found: int, width: int) -> InputError:
+def _wrong_count(line: NumberedLine, found: int, width: int) -> InputError:
     return InputError(
         f"line {line.number}: the row holds {found} numbers instead of {width}; "
         "correct or remove it"
     )
 
 
-def _matrix(layout: Layout, values: ComplexArray, ports: int) -> ComplexArray:
+def _matrix(layout: TouchstoneParts, values: ComplexArray, ports: int) -> ComplexArray:
     network.check_size(len(values), ports)
     matrix = np.zeros((len(values), ports, ports), dtype=complex)
     shape = _choice(layout, "matrix format", ("full", "lower", "upper"))
@@ -216,7 +216,7 @@ def _matrix(layout: Layout, values: ComplexArray, ports: int) -> ComplexArray:
     return matrix
 
 
-def _reference(layout: Layout, options: Options, ports: int) -> Sequence[float]:
+def _reference(layout: TouchstoneParts, options: Options, ports: int) -> Sequence[float]:
     ohms: Sequence[float] = options.reference_ohm or ()
     if line := layout.keywords.get("reference"):
         ohms = [parse_ohms(word) for word in line.text.split()]
@@ -241,7 +241,7 @@ def _solver_reference(comments: set[str], ports: int, notices: list[str]) -> Seq
     return ()
 
 
-def _count(layout: Layout, keyword: str) -> int | None:
+def _count(layout: TouchstoneParts, keyword: str) -> int | None:
     line = layout.keywords.get(keyword)
     if line is None:
         return None
@@ -250,9 +250,9 @@ def _count(layout: Layout, keyword: str) -> int | None:
     return int(line.text)
 
 
-def _choice(layout: Layout, keyword: str, choices: tuple[str, ...]) -> str:
+def _choice(layout: TouchstoneParts, keyword: str, choices: tuple[str, ...]) -> str:
     """The keyword's argument; the first choice is its default."""
-    line = layout.keywords.get(keyword, Line(0, choices[0]))
+    line = layout.keywords.get(keyword, NumberedLine(0, choices[0]))
     if line.text.lower() not in choices:
         raise InputError(f"line {line.number}: [{keyword}] is unclear; use {' or '.join(choices)}")
     return line.text.lower()

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from core.errors import InputError
-from core.files.formats.numbers import Line, is_number
+from core.files.formats.numbers import NumberedLine, is_number
 from core.files.formats.options import Options, parse_options, resembles_options
 
 _KEYWORD = re.compile(r"\[([^\]]*)\](.*)")
@@ -24,20 +24,20 @@ _NUMBER_STARTS = frozenset("0123456789+-.")
 
 
 @dataclass
-class Layout:
+class TouchstoneParts:
     """The parts of a file. Keywords are in lower case, with spaces between their words."""
 
     options: Options | None = None
-    keywords: dict[str, Line] = field(default_factory=dict)
-    data: list[Line] = field(default_factory=list)
+    keywords: dict[str, NumberedLine] = field(default_factory=dict)
+    data: list[NumberedLine] = field(default_factory=list)
     comments: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     section: str = "network data"
 
 
-def scan(lines: list[str]) -> Layout:
+def scan(lines: list[str]) -> TouchstoneParts:
     """Sort the lines. Numbers are left as text."""
-    layout = Layout()
+    layout = TouchstoneParts()
     for number, text in enumerate(lines, 1):
         if "!" in text:
             text, _, comment = text.partition("!")
@@ -46,10 +46,10 @@ def scan(lines: list[str]) -> Layout:
         if not text:
             continue
         if text[0] in _NUMBER_STARTS and layout.section == "network data":
-            layout.data.append(Line(number, text))
+            layout.data.append(NumberedLine(number, text))
             continue
         try:
-            _take(layout, Line(number, text))
+            _take(layout, NumberedLine(number, text))
         except InputError as error:
             raise InputError(f"line {number}: {error}") from None
     if layout.section == "begin information":
@@ -57,7 +57,7 @@ def scan(lines: list[str]) -> Layout:
     return layout
 
 
-def _take(layout: Layout, line: Line) -> None:
+def _take(layout: TouchstoneParts, line: NumberedLine) -> None:
     keyword = _KEYWORD.match(line.text)
     name = " ".join(re.split(r"[-_\s]+", keyword[1].strip().lower())) if keyword else ""
     if layout.section == "begin information" and name != "end information":
@@ -68,12 +68,12 @@ def _take(layout: Layout, line: Line) -> None:
     if layout.section == "skipped":
         return
     if keyword:
-        _take_keyword(layout, name, Line(line.number, keyword[2].strip()))
+        _take_keyword(layout, name, NumberedLine(line.number, keyword[2].strip()))
     elif line.text.startswith("#"):
         _take_options(layout, _BLOCK_PREFIX.sub("", line.text, count=1))
     elif layout.section in _SETTINGS:
         first = layout.keywords[layout.section]
-        argument = Line(first.number, f"{first.text} {line.text}".strip())
+        argument = NumberedLine(first.number, f"{first.text} {line.text}".strip())
         _take_keyword(layout, layout.section, argument)
     elif layout.section == "network data" and line.text.upper() not in ("BEGIN", "END"):
         if layout.data or any(map(is_number, line.text.split()[:1])) or _mostly_numbers(line.text):
@@ -88,7 +88,7 @@ def _mostly_numbers(text: str) -> bool:
     return 2 * sum(map(is_number, words)) > len(words)
 
 
-def _take_keyword(layout: Layout, name: str, argument: Line) -> None:
+def _take_keyword(layout: TouchstoneParts, name: str, argument: NumberedLine) -> None:
     if name not in _SETTINGS | _SECTIONS:
         raise InputError(f"the keyword [{name[:40]}] is unknown; export plain Touchstone 1 or 2")
     layout.keywords[name] = argument
@@ -96,14 +96,14 @@ def _take_keyword(layout: Layout, name: str, argument: Line) -> None:
     layout.section = "network data" if done else name
 
 
-def _continues(layout: Layout, name: str) -> bool:
+def _continues(layout: TouchstoneParts, name: str) -> bool:
     """Whether more of a keyword's argument must follow on the next line."""
-    ports = layout.keywords.get("number of ports", Line(0, "1")).text
+    ports = layout.keywords.get("number of ports", NumberedLine(0, "1")).text
     listed = name in ("reference", "mixed mode order") and re.fullmatch(r"\d{1,3}", ports)
     return len(layout.keywords[name].text.split()) < (int(ports) if listed else 1)
 
 
-def _take_options(layout: Layout, text: str) -> None:
+def _take_options(layout: TouchstoneParts, text: str) -> None:
     if not text.startswith("#") or not resembles_options(text):
         layout.comments.append(text.lstrip("# "))
         return

@@ -13,7 +13,7 @@ import numpy as np
 from core.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from core.measurement.fixture import Fixture
 from core.measurement.inversion.roots import Roots, all_roots
-from core.measurement.inversion.tracks import Nodes, follow, link, squared_misfit
+from core.measurement.inversion.tracks import AnchorRoots, follow, link, squared_misfit
 from core.numerics.medians import middle
 from core.sweep import Sweep
 
@@ -44,21 +44,21 @@ def choose_branch(fixture: Fixture, sweep: Sweep, observed: ComplexArray) -> Bra
         return None
     points = anchors[owner]
     others = fixture.cross_check(Sweep(sweep.frequency_hz[points], sweep.s[points]), roots.eps)
-    nodes = _nodes(owner, sweep.frequency_hz[points], roots, others)
-    tracks, misfit = _best_tracks(nodes)
+    anchored = _anchored(owner, sweep.frequency_hz[points], roots, others)
+    tracks, misfit = _best_tracks(anchored)
     present = tracks >= 0
-    size = np.log(np.abs(nodes.eps[tracks]) + 1, where=present, out=np.zeros(tracks.shape))
+    size = np.log(np.abs(anchored.eps[tracks]) + 1, where=present, out=np.zeros(tracks.shape))
     size = size.sum(axis=1) / present.sum(axis=1)
     # Where the data cannot decide, the lower permittivity is the likelier.
     best = int(np.argmin(np.log(misfit) + size / (2 * tracks.shape[1])))
-    frequency, eps = _smoothed(nodes, tracks[best][present[best]])
-    rivals = _apart(nodes, tracks, best) & (misfit < _RIVAL_MISFIT * misfit[best])
+    frequency, eps = _smoothed(anchored, tracks[best][present[best]])
+    rivals = _apart(anchored, tracks, best) & (misfit < _RIVAL_MISFIT * misfit[best])
     rivals &= size < max(np.log(_RIVAL_PERMITTIVITY), size[best] + 1)
     if not rivals.any():
         return Branch(frequency, eps, None)
     rival = tracks[np.flatnonzero(rivals)[np.argmin(size[rivals])]]
     rival = rival[rival >= 0]
-    return Branch(frequency, eps, complex(nodes.eps[rival[len(rival) // 2]]))
+    return Branch(frequency, eps, complex(anchored.eps[rival[len(rival) // 2]]))
 
 
 def _anchors(frequency: RealArray) -> IntArray:
@@ -75,52 +75,60 @@ def _anchors(frequency: RealArray) -> IntArray:
     return np.unique(np.minimum(np.searchsorted(place, wanted), count - 1))
 
 
-def _nodes(owner: IntArray, frequency: RealArray, roots: Roots, others: RealArray) -> Nodes:
+def _anchored(
+    owner: IntArray, frequency: RealArray, roots: Roots, others: RealArray
+) -> AnchorRoots:
     refraction = np.sqrt((np.abs(roots.eps) + roots.eps.real) / 2)
     order = np.argsort(owner + refraction / (refraction.max() + 1), kind="stable")
     anchor = np.cumsum(np.diff(owner, prepend=owner[0]) > 0)
-    below_vacuum = np.maximum(1 - roots.eps.real, 0) * roots.gain
+    below_vacuum = np.maximum(1 - roots.eps.real, 0) * roots.sensitivity
     fault = roots.residual**2 + np.fmax(others**2, 0) + below_vacuum**2
     eps = roots.eps[order]
     repeated = (np.abs(np.diff(eps)) < 1e-8 * np.abs(eps[1:])) & (np.diff(owner[order]) == 0)
     keep = order[np.append(True, ~repeated)]
-    return Nodes(
+    return AnchorRoots(
         anchor[keep],
         np.log(frequency[keep]),
         roots.eps[keep],
         refraction[keep],
-        roots.gain[keep],
+        roots.sensitivity[keep],
         fault[keep],
     )
 
 
-def _best_tracks(nodes: Nodes) -> tuple[IntArray, RealArray]:
+def _best_tracks(anchored: AnchorRoots) -> tuple[IntArray, RealArray]:
     """The cheapest tracks, shape (tracks, anchors), and the misfit in S of each."""
-    bounds = np.searchsorted(nodes.anchor, np.arange(nodes.anchor[-1] + 2))
+    bounds = np.searchsorted(anchored.anchor, np.arange(anchored.anchor[-1] + 2))
     # A very lossy sample's root stands apart from the others, and is the least sensitive one.
-    dullest = np.lexsort((nodes.gain * np.abs(nodes.eps), nodes.anchor))[bounds[:-1]]
-    cost, following = link(nodes, bounds, dullest)
-    starts = np.argsort(cost + np.log(np.abs(nodes.eps) + 1))[:_FINALISTS]
-    return follow(nodes, following, starts)
+    dullest = np.lexsort((anchored.sensitivity * np.abs(anchored.eps), anchored.anchor))[
+        bounds[:-1]
+    ]
+    cost, following = link(anchored, bounds, dullest)
+    starts = np.argsort(cost + np.log(np.abs(anchored.eps) + 1))[:_FINALISTS]
+    return follow(anchored, following, starts)
 
 
-def _apart(nodes: Nodes, tracks: IntArray, best: int) -> BoolArray:
+def _apart(anchored: AnchorRoots, tracks: IntArray, best: int) -> BoolArray:
     """Which tracks differ from the best at most of the anchors that they have."""
-    one, other = nodes.eps[tracks], nodes.eps[tracks[best]]
+    one, other = anchored.eps[tracks], anchored.eps[tracks[best]]
     shared = (tracks >= 0) & (tracks[best] >= 0)
     differs = shared & (np.abs(one - other) > 1e-4 * np.abs(other))
     return 2 * differs.sum(axis=1) > shared.sum(axis=1)
 
 
-def _smoothed(nodes: Nodes, track: IntArray) -> tuple[RealArray, ComplexArray]:
+def _smoothed(anchored: AnchorRoots, track: IntArray) -> tuple[RealArray, ComplexArray]:
     """The track, with its insensitive and therefore noisy points drawn towards their neighbours."""
-    log_frequency, eps, gain = nodes.log_frequency[track], nodes.eps[track], nodes.gain[track]
+    log_frequency, eps, sensitivity = (
+        anchored.log_frequency[track],
+        anchored.eps[track],
+        anchored.sensitivity[track],
+    )
     if len(track) < 3:
         return np.exp(log_frequency), eps
-    noise = middle(squared_misfit(nodes, track[:-1], track[1:])) ** 0.5
-    trusted = np.argsort(gain * np.abs(eps))[len(track) // 2 :]
+    noise = middle(squared_misfit(anchored, track[:-1], track[1:])) ** 0.5
+    trusted = np.argsort(sensitivity * np.abs(eps))[len(track) // 2 :]
     usual = middle(0.01 * np.abs(eps[trusted]) + np.abs(eps[trusted].imag))
-    drift = np.maximum(usual, -np.where(gain[1:] > gain[:-1], eps[1:], eps[:-1]).imag)
-    weight = (gain / noise) ** 2
+    drift = np.maximum(usual, -np.where(sensitivity[1:] > sensitivity[:-1], eps[1:], eps[:-1]).imag)
+    weight = (sensitivity / noise) ** 2
     steps = np.diff(np.eye(len(track)), axis=0) / (drift * (np.diff(log_frequency) + 1e-3))[:, None]
     return np.exp(log_frequency), np.linalg.solve(np.diag(weight) + steps.T @ steps, weight * eps)

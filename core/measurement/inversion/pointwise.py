@@ -22,7 +22,7 @@ POOR_FIT = 0.1
 WILDEST_OBSERVABLE = 10.0
 ROUNDING = 1e-11  # What the iteration leaves in S, however exact the model.
 
-_REACH = 5
+_MEDIAN_HALF_WIDTH = 5
 _REPAIR_PASSES = 8
 _SEARCHED_POINTS = 16
 
@@ -47,12 +47,12 @@ def invert(fixture: Fixture, sweep: Sweep, progress: Progress = silent) -> FitRe
         flags |= Flag.AMBIGUOUS
         notices += (ambiguity_warning(branch.eps[len(branch.eps) // 2], branch.rival),)
     count = len(sweep.frequency_hz)
-    all_flags = spread_out(flags, points, count, Flag.BAD_DATA)
+    all_flags = scattered(flags, points, count, Flag.BAD_DATA)
     return FitResult(
         sweep=sweep,
-        permittivity=spread_out(roots.eps, points, count),
-        residual=spread_out(roots.residual, points, count),
-        sensitivity=spread_out(roots.gain * np.abs(roots.eps), points, count),
+        permittivity=scattered(roots.eps, points, count),
+        residual=scattered(roots.residual, points, count),
+        log_sensitivity=scattered(roots.sensitivity * np.abs(roots.eps), points, count),
         flags=all_flags,
         error_estimate=max(fixture.error_estimate, ROUNDING),
         warnings=(*notices, *flag_warnings(all_flags)),
@@ -98,7 +98,7 @@ def selected(sweep: Sweep, keep: BoolArray) -> Sweep:
     return sweep if keep.all() else sweep.select(keep)
 
 
-def spread_out(values: np.ndarray, points: IntArray, count: int, gap: float = np.nan) -> np.ndarray:
+def scattered(values: np.ndarray, points: IntArray, count: int, gap: float = np.nan) -> np.ndarray:
     """An array of `count` rows with `values` at `points`, and `gap` elsewhere."""
     whole = np.full((count, *values.shape[1:]), gap, values.dtype)
     whole[points] = values
@@ -107,11 +107,11 @@ def spread_out(values: np.ndarray, points: IntArray, count: int, gap: float = np
 
 def point_flags(roots: Roots, model_error: float) -> IntArray:
     """The flags that a point earns on its own."""
-    eps, gain = roots.eps, roots.gain
+    eps, sensitivity = roots.eps, roots.sensitivity
     return (
         Flag.NO_CONVERGENCE * np.isnan(eps)
-        | Flag.LOW_SENSITIVITY * (gain * np.abs(eps) < LOW_SENSITIVITY)
-        | Flag.NEGATIVE_LOSS * (gain * eps.imag > max(model_error, 1e-9))
+        | Flag.LOW_SENSITIVITY * (sensitivity * np.abs(eps) < LOW_SENSITIVITY)
+        | Flag.NEGATIVE_LOSS * (sensitivity * eps.imag > max(model_error, 1e-9))
         | Flag.POOR_FIT * (roots.residual > POOR_FIT)
         | Flag.UNPHYSICAL * (eps.real < 0.95)
     ).astype(np.int64)
@@ -155,7 +155,7 @@ def _repair(
     for _ in range(_REPAIR_PASSES):
         trend, stray = _trend(roots, start)
         # A point is worth another try only from a start that it has not had.
-        moved = ~(np.abs(trend - tried) * roots.gain < 0.02) & (trend != tried)
+        moved = ~(np.abs(trend - tried) * roots.sensitivity < 0.02) & (trend != tried)
         again = np.flatnonzero((stray | np.isnan(roots.eps)) & moved)
         if not len(again):
             break
@@ -193,11 +193,13 @@ def _trend(roots: Roots, start: ComplexArray) -> tuple[ComplexArray, BoolArray]:
         return start, np.zeros(len(start), bool)
     offset = (roots.eps - start)[found]
     trend = start.copy()
-    trend[found] += running_median(offset.real, _REACH) + 1j * running_median(offset.imag, _REACH)
+    trend[found] += running_median(offset.real, _MEDIAN_HALF_WIDTH) + 1j * running_median(
+        offset.imag, _MEDIAN_HALF_WIDTH
+    )
     distance = np.abs(roots.eps - trend)[found]
     stray = np.zeros(len(start), bool)
-    in_data = distance * roots.gain[found]
+    in_data = distance * roots.sensitivity[found]
     stray[found] = (in_data > 0.02 + 10 * middle(in_data)) | (
-        distance > 0.5 * np.abs(trend[found]) + 10 * running_median(distance, _REACH)
+        distance > 0.5 * np.abs(trend[found]) + 10 * running_median(distance, _MEDIAN_HALF_WIDTH)
     )
     return trend, stray

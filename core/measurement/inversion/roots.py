@@ -18,10 +18,10 @@ class Roots(NamedTuple):
 
     eps: ComplexArray
     residual: RealArray
-    gain: RealArray
+    sensitivity: RealArray
 
     def take(self, points: IntArray | BoolArray) -> "Roots":
-        return Roots(self.eps[points], self.residual[points], self.gain[points])
+        return Roots(self.eps[points], self.residual[points], self.sensitivity[points])
 
 
 def length(vectors: ComplexArray) -> RealArray:
@@ -48,23 +48,23 @@ def refine(
         if not len(active):
             break
         trial = best + step
-        modelled, slope = fixture.response(frequency[active], trial)
+        modelled, derivative = fixture.response(frequency[active], trial)
         miss = observed[active] - modelled
-        misfit, gain, size = length(miss), length(slope), np.abs(trial) + 1
-        newton = np.einsum("po,po->p", slope.conj(), miss) * (1 / gain**2)
+        misfit, sensitivity, size = length(miss), length(derivative), np.abs(trial) + 1
+        newton = np.einsum("po,po->p", derivative.conj(), miss) * (1 / sensitivity**2)
         stride = np.abs(newton)
 
-        done = (stride < _TOLERANCE * size) & (stride * gain < 100 * _TOLERANCE)
+        done = (stride < _TOLERANCE * size) & (stride * sensitivity < 100 * _TOLERANCE)
         if done.any():
             finished = active[done]
             roots.eps[finished] = (trial + newton)[done]
-            roots.residual[finished] = length(miss - slope * newton[:, None])[done]
-            roots.gain[finished] = gain[done]
+            roots.residual[finished] = length(miss - derivative * newton[:, None])[done]
+            roots.sensitivity[finished] = sensitivity[done]
             if len(finished) == len(active):
                 break
 
         better = misfit <= best_misfit
-        damping = np.minimum(1, np.minimum(_LONGEST_STEP / gain, size) / stride)
+        damping = np.minimum(1, np.minimum(_LONGEST_STEP / sensitivity, size) / stride)
         best = np.where(better, trial, best)
         best_misfit = np.where(better, misfit, best_misfit)
         step = np.where(better, damping * newton, step / 3)

@@ -15,7 +15,7 @@ import numpy as np
 from core.arrays import ComplexArray, RealArray
 from core.measurement.case import FixtureCase, Influence
 from core.measurement.fixture import Fixture
-from core.measurement.inversion.pointwise import ROUNDING, selected, spread_out
+from core.measurement.inversion.pointwise import ROUNDING, scattered, selected
 from core.measurement.inversion.roots import length
 from core.measurement.result import FitResult
 from core.measurement.uncertainty.budget import CALIBRATION, MODEL, Budget
@@ -30,18 +30,18 @@ _FEWEST_FOR_NOISE = 9
 MEDIAN_CURVATURE = math.sqrt(6 * 2 * math.log(2))  # Of |second difference| of complex unit noise.
 
 
-class Leverage(NamedTuple):
+class SensitivityCoefficients(NamedTuple):
     """How errors reach ε; each array has shape (points,).
 
     Attributes:
         magnification: The noise in ε for unit noise in the S-parameters.
-        slopes: ∂ε/∂x for each uncertain dimension x.
+        jacobian: ∂ε/∂x for each uncertain dimension x.
         model_error: The model's numerical error in ε.
         bias: The error in ε from physics that the model leaves out.
     """
 
     magnification: RealArray
-    slopes: Mapping[Influence, ComplexArray]
+    jacobian: Mapping[Influence, ComplexArray]
     model_error: RealArray
     bias: ComplexArray
 
@@ -49,11 +49,13 @@ class Leverage(NamedTuple):
 def assess(fixture: Fixture, result: Fit) -> Fit:
     """The result with its uncertainty budget."""
     found = np.isfinite(result.permittivity)
-    levers = leverage(fixture, selected(result.sweep, found), result.permittivity[found])
-    error = (levers.model_error + np.abs(levers.bias)) / levers.magnification
+    coefficients = sensitivity_coefficients(
+        fixture, selected(result.sweep, found), result.permittivity[found]
+    )
+    error = (coefficients.model_error + np.abs(coefficients.bias)) / coefficients.magnification
     return replace(
         result,
-        budget=budget_of(fixture.case, result.sweep, result.permittivity, levers),
+        budget=budget_of(fixture.case, result.sweep, result.permittivity, coefficients),
         error_estimate=float(np.fmax.reduce(error, initial=result.error_estimate)),
     )
 
@@ -64,40 +66,48 @@ def forecast(fixture: Fixture, frequency: RealArray, eps: ComplexArray) -> Budge
     with np.errstate(all="ignore"):
         fixture.observe(sweep)  # Refuses a band that the fixture cannot measure in.
     # The fixture may be a draft, whose own error the real model will not have.
-    levers = leverage(fixture, sweep, eps)._replace(model_error=np.zeros(len(eps)))
-    return budget_of(fixture.case, sweep, eps, levers, TYPICAL_NOISE)
+    coefficients = sensitivity_coefficients(fixture, sweep, eps)._replace(
+        model_error=np.zeros(len(eps))
+    )
+    return budget_of(fixture.case, sweep, eps, coefficients, TYPICAL_NOISE)
 
 
-def leverage(fixture: Fixture, sweep: Sweep, eps: ComplexArray) -> Leverage:
+def sensitivity_coefficients(
+    fixture: Fixture, sweep: Sweep, eps: ComplexArray
+) -> SensitivityCoefficients:
     """The leverage at each point of a sweep from a sample of this permittivity."""
     frequency, varied = sweep.frequency_hz, uncertain(fixture.case)
     if not len(eps):
-        return Leverage(np.zeros(0), {}, np.zeros(0), eps)
+        return SensitivityCoefficients(np.zeros(0), {}, np.zeros(0), eps)
     with np.errstate(all="ignore"):
-        slope = fixture.response(frequency, eps)[1]
-        gain = length(slope)
-        slopes = {}
+        derivative = fixture.response(frequency, eps)[1]
+        sensitivity = length(derivative)
+        jacobian = {}
         if varied:
-            by_dimension = fixture.slopes(frequency, eps, [it.path for it in varied])
-            in_eps = np.einsum("po,pod->dp", slope.conj() * (1 / gain[:, None] ** 2), by_dimension)
-            slopes = dict(zip(varied, in_eps, strict=True))
-        error = max(fixture.error_estimate, ROUNDING) / gain + fixture.model_error(frequency, eps)
-        return Leverage(
-            fixture.noise_gain(sweep) / gain, slopes, error, fixture.bias(frequency, eps)
+            by_dimension = fixture.jacobian(frequency, eps, [it.path for it in varied])
+            in_eps = np.einsum(
+                "po,pod->dp", derivative.conj() * (1 / sensitivity[:, None] ** 2), by_dimension
+            )
+            jacobian = dict(zip(varied, in_eps, strict=True))
+        error = max(fixture.error_estimate, ROUNDING) / sensitivity + fixture.model_error(
+            frequency, eps
+        )
+        return SensitivityCoefficients(
+            fixture.noise_factor(sweep) / sensitivity, jacobian, error, fixture.bias(frequency, eps)
         )
 
 
 def uncertain(case: FixtureCase) -> list[Influence]:
     """The dimensions that the case has and does not know exactly."""
-    influences = case.spreads.influences()
-    return [it for it in influences if it.spread and case.number(it.path) is not None]
+    influences = case.uncertainties.influences()
+    return [it for it in influences if it.standard_uncertainty and case.number(it.path) is not None]
 
 
 def budget_of(
     case: FixtureCase,
     sweep: Sweep,
     eps: ComplexArray,
-    levers: Leverage,
+    coefficients: SensitivityCoefficients,
     noise: float | None = None,
 ) -> Budget:
     """The budget of `eps`, given the leverage at those of its points that are not NaN.
@@ -105,25 +115,29 @@ def budget_of(
     `noise` replaces the estimate from the data in a case without an `[uncertainty]` table. Such
     a case takes a simulated analyser to have no calibration residual.
     """
-    spreads = case.spreads
-    whole = partial(spread_out, points=np.flatnonzero(np.isfinite(eps)), count=len(eps))
-    magnification = whole(levers.magnification)
+    uncertainties = case.uncertainties
+    whole = partial(scattered, points=np.flatnonzero(np.isfinite(eps)), count=len(eps))
+    magnification = whole(coefficients.magnification)
     # The phase of these errors over frequency is unknown. Taking them to push all points the same
     # way in ε is the one choice with which they cannot average away over a band.
     either_part = np.array([[1], [1j]])
     ideal = case.uncertainty is None and sweep.simulated and sweep.corrected is not False
-    common = {CALIBRATION: either_part * (0.0 if ideal else spreads.calibration) * magnification}
+    common = {
+        CALIBRATION: either_part * (0.0 if ideal else uncertainties.calibration) * magnification
+    }
     nothing = np.zeros((0, len(eps)), complex)
-    for it in spreads.influences():
-        if it in levers.slopes:
-            common[it.title] = whole(it.spread * levers.slopes[it])[None]
+    for it in uncertainties.influences():
+        if it in coefficients.jacobian:
+            common[it.title] = whole(it.standard_uncertainty * coefficients.jacobian[it])[None]
         elif it.path.startswith("sample."):
             common[it.title] = nothing
-    if all(it.path.startswith("sample.") for it in levers.slopes):
+    if all(it.path.startswith("sample.") for it in coefficients.jacobian):
         common["Fixture dimensions"] = nothing
-    common[MODEL] = np.vstack([either_part * whole(levers.model_error), whole(levers.bias)])
+    common[MODEL] = np.vstack(
+        [either_part * whole(coefficients.model_error), whole(coefficients.bias)]
+    )
     if case.uncertainty is not None:
-        noise = spreads.s_parameter
+        noise = uncertainties.s_parameter
     elif noise is None:
         noise = _scatter(sweep.frequency_hz, eps, magnification)
     return Budget(eps, magnification, noise, common, assumed=case.uncertainty is None)

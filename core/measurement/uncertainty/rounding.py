@@ -8,32 +8,32 @@ NO_VALUE = "—"
 _FINEST_LOSS = 1e-6
 
 
-def with_uncertainty(value: float, spread: float, finest: float = 0.0) -> str:
+def with_uncertainty(value: float, u: float, finest: float = 0.0) -> str:
     """`3.482 ± 0.021`: two digits of the uncertainty, and the value to the same place.
 
     No digit below `finest` is shown.
     """
     if not math.isfinite(value):
         return "∞" if value == math.inf else NO_VALUE
-    if not math.isfinite(spread) or spread <= 0:
+    if not math.isfinite(u) or u <= 0:
         return _minus(f"{value:.6g}")
     # However small the uncertainty, a read-out has room for seven digits.
-    place = max(_exponent(spread) - 1, _exponent(value) - 6 if value else -9)
+    place = max(_exponent(u) - 1, _exponent(value) - 6 if value else -9)
     place = max(place, _exponent(finest)) if finest else place
-    spread = max(spread, 10.0**place)
-    scale = _exponent(max(abs(value), spread))
+    u = max(u, 10.0**place)
+    scale = _exponent(max(abs(value), u))
     if -5 < scale < 5 or finest:
-        return _minus(f"{_fixed(value, place)} ± {_fixed(spread, place)}")
-    value, spread, place = value / 10**scale, spread / 10**scale, place - scale
-    return _minus(f"({_fixed(value, place)} ± {_fixed(spread, place)})e{scale}")
+        return _minus(f"{_fixed(value, place)} ± {_fixed(u, place)}")
+    value, u, place = value / 10**scale, u / 10**scale, place - scale
+    return _minus(f"({_fixed(value, place)} ± {_fixed(u, place)})e{scale}")
 
 
-def loss_text(tan_delta: float, spread: float) -> str:
+def loss_text(tan_delta: float, u: float) -> str:
     """A loss tangent, or `< 0.0012` if it cannot be told from zero. A negative one stays."""
-    spread = max(spread, _FINEST_LOSS) if spread >= 0 else spread
-    if not abs(tan_delta) < COVERAGE * spread < math.inf:
-        return with_uncertainty(tan_delta, spread, _FINEST_LOSS)
-    limit = max(tan_delta, 0) + COVERAGE * spread
+    u = max(u, _FINEST_LOSS) if u >= 0 else u
+    if not abs(tan_delta) < COVERAGE * u < math.inf:
+        return with_uncertainty(tan_delta, u, _FINEST_LOSS)
+    limit = max(tan_delta, 0) + COVERAGE * u
     place = max(_exponent(limit) - 1, _exponent(_FINEST_LOSS))
     limit = math.ceil(limit / 10.0**place - 1e-9) * 10.0**place
     return f"< {_fixed(limit, place)}"

@@ -89,11 +89,11 @@ class PreviewDialog(QDialog):
         self.chart.set_curves([Curve(gigahertz, reflection, style="line+points")])
         start, stop = (format_quantity(float(gigahertz[end]), "GHz") for end in (0, -1))
         largest = np.fmax.reduce(np.abs(reflection))
-        doubt = ", more than a passive sample reflects" if largest > _PASSIVE_LIMIT else ""
+        warning = ", more than a passive sample reflects" if largest > _PASSIVE_LIMIT else ""
         self.verdict.setText(
-            f"{len(gigahertz)} points from {start} to {stop}. |S11| reaches {largest:.3g}{doubt}."
+            f"{len(gigahertz)} points from {start} to {stop}. |S11| reaches {largest:.3g}{warning}."
         )
-        set_look(self.verdict, "warning" if doubt else "")
+        set_look(self.verdict, "warning" if warning else "")
         self.open_button.setEnabled(True)
 
     def _refuse(self, error: InputError) -> None:

@@ -22,7 +22,7 @@ _TICK_MS = 250
 _LONGEST_LAG_S = 2.0
 
 
-class Transport(QObject):
+class RunControls(QObject):
     """`main` goes into the panel's bar, and `details` under it."""
 
     def __init__(self, panel: "MeasuringPanel[Any]") -> None:
@@ -101,9 +101,9 @@ class Transport(QObject):
         # While the plots wait, their veil tells what for: compiling, or building a model.
         slow = next((job for job in running_jobs() if job.title and job.is_slow), None)
         lagging = live.job.busy and time.monotonic() - live.job.started_at > _LONGEST_LAG_S
-        if lagging and not panel.veil.reason:
+        if lagging and not panel.stale_overlay.reason:
             slow = live.job  # the sample has changed so much that it needs a new model, say
-        elif not panel.veil.reason.endswith("…") or self._feed.recovering:
+        elif not panel.stale_overlay.reason.endswith("…") or self._feed.recovering:
             return
         if slow:
             panel.set_stale(f"{slow.progress[1].rstrip('.…')}…", patient=True)

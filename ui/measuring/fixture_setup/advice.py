@@ -14,7 +14,7 @@ from ui.jobs import Job
 from ui.plots.curves import Axis, Curve
 from ui.plots.plot import Plot
 from ui.widgets.controls import Choice, button, label, row, sentence, set_look
-from ui.widgets.notices import Veil
+from ui.widgets.notices import StaleOverlay
 
 if TYPE_CHECKING:
     from ui.panels.measuring import MeasuringPanel
@@ -52,7 +52,7 @@ class AdviceDialog(QDialog):
         layout.addWidget(row("Expected ε′", self.eps, "tanδ", self.tan_delta, *band_row, None))
         layout.addWidget(row("Vary", self.dimension, self.run_button, None))
         layout.addWidget(plots := row(*self.plots), 1)
-        self._veil = Veil(plots)
+        self._stale_overlay = StaleOverlay(plots)
         layout.addWidget(self.verdict)
         layout.addWidget(row(None, self.apply_button, button("Close", self.reject)))
         self.resize(860, 520)
@@ -120,4 +120,4 @@ class AdviceDialog(QDialog):
     def _show_busy(self, busy: bool) -> None:
         self.run_button.setText("Stop" if busy else "Predict")
         stale = self.advice is None and self.plots[0].curves
-        self._veil.set_reason("Predicting…" if busy else "Press Predict" if stale else "")
+        self._stale_overlay.set_reason("Predicting…" if busy else "Press Predict" if stale else "")

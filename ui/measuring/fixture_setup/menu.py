@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QInputDialog, QMenu
 from core.errors import InputError
 from core.measurement.case import FixtureCase
 from core.progress import Progress
-from core.workflows.characterisation_result import FixtureCalibration
+from core.workflows.characterisation_result import Characterisation
 from core.workflows.saved_fixtures import SavedFixture, delete_fixture, save_fixture, saved_fixtures
 from ui.jobs import Job
 from ui.measuring.fixture_setup.advice import AdviceDialog
@@ -66,13 +66,13 @@ class FixtureMenu(QObject):
         self.wizard.show()
         self.wizard.raise_()
 
-    def save(self, name: str, source: FixtureCase | FixtureCalibration) -> None:
+    def save(self, name: str, source: FixtureCase | Characterisation) -> None:
         known = {fixture.name.casefold() for fixture in self.saved}
         if " ".join(name.split()).casefold() in known and not self._confirm("Replace", name):
             return
         self._change(partial(save_fixture, name, source))
 
-    def _ask_name(self, source: FixtureCase | FixtureCalibration) -> None:
+    def _ask_name(self, source: FixtureCase | Characterisation) -> None:
         dialog = QInputDialog(self._panel)
         dialog.setWindowTitle("Save the fixture")
         dialog.setLabelText("Its name, such as its serial number")

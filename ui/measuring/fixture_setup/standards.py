@@ -16,7 +16,7 @@ from core.measurement.case import FixtureCase
 from core.progress import Progress
 from core.sweep import Sweep
 from core.workflows.advice import dimensions
-from core.workflows.characterisation import Standard
+from core.workflows.characterisation import KnownSample
 from core.workflows.simulated_standards import flaws, simulate_standard
 from ui.forms.editors import NumberEdit
 from ui.jobs import Job
@@ -43,7 +43,7 @@ class Standards(QWidget):
     def __init__(self, panel: "MeasuringPanel[Any]") -> None:
         super().__init__()
         self._panel = panel
-        self.standards: list[Standard] = []
+        self.standards: list[KnownSample] = []
         self._awaited: _Sample | None = None
         self._flaws, self._seeds, self._serials = flaws(panel.case), count(), count(1)
         self.job = Job(self, "Getting a standard")
@@ -116,7 +116,7 @@ class Standards(QWidget):
             f"ε′ {sample['eps']:g}" if "eps" in sample else "Empty"
         )
         name = f"{content}, {sample[next(iter(self.sizes))]:g} mm"
-        self.standards.append(Standard(sweep, sample, f"{next(self._serials)}. {name}"))
+        self.standards.append(KnownSample(sweep, sample, f"{next(self._serials)}. {name}"))
         origin = SIMULATED if sweep.simulated else sweep.source
         self.list.addItem(f"{self.standards[-1].name}: {origin}")
         self.list.setCurrentRow(self.list.count() - 1)
@@ -177,7 +177,7 @@ class Standards(QWidget):
 
 def _case_with(sample: _Sample, case: FixtureCase) -> FixtureCase:
     """The case of a standard that has not been measured yet."""
-    return Standard(Sweep(np.empty(0), np.empty(0, complex)), sample).case_from(case)
+    return KnownSample(Sweep(np.empty(0), np.empty(0, complex)), sample).case_from(case)
 
 
 def _read(path: Path, progress: Progress) -> Sweep:

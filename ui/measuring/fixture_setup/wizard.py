@@ -13,8 +13,8 @@ from core.errors import InputError
 from core.sweep import SIMULATED_REMARK
 from core.table import Table
 from core.units import unit_of
-from core.workflows.characterisation import adjustable, calibrate
-from core.workflows.characterisation_result import FixtureCalibration
+from core.workflows.characterisation import adjustable, characterise
+from core.workflows.characterisation_result import Characterisation
 from ui.jobs import Job
 from ui.measuring.fixture_setup.standards import Standards
 from ui.measuring.session.scene import SIMULATED
@@ -22,7 +22,7 @@ from ui.plots.curves import FREQUENCY, Axis, Curve
 from ui.plots.plot import Plot
 from ui.plots.table import TableView
 from ui.widgets.controls import GAP, button, column, label, row, sentence, set_look
-from ui.widgets.notices import Veil
+from ui.widgets.notices import StaleOverlay
 
 if TYPE_CHECKING:
     from ui.panels.measuring import MeasuringPanel
@@ -40,7 +40,7 @@ class FixtureWizard(QDialog):
         super().__init__(panel)
         self.setWindowTitle("Calibrate the fixture")
         self._panel = panel
-        self.calibration: FixtureCalibration | None = None
+        self.characterisation: Characterisation | None = None
         self.job = Job(self, "Calibrating the fixture")
         self.standards = Standards(panel)
         self.numbers = QListWidget()
@@ -74,24 +74,24 @@ class FixtureWizard(QDialog):
         items = map(self.numbers.item, range(self.numbers.count()))
         ticked = (item for item in items if item.checkState() == Qt.CheckState.Checked)
         keys = [item.data(Qt.ItemDataRole.UserRole) for item in ticked]
-        work = partial(calibrate, self._panel.case, list(self.standards.standards), keys)
+        work = partial(characterise, self._panel.case, list(self.standards.standards), keys)
         self._outdate()
         self.job.start(work, self._show, self._refuse)
 
-    def apply(self) -> FixtureCalibration | None:
+    def apply(self) -> Characterisation | None:
         """Put the fitted numbers in the form, whose sample may have changed since the fit."""
-        if self.calibration is None:
+        if self.characterisation is None:
             return None
         try:
-            self._panel.form.set_case(replace(self.calibration, entered=self._panel.case).case)
+            self._panel.form.set_case(replace(self.characterisation, entered=self._panel.case).case)
         except InputError as error:
             self._refuse(error)
             return None
-        return self.calibration
+        return self.characterisation
 
     def _save(self) -> None:
-        if calibration := self.apply():
-            self.save_wanted.emit(calibration)
+        if characterisation := self.apply():
+            self.save_wanted.emit(characterisation)
 
     def _lay_out(self) -> None:
         self.numbers.setMaximumHeight(8 * self.fontMetrics().lineSpacing())
@@ -105,7 +105,7 @@ class FixtureWizard(QDialog):
             grow=self.standards,
         )
         results: QWidget = column(self.table, self.plot)
-        self._veil = Veil(results)
+        self._stale_overlay = StaleOverlay(results)
         buttons = row(None, self.apply_button, self.save_button, button("Close", self.reject))
         right = column(
             label("3. Check and apply", "heading"), results, self.verdict, buttons, grow=results
@@ -118,14 +118,16 @@ class FixtureWizard(QDialog):
 
     def _outdate(self) -> None:
         self.job.cancel()
-        self.calibration = None
+        self.characterisation = None
         self.verdict.clear()
-        self._veil.set_reason("Press Fit" if self.standards.standards else "Add standards first")
+        self._stale_overlay.set_reason(
+            "Press Fit" if self.standards.standards else "Add standards first"
+        )
         self._show_busy(self.job.busy)
 
-    def _show(self, calibration: FixtureCalibration) -> None:
-        self.calibration = calibration
-        numbers = calibration.parameters
+    def _show(self, characterisation: Characterisation) -> None:
+        self.characterisation = characterisation
+        numbers = characterisation.parameters
         columns = {
             "Number": [it.influence.title for it in numbers],
             "Entered": [it.entered for it in numbers],
@@ -134,38 +136,40 @@ class FixtureWizard(QDialog):
         }
         self.table.set_table(Table({name: np.array(values) for name, values in columns.items()}))
         curves = []
-        for name, frequency, before, after in calibration.traces:
+        for name, frequency, before, after in characterisation.residuals:
             for values, when, colour in ((before, "Before", 1), (after, "After", 0)):
                 curves.append(
                     Curve(frequency / GHZ, values, when, colour, note=partial(_say, name))
                 )
         self.plot.set_curves(curves)
         for figure in (self.table, self.plot):
-            marked = calibration.simulated
+            marked = characterisation.simulated
             figure.set_provenance((SIMULATED_REMARK,) * marked, SIMULATED * marked)
-        residuals = f"{calibration.residual_before:.2g} to {calibration.residual_after:.2g}"
-        lines = (f"The residual in S goes from {residuals}", *calibration.warnings)
+        residuals = (
+            f"{characterisation.residual_before:.2g} to {characterisation.residual_after:.2g}"
+        )
+        lines = (f"The residual in S goes from {residuals}", *characterisation.warnings)
         self.verdict.setText("\n".join(map(sentence, lines)))
-        set_look(self.verdict, "warning" if calibration.warnings else "good")
-        self._veil.set_reason("")
+        set_look(self.verdict, "warning" if characterisation.warnings else "good")
+        self._stale_overlay.set_reason("")
 
     def _refuse(self, error: InputError) -> None:
         self.verdict.setText(sentence(error))
         set_look(self.verdict, "error")
-        if self.calibration is None and self.standards.standards:
-            self._veil.set_reason("Press Fit")
+        if self.characterisation is None and self.standards.standards:
+            self._stale_overlay.set_reason("Press Fit")
 
     def _show_busy(self, busy: bool) -> None:
         self.fit_button.setText("Stop" if busy else "Fit")
         self.fit_button.setEnabled(bool(self.standards.standards))
         for widget in (self.apply_button, self.save_button):
-            widget.setEnabled(self.calibration is not None)
+            widget.setEnabled(self.characterisation is not None)
         (self._ticker.start if busy else self._ticker.stop)()
-        if not busy and self._veil.reason.endswith("%"):
-            self._veil.set_reason("Press Fit")
+        if not busy and self._stale_overlay.reason.endswith("%"):
+            self._stale_overlay.set_reason("Press Fit")
 
     def _show_progress(self) -> None:
-        self._veil.set_reason(f"Fitting: {100 * self.job.progress[0]:.0f} %")
+        self._stale_overlay.set_reason(f"Fitting: {100 * self.job.progress[0]:.0f} %")
 
 
 def _say(name: str, index: int) -> str:

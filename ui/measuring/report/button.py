@@ -35,7 +35,7 @@ class Reporter(QObject):
     def ask(self) -> None:
         panel = self._panel
         fitted = panel.live.shown
-        if fitted is None or panel.veil.reason:
+        if fitted is None or panel.stale_overlay.reason:
             dialogs.tell(panel, "There is no current result to report. Measure, or open a file.")
             return
         name = panel.sample_name

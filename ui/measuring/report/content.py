@@ -88,8 +88,8 @@ def _frequency(hertz: float) -> str:
 
 
 def _reading(quantity: Quantity, result: FitResult, point: int) -> str:
-    value, spread = (column[point] for column in quantity.of(result) or ())
-    return (loss_text if "tanδ" in quantity.axis.name else with_uncertainty)(value, spread)
+    value, u = (column[point] for column in quantity.of(result) or ())
+    return (loss_text if "tanδ" in quantity.axis.name else with_uncertainty)(value, u)
 
 
 def _headline(subject: Subject, point: int) -> Iterator[str]:
@@ -105,7 +105,7 @@ def _headline(subject: Subject, point: int) -> Iterator[str]:
     with suppress(InputError):  # Too few points have no average over the band.
         model = result.dispersion or result.fit_model()
         values = "; ".join(f"{it.title} {it.text}" for it in model.parameters.values())
-        yield paragraph(f"Over the band, {model.law.model} model: {values}.")
+        yield paragraph(f"Over the band, {model.model.name} model: {values}.")
         if result.dispersion is None:
             yield from (paragraph(sentence(warning), "warning") for warning in model.warnings)
 
@@ -136,13 +136,16 @@ def _warnings(sweep: Sweep, result: FitResult) -> list[str]:
 
 
 def _dimensions(case: FixtureCase) -> str:
-    spreads = {influence.path: influence.spread for influence in case.spreads.influences()}
+    uncertainties = {
+        influence.path: influence.standard_uncertainty
+        for influence in case.uncertainties.influences()
+    }
     rows = [("Quantity", "Value", "Uncertainty")]
     for path, caption, value in _entered(case):
-        spread, unit = spreads.get(path), unit_of(path)
+        u, unit = uncertainties.get(path), unit_of(path)
         text = format_quantity(value, unit, 7) if isinstance(value, float) else str(value)
         text = "perfect" if value == np.inf else text
-        rows.append((caption, text, format_quantity(spread, unit, 2) if spread else ""))
+        rows.append((caption, text, format_quantity(u, unit, 2) if u else ""))
     return table(rows, (42, 31, 27), head=True)
 
 
@@ -172,12 +175,12 @@ def _origin(case: FixtureCase, sweep: Sweep, result: FitResult) -> list[tuple[st
         ("Fitted", f"{len(frequency)} points, {band}"),
         ("Fit settings", ", ".join(f"{key} = {value}" for key, value in settings.items())),
         ("Analyser calibration", sweep.calibration or _CORRECTION[sweep.corrected]),
-        ("Fixture calibration", _fixture_calibration(case)),
+        ("Fixture calibration", _characterisation(case)),
     ]
     return [row for row in rows if row[1]]
 
 
-def _fixture_calibration(case: FixtureCase) -> str:
+def _characterisation(case: FixtureCase) -> str:
     for saved in saved_fixtures(case.kind):
         if saved.matches(case) and saved.residual_after is not None:
             made = "from SIMULATED data" if saved.simulated else ""
@@ -196,7 +199,10 @@ def _budget(budget: Budget, point: int) -> str:
         return paragraph("The fit found no permittivity at this frequency.", "warning")
     rows = [(it.cause, it.eps_u, it.tan_delta_u) for it in budget.shares(point)]
     rows.append(("Combined", budget.eps_u[point], budget.tan_delta_u[point]))
-    texts = [(cause, *(format_number(float(u), 2) for u in spreads)) for cause, *spreads in rows]
+    texts = [
+        (cause, *(format_number(float(u), 2) for u in uncertainties))
+        for cause, *uncertainties in rows
+    ]
     for_eps, for_loss = budget.largest(point)
     return join(
         table([("Cause", "In ε′", "In tanδ"), *texts], (48, 26, 26), head=True),

@@ -51,16 +51,16 @@ class BudgetView(QWidget):
         if case.uncertainty is None:
             budget = self._scene.present.result.budget if self._scene else None
             noise = min(float(f"{budget.noise:.1e}"), 1.0) if budget else 0.0
-            spreads = case.spreads.model_dump() | {"s_parameter": noise}
-            self._form.set_values({"uncertainty": spreads})
+            uncertainties = case.uncertainties.model_dump() | {"s_parameter": noise}
+            self._form.set_values({"uncertainty": uncertainties})
         self._form.focus("uncertainty.s_parameter")
 
 
 def _table(budget: Budget, point: int | None) -> Table:
     shares = [share for share in budget.shares(point) if share.eps_u or share.tan_delta_u]
     columns = {"Cause": np.array(["Combined", *(share.cause for share in shares)])}
-    spreads = np.array([share[1:] for share in shares]).reshape(-1, 2)
-    for name, column in zip(("ε′", "tanδ"), spreads.T, strict=True):
+    uncertainties = np.array([share[1:] for share in shares]).reshape(-1, 2)
+    for name, column in zip(("ε′", "tanδ"), uncertainties.T, strict=True):
         values = np.append(np.linalg.norm(column), column)
         columns[f"u({name})"] = values
         with np.errstate(all="ignore"):

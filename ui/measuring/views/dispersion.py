@@ -13,17 +13,17 @@ from ui.measuring.views.steady import SteadyPlot
 from ui.plots.curves import FREQUENCY, Curve
 from ui.widgets.controls import Choice, label, row, sentence, stack
 
-LAWS = {
+MODELS = {
     "constant": "Constant",
     "debye": "Debye",
     "cole-cole": "Cole-Cole",
     "wideband-debye": "Wideband Debye",
 }
-FIT_CAPTIONS = {"fit.start_ghz": "lowest", "fit.stop_ghz": "highest", "fit.model": "None", **LAWS}
+FIT_CAPTIONS = {"fit.start_ghz": "lowest", "fit.stop_ghz": "highest", "fit.model": "None", **MODELS}
 """For the `rules` of a measuring panel."""
 
 
-class LawView(QWidget):
+class DispersionView(QWidget):
     """Edits `fit.model` in the form, so the law is saved, exported and reported with the result.
 
     While the form names none, it shows the constant one: the band's weighted average.
@@ -32,36 +32,38 @@ class LawView(QWidget):
     def __init__(self, form: CaseForm) -> None:
         super().__init__()
         self._form = form
-        self.law = Choice({title: name for name, title in LAWS.items()})
-        self.law.setAccessibleName("Law of dispersion")
+        self.model = Choice({title: name for name, title in MODELS.items()})
+        self.model.setAccessibleName("Law of dispersion")
         self.conductivity = QCheckBox("With conductivity")
-        self.law.chosen.connect(self._choose)
+        self.model.chosen.connect(self._choose)
         self.conductivity.toggled.connect(self._choose)
         self.parameters = label(look="heading", wrap=True)
         self.parameters.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.plots = [SteadyPlot(FREQUENCY, quantity.axis) for quantity in PERMITTIVITY]
         self.plots[0].link_x(self.plots[1])
-        self.doubts = label(look="warning", wrap=True)
-        choices = row("Law", self.law, self.conductivity, None)
-        stack(self, choices, self.parameters, self.doubts, *self.plots)
+        self.warnings = label(look="warning", wrap=True)
+        choices = row("Law", self.model, self.conductivity, None)
+        stack(self, choices, self.parameters, self.warnings, *self.plots)
 
     def show_scene(self, scene: Scene) -> None:
         settings, result = self._form.case.fit, scene.present.result
-        self.law.set_value(settings.model or "constant")
+        self.model.set_value(settings.model or "constant")
         with QSignalBlocker(self.conductivity):
             self.conductivity.setChecked(settings.conductivity)
         if scene.present.case.fit.model and result.dispersion is None:
             raise InputError("this law could not be fitted; see the message below")
-        law = result.dispersion or result.fit_model()
+        dispersion = result.dispersion or result.fit_model()
         # Lines break between the parameters, and never inside one.
-        entries = (f"{it.title} {it.text}" for it in law.parameters.values())
+        entries = (f"{it.title} {it.text}" for it in dispersion.parameters.values())
         self.parameters.setText("   ·   ".join(entry.replace(" ", "\u00a0") for entry in entries))
         # Those of a law that the case names are among the result's own.
-        self.doubts.setText("" if result.dispersion else "\n".join(map(sentence, law.warnings)))
-        self.doubts.setVisible(bool(self.doubts.text()))
+        self.warnings.setText(
+            "" if result.dispersion else "\n".join(map(sentence, dispersion.warnings))
+        )
+        self.warnings.setVisible(bool(self.warnings.text()))
         gigahertz = result.frequency_hz / GHZ
         with np.errstate(all="ignore"):
-            fitted = law.permittivity(result.frequency_hz)
+            fitted = dispersion.permittivity(result.frequency_hz)
             pairs = (result.eps, fitted.real), (result.tan_delta, -fitted.imag / fitted.real)
         for plot, quantity, (data, values) in zip(self.plots, PERMITTIVITY, pairs, strict=True):
             flagged = quantity.flagged(result.flags)
@@ -75,5 +77,5 @@ class LawView(QWidget):
 
     def _choose(self) -> None:
         self._form.set_values(
-            {"fit.model": self.law.value, "fit.conductivity": self.conductivity.isChecked()}
+            {"fit.model": self.model.value, "fit.conductivity": self.conductivity.isChecked()}
         )

@@ -77,11 +77,11 @@ class Spectra(QWidget):
         self.marker_moved.emit(gigahertz * GHZ)
 
 
-def curve_of(layer: Layer, quantity: Quantity, values: RealArray, spread: RealArray) -> Curve:
+def curve_of(layer: Layer, quantity: Quantity, values: RealArray, u: RealArray) -> Curve:
     """Only the present result has a band: several would hide each other."""
     result = layer.fitted.result
     with np.errstate(invalid="ignore"):
-        band = (values - spread, values + spread) if layer.colour == 0 else None
+        band = (values - u, values + u) if layer.colour == 0 else None
     return Curve(
         result.frequency_hz / GHZ,
         values,

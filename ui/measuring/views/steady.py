@@ -7,7 +7,7 @@ from PySide6.QtGui import QImage, QPainter, QTransform
 
 from ui.plots.canvas import Range
 from ui.plots.curves import Axis
-from ui.plots.plot import Plot, Trace
+from ui.plots.plot import PlacedCurve, Plot
 
 _SLACK = 0.15
 _LEAST_FILL = 0.4
@@ -47,7 +47,7 @@ class SteadyPlot(Plot):
             self._exporting = False
 
     def paint_traces(
-        self, painter: QPainter, traces: Sequence[Trace], to_pixels: QTransform, area: QRectF
+        self, painter: QPainter, traces: Sequence[PlacedCurve], to_pixels: QTransform, area: QRectF
     ) -> None:
         behind = traces[:0:-1]
         if behind and self._still_backdrop and not self._exporting:
@@ -56,7 +56,9 @@ class SteadyPlot(Plot):
             super().paint_traces(painter, behind, to_pixels, area)
         super().paint_traces(painter, traces[:1], to_pixels, area)
 
-    def _backdrop_of(self, traces: Sequence[Trace], to_pixels: QTransform, area: QRectF) -> QImage:
+    def _backdrop_of(
+        self, traces: Sequence[PlacedCurve], to_pixels: QTransform, area: QRectF
+    ) -> QImage:
         ratio, size = self.devicePixelRatioF(), self.view.size()
         key = [trace.curve for trace in traces], to_pixels, size, ratio
         if key != self._backdrop[0]:

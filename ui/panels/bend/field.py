@@ -24,7 +24,7 @@ _PAUSE_SECONDS = 0.1  # a drag that rests this long may be over
 _DISTANCE = Axis("Distance from port 1", "mm")
 
 
-class Scene(NamedTuple):
+class DrawnField(NamedTuple):
     drawn: Field
     field: BendField
 
@@ -65,18 +65,18 @@ class FieldView(QWidget):
         time.sleep(_WAIT_SECONDS)  # the map may be asked for just after this work
         return waiting
 
-    def request(self, case: BendCase) -> Work[Scene]:
+    def request(self, case: BendCase) -> Work[DrawnField]:
         frequency = self.frequency.value * GHZ
 
-        def work(progress: Progress) -> Scene:
+        def work(progress: Progress) -> DrawnField:
             field = BendField(case, frequency, progress=progress)
             picture, name = field.picture(), "E" if case.bend.plane == "H" else "H"
             drawn = Field(picture.x / MM, picture.y / MM, picture.values, name, "", outline(case))
-            return Scene(drawn, field)
+            return DrawnField(drawn, field)
 
         return work
 
-    def show_scene(self, scene: Scene) -> None:
+    def show_scene(self, scene: DrawnField) -> None:
         """Show the map at once, and the cuts when the drag rests."""
 
         def work(progress: Progress) -> list[Cut]:

@@ -19,7 +19,7 @@ from ui.widgets.controls import Choice, row, stack
 _NANOSECOND = 1e-9
 
 
-class Quantity(NamedTuple):
+class SweepQuantity(NamedTuple):
     """What a plot shows of a sweep that has at least `ports` ports."""
 
     axis: Axis
@@ -27,21 +27,21 @@ class Quantity(NamedTuple):
     of: Callable[[Sweep], RealArray]
 
 
-def _phase(name: str, port: int) -> Quantity:
+def _phase(name: str, port: int) -> SweepQuantity:
     axis = Axis(f"Phase of {name}", "°")
-    return Quantity(axis, port + 1, lambda sweep: np.angle(sweep.s[:, port, 0], deg=True))
+    return SweepQuantity(axis, port + 1, lambda sweep: np.angle(sweep.s[:, port, 0], deg=True))
 
 
-_RETURN_LOSS = Quantity(
+_RETURN_LOSS = SweepQuantity(
     Axis("Return loss", "dB", least_span=0.1), 1, lambda sweep: loss_db(sweep.s[:, 0, 0])
 )
-_INSERTION_LOSS = Quantity(
+_INSERTION_LOSS = SweepQuantity(
     Axis("Insertion loss", "dB", least_span=1e-4), 2, lambda sweep: loss_db(sweep.s[:, 1, 0])
 )
-_VSWR = Quantity(
+_VSWR = SweepQuantity(
     Axis("VSWR", least_span=1e-3), 1, lambda sweep: standing_wave_ratio(sweep.s[:, 0, 0])
 )
-_DELAY = Quantity(
+_DELAY = SweepQuantity(
     Axis("Group delay", "ns"),
     2,
     lambda sweep: measured_delay(sweep.frequency_hz, sweep.s[:, 1, 0]) / _NANOSECOND,

@@ -10,7 +10,7 @@ from core.chamber.case import ChamberCase
 from core.chamber.solver import field_map
 from core.constants import GHZ
 from core.errors import InputError
-from core.outline.fields import FieldMap as Solution
+from core.outline.fields import FieldGrid
 from core.progress import Progress
 from core.units import format_quantity
 from ui.measuring.session.scene import Layer, Scene, mark_origin
@@ -35,7 +35,7 @@ class ChamberField(QObject):
     def __init__(self, panel: MeasuringPanel[ChamberCase]) -> None:
         super().__init__(panel)
         self._asked: _Request | None = None
-        self._solved: tuple[_Request, Solution] | None = None
+        self._solved: tuple[_Request, FieldGrid] | None = None
         self.map = FieldMap(Axis("r", "mm"), Axis("z", "mm"))
         self.component = Choice(COMPONENTS)
         self.component.setAccessibleName("Component of the field")
@@ -63,7 +63,7 @@ class ChamberField(QObject):
     def _forget(self) -> None:
         self._asked = None
 
-    def _show(self, solved: tuple[_Request, Solution]) -> None:
+    def _show(self, solved: tuple[_Request, FieldGrid]) -> None:
         self._solved = solved
         self._draw()
 
@@ -75,5 +75,5 @@ class ChamberField(QObject):
         self.map.set_field(mirrored_field(fields, self.component.value))
 
 
-def _solve(request: _Request, progress: Progress) -> tuple[_Request, Solution]:
+def _solve(request: _Request, progress: Progress) -> tuple[_Request, FieldGrid]:
     return request, field_map(*request, progress)

@@ -28,7 +28,7 @@ _LOOKS: dict[str, tuple[int | str, Style]] = {
     "Sub-guides": ("muted", "faint"),
 }
 
-Families = tuple[tuple[modes.Curve, ...], ...]
+Families = tuple[tuple[modes.DispersionCurve, ...], ...]
 
 
 class ModesView(QSplitter):
@@ -54,7 +54,7 @@ class ModesView(QSplitter):
         self.addWidget(column(choosing, self.map))
         self.setSizes([550, 450])
         self._hertz = np.empty(0)
-        self._drawn: list[modes.Curve] = []
+        self._drawn: list[modes.DispersionCurve] = []
         # What the user last asked for. It outlives results in which that mode does not propagate.
         self._wanted_hz, self._wanted_name, self._wanted_phase = np.inf, modes.QUASI_TEM, 0.0
         self.frequency.moved.connect(self._frequency_moved)
@@ -101,7 +101,7 @@ class ModesView(QSplitter):
         families: Families,
         hertz: float,
         index: int | None,
-        field: fields.Field | None,
+        field: fields.ModeField | None,
     ) -> None:
         self._drawn = list(result.curves)
         curves = [_drawn(curve, curve.parity.capitalize()) for curve in result.curves]
@@ -120,7 +120,7 @@ class ModesView(QSplitter):
         self.plot.set_curves(curves, [Mark(hertz / GHZ, colour="text")])
         self.map.set_field(self._component_of(field, result) if field else None)
 
-    def _component_of(self, field: fields.Field, result: MicrostripResult) -> Field:
+    def _component_of(self, field: fields.ModeField, result: MicrostripResult) -> Field:
         name = self.component.value
         electric = name.startswith("E")
         vector = field.electric if electric else field.magnetic
@@ -151,7 +151,7 @@ class ModesView(QSplitter):
             self.changed.emit()
 
 
-def _drawn(curve: modes.Curve, group: str) -> Curve:
+def _drawn(curve: modes.DispersionCurve, group: str) -> Curve:
     colour, style = _LOOKS[group]
     x, y = curve.frequency_hz / GHZ, curve.beta_over_k0
     return Curve(x, y, group, colour, style, note=lambda _: curve.name)

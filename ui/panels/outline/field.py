@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.outline.fields import FieldMap as Solution
+from core.outline.fields import FieldGrid
 from ui.plots.field import Field
 from ui.plots.shapes import Line
 
@@ -22,7 +22,7 @@ COMPONENTS = {
 }
 
 
-def mirrored_field(fields: Solution, component: Component) -> Field:
+def mirrored_field(fields: FieldGrid, component: Component) -> Field:
     """One component on both sides of the axis, with the walls."""
     half = getattr(fields, component.attribute)
     off_axis = fields.r_mm > 0

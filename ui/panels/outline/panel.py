@@ -9,7 +9,6 @@ from core.arrays import RealArray
 from core.constants import GHZ
 from core.outline.case import OutlineCase
 from core.outline.cost import solve_cost
-from core.outline.fields import FieldMap as Solution
 from core.outline.solver import field_map
 from core.parameter_sweep import Metric
 from core.result import NetworkResult
@@ -54,7 +53,7 @@ class OutlinePanel(SolverPanel[OutlineCase, NetworkResult]):
         plots = column(self.magnitude, self.phase)
         self.add_view("Reflection", row(plots, self.smith), self._show_reflection)
 
-        self._fields: Solution | None = None
+        self._fields: FieldGrid | None = None
         self.map = FieldMap(Axis("r", "mm"), Axis("z", "mm"))
         self.frequency, self.component = Slider(unit="GHz"), Choice(COMPONENTS)
         self.component.setAccessibleName("Component of the field")
@@ -104,12 +103,12 @@ class OutlinePanel(SolverPanel[OutlineCase, NetworkResult]):
         self.phase.set_curves([spectrum(hertz, np.angle(s11, deg=True))])
         self.smith.set_curves([spectrum(hertz, s11)])
 
-    def _ask_field(self, case: OutlineCase, result: NetworkResult) -> Work[Solution]:
+    def _ask_field(self, case: OutlineCase, result: NetworkResult) -> Work[FieldGrid]:
         gigahertz = case.sweep.hertz / GHZ
         self.frequency.follow_range(gigahertz.min(), gigahertz.max())
         return partial(field_map, case, self.frequency.value * GHZ)
 
-    def _take_field(self, fields: Solution) -> None:
+    def _take_field(self, fields: FieldGrid) -> None:
         self._fields = fields
         self._show_field()
 

@@ -105,8 +105,8 @@ class FitTab(QWidget):
             return flag_reasons(result.flags[index])
 
         for quantity, plot in zip(PERMITTIVITY, self.spectra, strict=True):
-            values, spread = quantity.of(result) or (x, x)
-            band, flagged = (values - spread, values + spread), result.flags != 0
+            values, u = quantity.of(result) or (x, x)
+            band, flagged = (values - u, values + u), result.flags != 0
             plot.set_curves([Curve(x, values, "", 0, style, band, flagged, note)])
         self.match.set_curves(_compared(data, fitted.model))
         for plot in (*self.spectra, self.match):
