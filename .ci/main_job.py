@@ -24,12 +24,12 @@ assert "first-measurement" in manual.pages() and not icon("wavebench").pixmap(32
 
 start = time.monotonic()
 window.start_page.offers["simulate"].click()
-while not ((panel := window.panel_stack.current) and panel.live.sweeps_per_second):
+while not ((panel := window.panel_stack.current) and panel.session.live.sweeps_per_second):
     assert time.monotonic() - start < PATIENCE_S, "no live trace"
     application.processEvents()
     time.sleep(0.005)
 reading = panel.readout.figures["ε′"]
-assert "E5061A" in panel.live.shown.sweep.source
+assert "E5061A" in panel.session.live.shown.sweep.source
 window.shut_down()
 assert abs(float(reading.split()[0]) - 3.5) < 0.01, reading
 print(f"The installed wheel is live after {time.monotonic() - start:.0f} s")

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 from app import logs
 from app.commands import fit, measure, report, show, simulate, solve
-from core import __version__
 from core.errors import InputError
+from core.version import __version__
 
 COMMANDS = {
     "solve": solve,

@@ -1,4 +1,4 @@
-"""The chamber: building the live model, fitting with it, and the full solver."""
+"""The chamber: building the reduced-order model, fitting with it, and the full solver."""
 
 import itertools
 import tempfile
@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.harness import Figure, peer, seconds, whole_process
-from core import example_case, save_case, solve, write_sweep
+from core import Sweep, example_case, save_case, solve, write_sweep
 from core.measurement.inversion.pointwise import invert
-from core.problems import make_fixture
+from core.workflows.fitting import make_fixture
 
 CASE = example_case("chamber")
 CERAMIC = CASE.changed({"sample.diameter_mm": 20, "sample.height_mm": 5, "sample.eps": 80})
@@ -27,17 +27,21 @@ def new_size(case):
 
 def fit_seconds(case) -> float:
     sweep, fixture = solve(case).sweep, make_fixture(case)
-    fixture.prepare(sweep.frequency_hz)
+    model = fixture.model_for(sweep)
     noise = np.random.default_rng(0).normal(0, 3e-4, (2, *sweep.s.shape))
     sweep.s[...] += noise[0] + 1j * noise[1]
-    return seconds(lambda: invert(fixture, sweep), 15)
+    return seconds(lambda: invert(model, sweep), 15)
 
 
 def figures() -> Iterator[Figure]:
     live = fit_seconds(CASE)
     for name, case in (("10 × 1.6 mm", CASE), ("20 × 14 mm", LARGEST)):
-        build = seconds(lambda case=case: make_fixture(new_size(case)).prepare(FREQUENCY))
-        yield Figure(f"Live model for a new sample of {name}", build, "s", at_most=2)
+        build = seconds(
+            lambda case=case: make_fixture(new_size(case)).model_for(
+                Sweep(FREQUENCY, 0 * FREQUENCY)
+            )
+        )
+        yield Figure(f"Reduced-order model for a new sample of {name}", build, "s", at_most=2)
     yield Figure("Live fit of 1601 noisy points, laminate", 1e3 * live, "ms", at_most=30)
     plastic = fit_seconds(LARGEST.changed({"sample.eps": 2.1}))
     yield Figure("The same, ε′ = 2.1 and 20 × 14 mm", 1e3 * plastic, "ms", at_most=30)
@@ -75,5 +79,5 @@ def peer_figures(live: float) -> Iterator[Figure]:
     truth = np.array(list(map(finest.s11, some, eps)))
     ours = make_fixture(CASE).scattering(some, eps)[:, 0, 0]
     theirs = np.array(list(map(model.s11, some, eps)))
-    yield Figure("Live model's error in S11", abs(ours - truth).max(), at_most=1e-5)
+    yield Figure("Reduced-order model's error in S11", abs(ours - truth).max(), at_most=1e-5)
     yield Figure("NGSolve's error at that speed", abs(theirs - truth).max())

@@ -13,7 +13,7 @@ from core import Sweep, example_case, save_case, solve, write_sweep
 from core.constants import MM, SPEED_OF_LIGHT
 from core.holder.case import HolderCase
 from core.measurement.inversion.pointwise import invert
-from core.problems import make_fixture
+from core.workflows.fitting import make_fixture
 
 _CASES = {
     "holder": "two-port, WR-90",
@@ -31,11 +31,13 @@ def figures() -> Iterator[Figure]:
         yield Figure(f"Live fit of 1601 points with uncertainty, {words}", 1e3 * spent, "ms", 10)
 
     fixture, sweep = make_fixture(case := example_case("holder")), _measured("holder", 1601)
-    ours = seconds(lambda: invert(fixture, sweep), 51)
+    ours = seconds(lambda: invert(fixture.model_for(sweep), sweep), 51)
     yield Figure("The first of these without its uncertainty", 1e3 * ours, "ms", 10)
     theirs = seconds(lambda: _point_by_point(case, sweep))
     yield Figure("Speed-up over SciPy's Newton point by point", theirs / ours, "×")
-    difference = np.abs(invert(fixture, sweep).permittivity - _point_by_point(case, sweep)).max()
+    difference = np.abs(
+        invert(fixture.model_for(sweep), sweep).permittivity - _point_by_point(case, sweep)
+    ).max()
     yield Figure("Largest difference in ε from it", difference, at_most=1e-8)
 
     large = _measured("holder", 16010)

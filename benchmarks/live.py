@@ -99,7 +99,7 @@ def _click_to_live(launched: float) -> tuple[float, float, float]:
             if window.statusBar().bar.isVisible():
                 shown_at.append(time.time())
             return bool(
-                window.panel_stack.current and window.panel_stack.current.live.history.first
+                window.panel_stack.current and window.panel_stack.current.session.live.history.first
             )
 
         _wait(live)
@@ -108,35 +108,35 @@ def _click_to_live(launched: float) -> tuple[float, float, float]:
 
 
 def _measure(panel: Any) -> Iterator[Figure]:
-    stalls, example, start = _Stalls(), panel.live.shown, time.perf_counter()
+    stalls, example, start = _Stalls(), panel.session.live.shown, time.perf_counter()
     panel.start_simulated()
-    _wait(lambda: panel.live.shown is not example)
+    _wait(lambda: panel.session.live.shown is not example)
     yield Figure("From Start to the first live result", time.perf_counter() - start, "s")
     yield Figure("Sweeps of 1601 points shown", _pace(panel), "a second", at_least=10)
     yield Figure("Longest stall of the event loop meanwhile", stalls.take(), "ms", at_most=100)
 
     for _ in range(5):
-        panel.keep()
+        panel.session.keep()
         _pause(_BETWEEN_CLICKS_S)
     yield Figure("With five kept measurements overlaid", _pace(panel), "a second")
     yield Figure("Longest stall meanwhile", stalls.take(), "ms", at_most=100)
-    panel.kept.remove(panel.kept.entries)
+    panel.session.kept.remove(panel.session.kept.entries)
     _pause(_BETWEEN_CLICKS_S)
 
     start = time.perf_counter()
     panel.form.set_values({"sample.diameter_mm": 13.7})
-    _wait(lambda: panel.live.current)
+    _wait(lambda: panel.session.live.current)
     yield Figure("From a new sample size to its first result", time.perf_counter() - start, "s")
     yield Figure("Longest stall meanwhile", stalls.take(), "ms", at_most=100)
-    error = abs(np.nanmedian(panel.live.shown.result.eps) / panel.case.sample.eps - 1)
+    error = abs(np.nanmedian(panel.session.live.shown.result.eps) / panel.case.sample.eps - 1)
     yield Figure("Relative error of the median ε′", error, at_most=1e-3)
 
-    usual = panel.live.shown.sweep
+    usual = panel.session.live.shown.sweep
     panel.form.set_values({"sweep.points": 16_001})
-    _wait(lambda: len(panel.live.shown.sweep.s) == 16_001)
+    _wait(lambda: len(panel.session.live.shown.sweep.s) == 16_001)
     yield Figure("Sweeps of 16,001 points shown", _pace(panel), "a second")
     yield Figure("Longest stall meanwhile", stalls.take(), "ms", at_most=100)
-    panel.feed.stop()
+    panel.session.feed.stop()
     with tempfile.TemporaryDirectory() as folder:
         paths = [write_sweep(usual, Path(folder, f"{number}.s1p")) for number in range(100)]
         _wait(lambda: not running_jobs())
@@ -157,7 +157,7 @@ def _pace(panel: Any) -> float:
     paint = plot.paint_marker
 
     def counted(*arguments: Any) -> None:
-        painted.add(panel.live.shown.sweep.time)
+        painted.add(panel.session.live.shown.sweep.time)
         paint(*arguments)
 
     plot.paint_marker = counted

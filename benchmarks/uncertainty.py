@@ -1,4 +1,4 @@
-"""Whether the uncertainties cover the truth, what a calibrated fixture gains, and the cost."""
+"""Whether the uncertainties cover the truth, what a characterised fixture gains, and the cost."""
 
 import itertools
 import time
@@ -10,9 +10,9 @@ from benchmarks.harness import Figure, peer, seconds
 from core import Sweep, example_case, fit, solve
 from core.arrays import ComplexArray, RealArray
 from core.measurement.case import FixtureCase
-from core.problems import make_fixture
 from core.workflows.advice import advise
 from core.workflows.characterisation import KnownSample, characterise
+from core.workflows.fitting import make_fixture
 
 TRIALS = 1000
 
@@ -46,7 +46,9 @@ def figures() -> Iterator[Figure]:
     yield Figure("Chamber: advice on ten heights", time.perf_counter() - start, "s")
     if peer("fem_chamber"):
         before, after = wizard_errors()
-        yield Figure("Laminate: error in ε′ before calibrating the fixture", 100 * before[0], "%")
+        yield Figure(
+            "Laminate: error in ε′ before characterising the fixture", 100 * before[0], "%"
+        )
         yield Figure("Laminate: error in ε′ after", 100 * after[0], "%", 0.3)
         yield Figure("Laminate: error in tanδ before", before[1])
         yield Figure("Laminate: error in tanδ after", after[1], at_most=3e-4)

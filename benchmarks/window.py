@@ -70,7 +70,9 @@ class _Watcher:
         self._activity = "first click to live trace"
         start = time.perf_counter()
         self.window.start_page.offers["simulate"].click()
-        while not (self.window.panel_stack.current and self.window.panel_stack.current.live.shown):
+        while not (
+            self.window.panel_stack.current and self.window.panel_stack.current.session.live.shown
+        ):
             yield
         self.report["first trace"] = time.perf_counter() - start
         yield from self._measure(self.window.panel_stack.current)
@@ -85,16 +87,16 @@ class _Watcher:
                     yield from self._settle()
 
     def _measure(self, panel):
-        from ui.analyser.connection import Bench
+        from ui.analyser.connection import Connection
 
         self._activity = "measuring live"
-        start, shown, count = time.perf_counter(), panel.live.shown, 0
+        start, shown, count = time.perf_counter(), panel.session.live.shown, 0
         while time.perf_counter() < start + _LIVE_SECONDS:
-            count += panel.live.shown is not shown
-            shown = panel.live.shown
+            count += panel.session.live.shown is not shown
+            shown = panel.session.live.shown
             yield
         self.report["sweeps"] = count / _LIVE_SECONDS
-        self.window.workspace.service(Bench).stop()
+        self.window.workspace.service(Connection).stop()
 
     @staticmethod
     def _settle():

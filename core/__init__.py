@@ -1,30 +1,6 @@
-"""Wavebench's solvers and fits. The names exported here are the stable scripting interface."""
+"""Wavebench's solvers and fits. The names exported here are stable."""
 
-from importlib import import_module
-from typing import Any
+import lazy_loader
 
-__version__ = "0.1.0"
-
-# Imported on first use, so that `wavebench --help` does not wait for NumPy.
-_HOMES = {
-    "InputError": "core.errors",
-    "Cancelled": "core.errors",
-    "Sweep": "core.sweep",
-    "make_case": "core.problems",
-    "solve": "core.problems",
-    "fit": "core.problems",
-    "make_fixture": "core.problems",
-    "load_case": "core.files.cases",
-    "save_case": "core.files.cases",
-    "example_case": "core.files.cases",
-    "read_sweep": "core.files.sweeps",
-    "write_sweep": "core.files.sweeps",
-    "load_calibration": "core.calibration.storage",
-}
-__all__ = list(_HOMES)
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'core' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+# The names stand in __init__.pyi. Each is imported on first use, so that `--help` is quick.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -46,10 +46,22 @@ class Section(BaseModel):
 
 
 class Case(Section):
-    """A whole problem. Each kind narrows `kind` to its own name and adds its sections."""
+    """A whole problem. Each kind narrows `kind` to its own name and adds its sections.
+
+    It cannot be changed. Its tables are attributes, and each key names its own unit.
+
+    Example:
+        >>> example_case("holder").to_dict()["guide"]
+        {'standard': 'WR-90'}
+    """
 
     format: Literal[1] = 1
     kind: str
+
+    @property
+    def has_ports(self) -> bool:
+        """Whether it is a network, which an analyser could be connected to."""
+        return False
 
     def to_dict(self) -> dict[str, Any]:
         """The tables and keys of the case's file; `core.make_case` is the inverse."""

@@ -6,6 +6,13 @@ class InputError(ValueError):
 
     `key` is the dotted path of the case's field at fault (`sample.diameter_mm`, `post.0.along`),
     where there is one, so that a form can mark it.
+
+    Example:
+        >>> try:
+        ...     make_case({"kind": "chambre"})
+        ... except InputError as error:
+        ...     print(error.key, "-", error)
+        kind - unknown kind 'chambre'; did you mean chamber?
     """
 
     def __init__(self, message: str, key: str = "") -> None:
@@ -14,4 +21,12 @@ class InputError(ValueError):
 
 
 class Cancelled(Exception):
-    """Raised by a progress callback to stop the work that called it."""
+    """Raised by a progress callback to stop the work that called it.
+
+    Example:
+        >>> def give_up(fraction, text):
+        ...     raise Cancelled
+        >>> solve(example_case("chamber"), give_up)
+        Traceback (most recent call last):
+        core.errors.Cancelled
+    """

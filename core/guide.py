@@ -8,9 +8,11 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from core.arrays import RealArray
-from core.case import Length, Section
+from core.case import Frequencies, Length, Section
 from core.constants import GHZ, MM, SPEED_OF_LIGHT
 from core.errors import InputError
+
+_USUAL_BAND = (1.25, 1.89)  # In cut-off frequencies.
 
 
 @cache
@@ -67,6 +69,15 @@ class Guide(Section):
     def cutoff_hz(self) -> float:
         """Cut-off of the empty guide's TE10 mode."""
         return SPEED_OF_LIGHT / (2 * self.width)
+
+    def single_mode_sweep(self, sweep: Frequencies | None) -> Frequencies | None:
+        """The sweep or, if it does not start in the single-mode band, the guide's usual band."""
+        if sweep is None or self.cutoff_hz < sweep.hertz.min() < 2 * self.cutoff_hz:
+            return sweep
+        ends = (float(f"{share * self.cutoff_hz / GHZ:.3g}") for share in _USUAL_BAND)
+        start, stop = (min(end, 1e4) for end in ends)
+        points = max(len(sweep.hertz), 2) if stop > start else 1
+        return Frequencies(start_ghz=start, stop_ghz=stop, points=points)
 
 
 def require_above_cutoff(frequency: RealArray, cutoff_hz: float, cure: str, key: str = "") -> None:

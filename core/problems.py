@@ -6,11 +6,8 @@ from typing import Any, NamedTuple
 
 from core.case import Case
 from core.errors import InputError
-from core.measurement.fixture import Fixture
-from core.measurement.result import FitResult
 from core.progress import Progress, silent
 from core.result import Result
-from core.sweep import Sweep
 from core.validation import suggest, validate
 
 CASE_FORMAT = 1
@@ -50,7 +47,17 @@ def case_type(kind: object) -> type[Case]:
 
 
 def make_case(data: Mapping[str, Any]) -> Case:
-    """Validate the tables and keys of a case. Every case is made here."""
+    """Validate the tables and keys of a case. Every case is made here.
+
+    Args:
+        data: As in a case file. A key's ending is its unit: `_mm`, `_ghz`, `_deg`.
+
+    Example:
+        >>> tables = example_case("holder").to_dict()
+        >>> tables["sample"]["length_mm"] = 5.0
+        >>> make_case(tables).sample.length_mm
+        5.0
+    """
     version = data.get("format", CASE_FORMAT)
     if isinstance(version, int) and version > CASE_FORMAT:
         raise InputError(
@@ -60,19 +67,17 @@ def make_case(data: Mapping[str, Any]) -> Case:
 
 
 def solve(case: Case, progress: Progress = silent) -> Result:
-    """Solve a case of any kind."""
+    """Solve a case of any kind.
+
+    Args:
+        case: From `load_case`, `make_case` or `example_case`.
+        progress: Called with the fraction done and a few words; it may raise `Cancelled`.
+
+    Returns:
+        Tables in SI units, and `sweep` if the solution is S-parameters.
+
+    Example:
+        >>> solve(example_case("holder")).table().columns["frequency_hz"][0] / 1e9
+        np.float64(8.2)
+    """
     return resolve_name(f"{PROBLEMS[case.kind].package}.solver:solve")(case, progress)
-
-
-def make_fixture(case: Case) -> Fixture:
-    """The model of the case's fixture. Keep it to fit many sweeps: it keeps what it has built."""
-    problem = PROBLEMS[case.kind]
-    if problem.fixture is None:
-        kinds = ", ".join(kind for kind, other in PROBLEMS.items() if other.fixture)
-        raise InputError(f"a {case.kind} case holds no sample to fit; use one of {kinds}", "kind")
-    return resolve_name(f"{problem.package}.fixture:{problem.fixture}")(case)
-
-
-def fit(case: Case, sweep: Sweep, progress: Progress = silent) -> FitResult:
-    """The permittivity of the case's sample at each frequency of the sweep."""
-    return make_fixture(case).fit(sweep, progress)

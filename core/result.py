@@ -12,7 +12,16 @@ from core.validation import suggest
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result(ABC):
-    """A solution with an estimate of its numerical error and any warnings about it."""
+    """A solution with an estimate of its numerical error and any warnings about it.
+
+    Attributes:
+        error_estimate: Of the main table's numbers, such as S-parameters.
+        warnings: Sentences for the user.
+
+    Example:
+        >>> list(solve(example_case("holder")).table().columns)[:2]
+        ['frequency_hz', 's11_re']
+    """
 
     error_estimate: float
     warnings: tuple[str, ...] = ()

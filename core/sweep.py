@@ -27,6 +27,10 @@ class Sweep:
         corrected: Whether a calibration has been applied, if known.
         notices: What the user should know about how it was read.
         calibration: A description of the correction that Wavebench itself applied, if any.
+
+    Example:
+        >>> Sweep([1e9, 2e9], [0.5, 0.5j]).s.shape
+        (2, 1, 1)
     """
 
     frequency_hz: RealArray

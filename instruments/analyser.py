@@ -40,9 +40,16 @@ def connect(
     """Connect to the analyser at a VISA address. Use the result in a `with` block, or close it.
 
     Args:
+        address: Such as `TCPIP0::192.0.2.10::5025::SOCKET` or `GPIB0::17::INSTR`.
         dialect: Needed only for a model that is not known by its identity.
         backend: `system` or `python`; by default the system's VISA library if there is one.
         timeout: Seconds of silence allowed, on top of the time that a sweep takes.
+
+    Example:
+        >>> with simulate(example_case("holder")) as simulator:
+        ...     with connect(simulator.address, backend="python") as analyser:
+        ...         analyser.sweep().ports
+        2
     """
     analyser = Analyser(Link(address, backend, timeout), dialect)
     atexit.register(analyser.close)

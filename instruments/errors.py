@@ -4,7 +4,12 @@ from core.errors import InputError
 
 
 class InstrumentError(InputError):
-    """The analyser cannot do what was asked. The message gives the cause, then the cure."""
+    """The analyser cannot do what was asked. The message gives the cause, then the cure.
+
+    Example:
+        >>> issubclass(InstrumentError, InputError)
+        True
+    """
 
 
 class LinkError(InstrumentError):

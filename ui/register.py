@@ -1,23 +1,31 @@
 """The panels and services of the window. None is imported before it is needed."""
 
-from typing import NamedTuple
+from importlib import import_module
+from typing import Any, NamedTuple
 
 
 class Entry(NamedTuple):
     """A panel's class, in `ui/panels/KIND/panel.py`, and its place in the list.
 
-    An `occasional` panel is listed only once a case of its kind has been opened.
+    An `occasional` panel is listed only once a case of its kind has been opened. `case_kind`
+    is for a second panel of one problem, whose key cannot be that problem's kind.
     """
 
     panel: str
     title: str
     group: str = "Solve"
     occasional: bool = False
+    case_kind: str = ""
+
+    @property
+    def measures(self) -> bool:
+        return self.group == "Measure"
 
 
 PANELS: dict[str, Entry] = {
     "chamber": Entry("ChamberPanel", "Coaxial chamber", "Measure"),
     "holder": Entry("HolderPanel", "Sample holder", "Measure"),
+    "block": Entry("BlockPanel", "Dielectric block", "Measure", case_kind="slab"),
     "strip": Entry("StripPanel", "Strip scattering"),
     "bend": Entry("BendPanel", "Waveguide bend"),
     "slab": Entry("SlabPanel", "Dielectric resonator"),
@@ -25,5 +33,15 @@ PANELS: dict[str, Entry] = {
     "outline": Entry("OutlinePanel", "Body of revolution", occasional=True),
 }
 
-SERVICES: tuple[str, ...] = ("ui.analyser.connection:Bench",)
+SERVICES: tuple[str, ...] = ("ui.analyser.commands:AnalyserCommands",)
 """Subclasses of `Service` as `module:Class`, which start as soon as the window is on screen."""
+
+
+def panels_of(case_kind: str) -> list[str]:
+    """The keys of the panels whose forms hold cases of this kind."""
+    return [kind for kind, entry in PANELS.items() if (entry.case_kind or kind) == case_kind]
+
+
+def panel_class(kind: str) -> Any:
+    """The subclass of `Panel` under this key. Importing it may take a second."""
+    return getattr(import_module(f"ui.panels.{kind}.panel"), PANELS[kind].panel)

@@ -45,10 +45,12 @@ class Workspace(QObject):
         notes: The project's notes, as they are now.
         modified: Emit it when something that the project holds has changed.
         help_wanted: Emit it with the name of a page of the manual to open that page.
+        panel_wanted: Emit it with a panel's kind, and a function to call with that panel.
     """
 
     modified = Signal()
     help_wanted = Signal(str)
+    panel_wanted = Signal(str, object)
 
     def __init__(self, window: QMainWindow) -> None:
         super().__init__(window)

@@ -32,8 +32,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from core.files.tables import with_remarks
-    from core.problems import make_fixture
-    from core.workflows.batch import case_remark, fit_files, stack_results
+    from core.workflows.batch import fit_files, stack_results
+    from core.workflows.fitting import make_fixture
 
     paths = expand_wildcards(options.data)
     protect_inputs(options.output, [options.case, *paths, *filter(None, [options.empty])])
@@ -56,7 +56,7 @@ def run(options: argparse.Namespace) -> int:
     results = [(str(fit.path), fit.result) for fit in fits if fit.result]
     if results:
         table = stack_results(results) if batch else results[0][1].table(options.table)
-        emit_table(with_remarks(table, [case_remark(fixture.case)]), options.output)
+        emit_table(with_remarks(table, [fixture.case.remark()]), options.output)
     if failed := len(fits) - len(results):
         raise InputError(f"{failed} of {len(fits)} files could not be fitted; see above")
     return 0

@@ -173,6 +173,10 @@ class BendCase(Case):
         """From the centre of each post to the nearest wall, in m."""
         return _wall_distances(self.shape, tuple(self.discs)) if self.post else np.empty(0)
 
+    @property
+    def has_ports(self) -> bool:
+        return True
+
     @model_validator(mode="after")
     def _walls_fit(self) -> Self:
         shape = self.shape

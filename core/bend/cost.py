@@ -5,17 +5,17 @@ import math
 from core.bend.case import BendCase
 from core.bend.ports import Ports
 from core.bend.solver import first_order
+from core.cost import Cost
 
 _SECONDS_PER_ENTRY = 7e-8
 _SECONDS_PER_FLOP = 4e-11
 
 
-def solve_cost(case: BendCase) -> tuple[float, float]:
-    """Seconds and bytes."""
+def estimate_cost(case: BendCase) -> Cost:
     frequency, shape = case.sweep.hertz, case.shape
     ports, order = Ports(case, frequency.max()), first_order(case)
     if frequency.max() <= ports.cutoff_hz.min():
-        return 0.0, 0.0
+        return Cost(0)
     along = ports.wavenumber * (shape.length + 2 * case.lead)
     across = ports.wavenumber * max(shape.widths)
     band = 1 - frequency.min() / frequency.max()
@@ -29,4 +29,4 @@ def solve_cost(case: BendCase) -> tuple[float, float]:
             unknowns, pieces = unknowns * order, math.ceil(along / 4) + 4
     each = _SECONDS_PER_ENTRY * unknowns**2 + _SECONDS_PER_FLOP * 8 / 3 * unknowns**3
     output = len(frequency) * len(ports.port) ** 2
-    return solves * pieces * each + 1e-6 * output, 30 * unknowns**2 + 16 * output
+    return Cost(solves * pieces * each + 1e-6 * output, 30 * unknowns**2 + 16 * output)

@@ -113,7 +113,17 @@ def save_calibration(calibration: Calibration, path: str | Path) -> None:
 
 
 def load_calibration(path: str | Path) -> Calibration:
-    """Read a calibration file."""
+    """Read a calibration file.
+
+    Args:
+        path: A `.wbcal` file.
+
+    Returns:
+        A calibration whose `apply(sweep)` corrects a sweep inside its band.
+
+    Example:
+        >>> corrected = load_calibration("port1.wbcal").apply(raw)  # doctest: +SKIP
+    """
     content = read_bytes(Path(path), _LARGEST_FILE)
     try:
         return calibration_from_bytes(content)

@@ -1,7 +1,8 @@
-"""Keeps live models on disk. The cache is only a saving: whatever goes wrong, they are rebuilt."""
+"""Keeps reduced-order models on disk. Whatever goes wrong with one, it is built again."""
 
 import hashlib
 import io
+import sys
 from contextlib import suppress
 from dataclasses import asdict, fields
 from functools import cache
@@ -21,7 +22,7 @@ _MOST_BYTES = 200e6
 _DIGEST_BYTES = 32
 
 
-def live_model(case: ChamberCase, coverage: Coverage, progress: Progress) -> ReducedOrderModel:
+def cached_model(case: ChamberCase, coverage: Coverage, progress: Progress) -> ReducedOrderModel:
     """The model from the cache, or else a new one, which is put there."""
     sample = case.sample
     identity = (case.chamber, sample.diameter_mm, sample.height_mm, sample.gap_mm, coverage)
@@ -39,8 +40,9 @@ def live_model(case: ChamberCase, coverage: Coverage, progress: Progress) -> Red
 @cache
 def _code_digest() -> bytes:
     """Any change to the solver's source outdates every model, with no version to remember."""
-    here = Path(__file__).parent
-    sources = sorted([*here.glob("*.py"), *here.with_name("outline").glob("*.py")])
+    modules = (sys.modules[it.__module__] for it in (ReducedOrderModel, ReducedMatrices))
+    folders = (Path(module.__file__ or "").parent for module in modules)
+    sources = [source for folder in folders for source in sorted(folder.glob("*.py"))]
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).digest()
 
 

@@ -1,18 +1,14 @@
 """The `chamber` case."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from core.case import ADVANCED, Conductivity, LossTangent, Number, Permittivity, Section
 from core.errors import InputError
-from core.measurement.case import (
-    Dielectric,
-    FixtureCase,
-    StandardUncertainty,
-    Uncertainty,
-    influence,
-)
+from core.materials.dielectric import Dielectric
+from core.measurement.case import FixtureCase
+from core.measurement.influences import Influence, StandardUncertainty, Uncertainty, influence
 
 Dimension = Annotated[Number, Field(gt=0, le=1000)]
 
@@ -93,10 +89,12 @@ class ChamberUncertainty(Uncertainty):
     """Standard uncertainties of the sample's and the chamber's numbers."""
 
     diameter_mm: StandardUncertainty = influence(
-        "Sample diameter", "sample.diameter_mm", typical=0.02
+        "Sample diameter", "sample.diameter_mm", "size", typical=0.02
     )
-    height_mm: StandardUncertainty = influence("Sample height", "sample.height_mm", typical=0.005)
-    gap_mm: StandardUncertainty = influence("Air gap", "sample.gap_mm", typical=0.002)
+    height_mm: StandardUncertainty = influence(
+        "Sample height", "sample.height_mm", "size", typical=0.005
+    )
+    gap_mm: StandardUncertainty = influence("Air gap", "sample.gap_mm", "air_gap", typical=0.002)
     pin_radius_mm: StandardUncertainty = influence(
         "Pin radius", "chamber.pin_radius_mm", typical=0.003
     )
@@ -104,13 +102,13 @@ class ChamberUncertainty(Uncertainty):
         "Feed radius", "chamber.feed_radius_mm", typical=0.01
     )
     feed_length_mm: StandardUncertainty = influence(
-        "Feed length", "chamber.feed_length_mm", typical=0.02, adjust=True
+        "Feed length", "chamber.feed_length_mm", typical=0.02, characterised=True
     )
     spacer_radius_mm: StandardUncertainty = influence(
         "Spacer radius", "chamber.spacer_radius_mm", typical=0.02
     )
     spacer_height_mm: StandardUncertainty = influence(
-        "Spacer height", "chamber.spacer_height_mm", typical=0.01, adjust=True
+        "Spacer height", "chamber.spacer_height_mm", typical=0.01, characterised=True
     )
     disk_radius_mm: StandardUncertainty = influence(
         "Disk radius", "chamber.disk_radius_mm", typical=0.005
@@ -128,12 +126,16 @@ class ChamberUncertainty(Uncertainty):
         "Insulator tanδ", "chamber.insulator_tan_delta", typical=1e-4
     )
     conductivity_s_per_m: StandardUncertainty = influence(
-        "Wall conductivity", "chamber.conductivity_s_per_m", typical=3e6, adjust=True
+        "Wall conductivity", "chamber.conductivity_s_per_m", typical=3e6, characterised=True
     )
 
 
 class ChamberCase(FixtureCase):
     """A sample in the coaxial chamber."""
+
+    characterisation_hint: ClassVar[str] = (
+        "Add the empty chamber and any known samples. Heights of 1, 3 and 8 mm work well."
+    )
 
     kind: Literal["chamber"] = "chamber"
     sample: Sample = Field(title="Sample")
@@ -153,9 +155,8 @@ class ChamberCase(FixtureCase):
             )
         return self
 
-    @property
-    def dielectric(self) -> Dielectric:
-        return self.sample
+    def sizes(self) -> list[Influence]:
+        return super().sizes()[::-1]  # The height, along the field, before the diameter.
 
 
 def _check_thickness(section: Section, keys: list[str]) -> None:

@@ -1,5 +1,6 @@
 """The chamber as an outline, for the solver and for drawings."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from core.chamber.case import ChamberCase
@@ -56,6 +57,12 @@ def chamber_outline(case: ChamberCase) -> Outline:
     )
     port = Port(case.chamber.pin_radius_mm * MM, case.chamber.feed_radius_mm * MM, 0.0)
     return Outline(bodies, port)
+
+
+@lru_cache(maxsize=16)  # A live run asks for every sweep.
+def chamber_size(case: ChamberCase) -> float:
+    """The extent of the half section, in m."""
+    return chamber_outline(case).size
 
 
 def insulator_permittivity(case: ChamberCase) -> complex:

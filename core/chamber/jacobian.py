@@ -1,7 +1,8 @@
 """Derivatives of the chamber's reaction by each of its numbers, from one solution.
 
 The reaction is stationary, so its change is −xᵀ δA x. A changed dimension turns a thin layer
-along some surfaces from one medium into another (Hadamard's formula), and each medium adds
+along some surfaces from one medium into another (Hadamard's formula; S. G. Johnson et al.,
+Phys. Rev. E 65 (2002) 066611), and each medium adds
 
     (∂u/∂t)² / εr − ε r p² − k² u² / r
 

@@ -1,4 +1,4 @@
-"""Builds the chamber's reduced model, and checks it against the full solver."""
+"""Builds the chamber's reduced-order model, and checks it against the full solver."""
 
 import math
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ from core.progress import Progress, part
 from core.waves import free_wavenumber
 
 MAX_RESONANCES = 120
-"""Of the sample, below the reach. The live model's order grows with their number."""
+"""Of the sample, within the coverage. The model's order grows with their number."""
 
 LOW_EPS = 16.0
 
@@ -47,7 +47,7 @@ class Coverage(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ReducedOrderModel:
-    """A reduced model, where it holds, and its largest error in S11 that a check found."""
+    """Reduced matrices, where they hold, and their largest error in S11 that a check found."""
 
     matrices: ReducedMatrices
     coverage: Coverage
@@ -73,7 +73,7 @@ def resonances(case: ChamberCase, max_wavenumber: float) -> float:
 
 
 def wavenumber_limit(case: ChamberCase) -> float:
-    """The largest |κ| in the sample, in 1/m, for which a live model is built."""
+    """The largest |κ| in the sample, in 1/m, for which a model is built."""
     a, b = _weyl_coefficients(case)
     diagonal = math.hypot(case.sample.diameter_mm, case.sample.height_mm) * MM
     return min((math.sqrt(b * b + 4 * a * MAX_RESONANCES) - b) / (2 * a), _MAX_PHASE / diagonal)
@@ -153,5 +153,7 @@ def _full_reflections(
         media = {AIR: 1, INSULATOR: insulator_permittivity(case), SAMPLE: sample[point]}
         return full.reactions(frequency[point], media, case.chamber.conductivity_s_per_m)
 
-    reactions = map_in_threads(solve, range(len(frequency)), progress, "Checking the live model")
+    reactions = map_in_threads(
+        solve, range(len(frequency)), progress, "Checking the reduced-order model"
+    )
     return reflection(frequency[:, None], np.array(reactions), REFERENCE_OHM)

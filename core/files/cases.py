@@ -30,7 +30,16 @@ _CURES = {
 
 
 def load_case(path: str | Path) -> Case:
-    """Read and validate a case file."""
+    """Read and validate a case file.
+
+    Args:
+        path: A TOML file with `format = 1` and a `kind`. Each key names its own unit.
+
+    Example:
+        >>> save_case(example_case("chamber"), "chamber.toml")
+        >>> load_case("chamber.toml").kind
+        'chamber'
+    """
     path = Path(path)
     require_kind(path, "case")
     text = decode(read_bytes(path, MAX_CASE_BYTES))
@@ -41,7 +50,15 @@ def load_case(path: str | Path) -> Case:
 
 
 def save_case(case: Case, path: str | Path) -> None:
-    """Write a case file."""
+    """Write a case file.
+
+    Args:
+        case: Of any kind.
+        path: The TOML file. A failure leaves any older one whole.
+
+    Example:
+        >>> save_case(example_case("chamber"), "chamber.toml")
+    """
     write_atomically(Path(path), case_text(case).encode("utf-8"))
 
 
@@ -62,7 +79,15 @@ def example_names() -> list[str]:
 
 
 def example_case(name: str) -> Case:
-    """A shipped example."""
+    """A shipped example.
+
+    Args:
+        name: A kind, such as `chamber`, or one of its presets, such as `holder-air-line`.
+
+    Example:
+        >>> example_case("holder").sample.length_mm
+        20.0
+    """
     if name not in example_names():
         raise InputError(f"there is no example {name!r}; {suggest(name, example_names())}")
     return parse_case(

@@ -10,13 +10,13 @@ from pathlib import Path
 from tokenize import TokenError
 from typing import Any
 
-from core import __version__
 from core.case import Case
 from core.errors import InputError
 from core.files.archive import ArchiveReader, ArchiveWriter, expect
 from core.files.atomic import atomic_stream
 from core.files.kinds import PROJECT_SUFFIX, require_kind
 from core.sweep import Sweep
+from core.version import __version__
 
 PROJECT_FORMAT = 1
 
@@ -31,7 +31,18 @@ class Measurement:
     """A kept measurement: the sweep and the case that it is fitted with.
 
     The permittivity is not stored, so that a later and better model can fit the sweep again.
-    `uncorrected` is the sweep as the analyser gave it, where our own calibration was applied.
+
+    Attributes:
+        name, notes: The user's own words.
+        case: The fixture and the sample's size.
+        sweep: The S-parameters.
+        shown: Whether the window overlays it.
+        uncorrected: The sweep as the analyser gave it, where our own calibration was applied.
+
+    Example:
+        >>> case = example_case("holder")
+        >>> kept = Measurement("PTFE", case, solve(case).sweep)
+        >>> result = fit(kept.case, kept.sweep)
     """
 
     name: str
@@ -46,8 +57,16 @@ class Measurement:
 class PanelState:
     """What one panel needs to come back as it was.
 
-    `settings` is any nesting of tables, lists, text, numbers, None, numeric arrays, sweeps, cases
-    and bytes. Tuples come back as lists.
+    Attributes:
+        case: That of its form.
+        settings: Any nesting of tables, lists, text, numbers, None, numeric arrays, sweeps, cases
+            and bytes. Tuples come back as lists.
+        sweeps: By name. A measuring panel shows `present`.
+        kept: A measuring panel's kept measurements.
+
+    Example:
+        >>> PanelState(example_case("holder")).kept
+        ()
     """
 
     case: Case | None = None
@@ -58,9 +77,17 @@ class PanelState:
 
 @dataclass(frozen=True, eq=False)
 class Project:
-    """The whole of a user's work. `panels` is keyed by kind; `settings` is as a panel's.
+    """The whole of a user's work.
 
-    `calibration` is the content of a calibration file, which carries its own version.
+    Attributes:
+        panels: By the panel's kind, such as `chamber`.
+        calibration: The content of a calibration file, which carries its own version.
+        notes: The user's own words.
+        settings: As a panel's.
+
+    Example:
+        >>> Project({"holder": PanelState(example_case("holder"))}).panels["holder"].case.kind
+        'holder'
     """
 
     panels: Mapping[str, PanelState] = field(default_factory=dict)
@@ -70,7 +97,16 @@ class Project:
 
 
 def save_project(project: Project, path: str | Path) -> Path:
-    """Write the project, adding `.wavebench` to a name without it, and return the file's path."""
+    """Write the project, adding `.wavebench` to a name without it, and return the file's path.
+
+    Args:
+        project: Its sweeps are stored whole, and its permittivities not at all.
+        path: The file. A failure leaves any older one whole.
+
+    Example:
+        >>> save_project(Project(notes="Lot 7"), "lot").name
+        'lot.wavebench'
+    """
     path = Path(path)
     if path.suffix.lower() != PROJECT_SUFFIX and not path.is_dir():
         path = path.with_name(path.name + PROJECT_SUFFIX)
@@ -90,7 +126,15 @@ def save_project(project: Project, path: str | Path) -> Path:
 
 
 def load_project(path: str | Path) -> Project:
-    """Read a project of this format or an older one."""
+    """Read a project of this format or an older one.
+
+    Args:
+        path: A `.wavebench` file.
+
+    Example:
+        >>> load_project(save_project(Project(notes="Lot 7"), "lot")).notes
+        'Lot 7'
+    """
     path = Path(path)
     require_kind(path, "project")
     with _explaining_damage(path), zipfile.ZipFile(path) as archive:
@@ -102,8 +146,9 @@ def load_project(path: str | Path) -> Project:
                 f"{PROJECT_FORMAT}; update Wavebench"
             )
         tree = reader.unpack(manifest)
+        panels = {kind: _panel(panel) for kind, panel in expect(tree["panels"], dict).items()}
         return Project(
-            {kind: _panel(panel) for kind, panel in expect(tree["panels"], dict).items()},
+            _with_block_panel(panels),
             None if tree["calibration"] is None else expect(tree["calibration"], bytes),
             expect(tree["notes"], str),
             expect(tree["settings"], dict),
@@ -121,6 +166,14 @@ def _explaining_damage(path: Path) -> Iterator[None]:
         raise InputError(
             f"{path} is damaged or cut off ({detail}); copy it again or open a backup"
         ) from error
+
+
+def _with_block_panel(panels: dict[str, PanelState]) -> dict[str, PanelState]:
+    """The first release kept a block's measurement as `data` in the resonator's panel."""
+    slab = panels.get("slab")
+    if slab is None or "data" not in slab.sweeps or "block" in panels:
+        return panels
+    return {**panels, "block": PanelState(slab.case, sweeps={"present": slab.sweeps["data"]})}
 
 
 def _panel(tree: dict[str, Any]) -> PanelState:

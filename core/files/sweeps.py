@@ -34,8 +34,17 @@ _FOREIGN_SUFFIX = re.compile(
 def read_sweep(path: str | Path, options: str = "") -> Sweep:
     """Read a Touchstone, CSV or CITI file. Its content decides which, not its name.
 
-    `options` is a Touchstone option line, such as `"MHz RI R 75"`, for a file that does not say
-    what its numbers mean. The sweep's `notices` tell of anything assumed, skipped or reordered.
+    Args:
+        path: The file.
+        options: A Touchstone option line, such as `"MHz RI R 75"`, for a file that does not say
+            what its numbers mean.
+
+    Returns:
+        Frequencies in Hz. Its `notices` tell of anything assumed, skipped or reordered.
+
+    Example:
+        >>> read_sweep(write_sweep(Sweep([1e9], [0.5j]), "load")).frequency_hz
+        array([1.e+09])
     """
     path = Path(path)
     given = parse_options(options)
@@ -90,9 +99,16 @@ def ports_for_target(path: Path, ports: int | None = None) -> int | None:
 
 
 def write_sweep(sweep: Sweep, path: str | Path) -> Path:
-    """Write `.csv`, `.ts` (Touchstone 2) or `.s1p`, `.s2p`, ..., and return the file's path.
+    """Write a sweep, with frequencies in Hz, and return the file's path.
 
-    A name without a format gets Touchstone's: `run_1.5mm` becomes `run_1.5mm.s1p`.
+    Args:
+        sweep: The S-parameters.
+        path: Ending in `.csv`, `.ts` (Touchstone 2) or `.s1p`, `.s2p`, ... A name without a format
+            gets Touchstone's.
+
+    Example:
+        >>> write_sweep(Sweep([1e9], [0.5j]), "run_1.5mm").name
+        'run_1.5mm.s1p'
     """
     path = Path(path)
     suffix = path.suffix.lower()

@@ -1,20 +1,15 @@
 """The case of kind `holder`."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, Strict, model_validator
 
 from core.case import ADVANCED, Conductivity, Distance, Length, LossTangent, Number, Section
 from core.errors import InputError
 from core.guide import Guide
-from core.measurement.case import (
-    Dielectric,
-    FitSettings,
-    FixtureCase,
-    StandardUncertainty,
-    Uncertainty,
-    influence,
-)
+from core.materials.dielectric import Dielectric
+from core.measurement.case import FitSettings, FixtureCase
+from core.measurement.influences import StandardUncertainty, Uncertainty, influence
 
 Method = Literal["two-port", "forward", "nrw", "one-port"]
 
@@ -58,6 +53,8 @@ class Holder(Section):
 
 class Sample(Dielectric):
     """A sample that fills the cross-section, but for any air gap."""
+
+    other_material_keys: ClassVar[tuple[str, ...]] = ("mu", "mu_tan_delta")
 
     length_mm: Length = Field(title="Length", description="Along the line.")
     gap_mm: Distance = Field(
@@ -104,18 +101,22 @@ class HolderFitSettings(FitSettings):
 class HolderUncertainty(Uncertainty):
     """Standard uncertainties of the holder's dimensions."""
 
-    length_mm: StandardUncertainty = influence("Sample length", "sample.length_mm", typical=0.01)
-    gap_mm: StandardUncertainty = influence("Air gap", "sample.gap_mm", typical=0.005)
-    outer_gap_mm: StandardUncertainty = influence("Outer air gap", "sample.outer_gap_mm")
-    before_mm: StandardUncertainty = influence(
-        "Line before", "holder.before_mm", 0.02, placing=True
+    length_mm: StandardUncertainty = influence(
+        "Sample length", "sample.length_mm", "size", typical=0.01
     )
-    after_mm: StandardUncertainty = influence("Line after", "holder.after_mm", 0.02, placing=True)
+    gap_mm: StandardUncertainty = influence("Air gap", "sample.gap_mm", "air_gap", typical=0.005)
+    outer_gap_mm: StandardUncertainty = influence("Outer air gap", "sample.outer_gap_mm", "air_gap")
+    before_mm: StandardUncertainty = influence(
+        "Line before", "holder.before_mm", "position", typical=0.02
+    )
+    after_mm: StandardUncertainty = influence(
+        "Line after", "holder.after_mm", "position", typical=0.02
+    )
     length_correction_mm: StandardUncertainty = influence(
-        "Holder length", "holder.length_correction_mm", adjust=True
+        "Holder length", "holder.length_correction_mm", characterised=True
     )
     conductivity_s_per_m: StandardUncertainty = influence(
-        "Wall conductivity", "holder.conductivity_s_per_m", adjust=True
+        "Wall conductivity", "holder.conductivity_s_per_m", characterised=True
     )
     a_mm: StandardUncertainty = influence("Guide width", "guide.a_mm", typical=0.01)
     b_mm: StandardUncertainty = influence("Guide height", "guide.b_mm")
@@ -125,6 +126,8 @@ class HolderUncertainty(Uncertainty):
 
 class HolderCase(FixtureCase):
     """A sample in a coaxial air line (`[coax]`) or a rectangular guide (`[guide]`)."""
+
+    characterisation_hint: ClassVar[str] = "Add the empty holder and any known samples."
 
     kind: Literal["holder"] = "holder"
     coax: Coax | None = Field(None, title="Coaxial line")
@@ -155,8 +158,8 @@ class HolderCase(FixtureCase):
         return self
 
     @property
-    def dielectric(self) -> Dielectric:
-        return self.sample
+    def ports_needed(self) -> int:
+        return 1 if self.method == "one-port" else 2
 
     @property
     def method(self) -> Method:

@@ -11,7 +11,7 @@ from core.holder.case import HolderCase
 from core.holder.data import examine
 from core.holder.line import LoadedLine
 from core.measurement.directions import forward_only
-from core.measurement.inversion.pointwise import in_band
+from core.measurement.points import in_band
 from core.sweep import Sweep
 from core.waves import skin_depth
 
@@ -108,7 +108,7 @@ def _transmission(line: LoadedLine, empty: Sweep) -> tuple[RealArray, ComplexArr
 
 
 def _expected(line: LoadedLine, frequency: RealArray) -> ComplexArray:
-    """The passage of the empty line."""
+    """The transmission of the empty line."""
     air = line._replace(air=0.0, mu=1 + 0j)
     if line.shorted:
         return -air.waves("one-port", frequency, 1).value

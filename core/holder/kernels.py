@@ -1,7 +1,7 @@
 """The holder's closed form, compiled. `line` is a `core.holder.line.LoadedLine`.
 
 The sample is described by θ = γL and by `matched`, the θ at which its impedance would equal the
-empty line's. A face reflects Γ = (matched − θ)/(matched + θ), and the passage is T = exp(−θ).
+empty line's. A face reflects Γ = (matched − θ)/(matched + θ), and the transmission is T = exp(−θ).
 """
 
 import math

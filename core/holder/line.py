@@ -2,7 +2,8 @@
 
 A section filled with ε and μ has γ² = kc² μt/μz − k0² ε μt and an impedance proportional to μt/γ.
 Lossy walls enter to first order in the skin depth δ, as μt and μz = μ + (1 − j) δ × a factor of
-the cross-section. An air gap is a capacitor in series with the sample, and an inductor too.
+the cross-section. An air gap is a capacitor in series with the sample, and an inductor too
+(J. Baker-Jarvis et al., NIST Technical Note 1355-R, 1993).
 """
 
 import math

@@ -1,8 +1,11 @@
 """ε and μ together, after Nicolson, Ross and Weir.
 
-S11 and S21 at the sample's faces give the reflection Γ and the passage T = exp(−γL) in closed
-form. T depends on the product εμ alone, so the common inversion finds that product and its
+S11 and S21 at the sample's faces give the reflection Γ and the transmission T = exp(−γL) in
+closed form. T depends on the product εμ alone, so the common inversion finds that product and its
 branch. Γ then gives the impedance, which parts ε from μ.
+
+A. M. Nicolson and G. F. Ross, IEEE Trans. Instrum. Meas. 19 (1970) 377; W. B. Weir, Proc. IEEE 62
+(1974) 33.
 """
 
 from dataclasses import replace
@@ -21,16 +24,11 @@ from core.holder.kernels import medium, skin
 from core.holder.line import LoadedLine
 from core.holder.result import HolderFit
 from core.measurement.directions import forward_only, measured
-from core.measurement.fixture import Fixture
-from core.measurement.inversion.pointwise import (
-    ROUNDING,
-    flag_warnings,
-    invert,
-    point_flags,
-    scattered,
-)
+from core.measurement.flags import Flag, flag_warnings
+from core.measurement.forward import ROUNDING, ForwardModel
+from core.measurement.inversion.pointwise import invert, point_flags
 from core.measurement.inversion.roots import Roots
-from core.measurement.result import FitResult, Flag
+from core.measurement.points import scattered
 from core.measurement.uncertainty.propagation import SensitivityCoefficients, budget_of, uncertain
 from core.progress import Progress
 from core.sweep import Sweep
@@ -50,18 +48,14 @@ class _AtFaces(NamedTuple):
     residual: RealArray
 
 
-class NrwFixture(Fixture):
+class NrwModel(ForwardModel):
     """The holder with εμ in place of ε as its unknown, and T as its observable."""
 
     case: HolderCase
-    ports = 2
 
     def __init__(self, case: HolderCase) -> None:
         super().__init__(case)
         self.line = LoadedLine.of(case)
-
-    def scattering(self, frequency: RealArray, eps: ComplexArray) -> ComplexArray:
-        return self.line.two_port(frequency, eps / self.line.mu)
 
     def observe(self, sweep: Sweep) -> tuple[ComplexArray, tuple[str, ...]]:
         notices = examine(self.line, "nrw", sweep)
@@ -91,7 +85,8 @@ class NrwFixture(Fixture):
         squared = self.line.cutoff**2 - (theta / self.line.length) ** 2
         return np.asarray(squared / free_wavenumber(frequency)[:, None] ** 2, complex)
 
-    def fit_points(self, sweep: Sweep, progress: Progress) -> FitResult:
+    def fit(self, sweep: Sweep, progress: Progress) -> HolderFit:
+        """ε and μ with their budgets, at each point of the sweep."""
         product = invert(self, sweep, progress)
         found = np.isfinite(product.permittivity)
         data, count = product.sweep.select(found), len(found)
@@ -111,7 +106,7 @@ class NrwFixture(Fixture):
         flags = scattered(flags | Flag.HALF_WAVE * half_wave, points, count, 0)
         flags |= product.flags & _KEPT_FLAGS.value
         eps, mu = scattered(values.T, points, count).T
-        budget, permeability = (
+        budget, mu_budget = (
             budget_of(self.case, product.sweep, value, coefficient)
             for value, coefficient in zip((eps, mu), coefficients, strict=True)
         )
@@ -130,7 +125,7 @@ class NrwFixture(Fixture):
             warnings=(*notices, *flag_warnings(flags)),
         )
         before = None if shift is None else (self.line.before + shift) / MM
-        return HolderFit(**vars(result), method="nrw", before_mm=before, permeability=permeability)
+        return HolderFit(**vars(result), method="nrw", before_mm=before, mu_budget=mu_budget)
 
     def _shift(self, sweep: Sweep) -> float | None:
         return None if forward_only(sweep) else position.from_both_ends(self.line, sweep)
@@ -151,7 +146,7 @@ class NrwFixture(Fixture):
         by_dimension = {}
         for influence in uncertain(self.case):
             other, step = self.neighbour(influence.path)
-            line = cast(NrwFixture, other).line.moved(shift)
+            line = cast(NrwModel, other).line.moved(shift)
             moved = _constants(line, frequency, *_at_faces(line, data)[:2], theta)
             by_dimension[influence] = (moved - values) / step
         biases = self.line.gap_error(frequency, values[0]), np.zeros(len(frequency), complex)

@@ -5,7 +5,8 @@ import numpy as np
 from core.arrays import ComplexArray, IntArray, RealArray
 from core.constants import MM
 from core.holder.line import LoadedLine
-from core.measurement.result import FitResult, Flag
+from core.measurement.flags import Flag
+from core.measurement.result import FitResult
 from core.numerics.least_squares import estimator, stacked
 from core.sweep import Sweep
 

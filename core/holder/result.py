@@ -16,29 +16,29 @@ class HolderFit(FitResult):
     Attributes:
         method: The method that was used.
         before_mm: The fitted distance from port 1 to the sample, if the data show it.
-        permeability: μ′(1 − j tanδ) with its standard uncertainties, by the method nrw only.
+        mu_budget: μ′(1 − j tanδ) with its standard uncertainties, by the method nrw only.
     """
 
     method: Method
     before_mm: float | None = None
-    permeability: Budget | None = None
+    mu_budget: Budget | None = None
 
     @property
     def mu(self) -> ComplexArray | None:
         """The complex permeability, if it was fitted."""
-        return self.permeability.permittivity if self.permeability else None
+        return self.mu_budget.value if self.mu_budget else None
 
     def _permittivity_table(self) -> Table:
         table = super()._permittivity_table()
         columns, remarks = dict(table.columns), [*table.remarks, f"method: {self.method}"]
         if self.before_mm is not None:
             remarks.append(f"fitted_before_mm: {self.before_mm:.4f}")
-        if self.permeability:
-            mu = self.permeability.permittivity
+        if self.mu_budget:
+            mu = self.mu_budget.value
             columns |= {
                 "mu": mu.real,
                 "mu_tan_delta": -mu.imag / mu.real,
-                "mu_u": self.permeability.eps_u,
-                "mu_tan_delta_u": self.permeability.tan_delta_u,
+                "mu_u": self.mu_budget.real_u,
+                "mu_tan_delta_u": self.mu_budget.loss_tangent_u,
             }
         return Table(columns, tuple(remarks))

@@ -20,10 +20,10 @@ def solve(case: HolderCase, progress: Progress = silent) -> NetworkResult:
     line = fixture.line
     warnings = line.require_propagation(frequency, "start the sweep higher", "sweep")
     eps = case.sample.permittivity(frequency)
-    fixture.prepare(frequency, progress)
+    sweep = Sweep(frequency, fixture.scattering(frequency, eps, progress))
     waves = line.waves("one-port", frequency, eps)
     sensitivity = np.abs(waves.derivative)
-    if fixture.ports == 2:
+    if case.holder.termination == "through":
         sensitivity = np.maximum(
             sensitivity, np.abs(line.waves("forward", frequency, eps).derivative)
         )
@@ -37,5 +37,4 @@ def solve(case: HolderCase, progress: Progress = silent) -> NetworkResult:
             f"S is good only to {error.max():.0e}, since the air gap or the skin depth is not "
             "small beside the line's height",
         )
-    sweep = Sweep(frequency, fixture.scattering(frequency, eps))
     return NetworkResult(sweep=sweep, error_estimate=float(error.max()), warnings=warnings)

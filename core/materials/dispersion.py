@@ -1,13 +1,16 @@
-"""Laws of permittivity over frequency."""
+"""Dispersion models: permittivity as a function of frequency."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from core.arrays import ComplexArray, RealArray
 from core.constants import GHZ, VACUUM_PERMITTIVITY
-from core.materials.presets import wideband_debye_shape
-from core.measurement.case import ModelName
+
+ModelName = Literal["constant", "debye", "cole-cole", "wideband-debye"]
+
+WIDEBAND_CORNERS_HZ = (1e3, 1e12)
 
 PARAMETERS: dict[ModelName, tuple[str, ...]] = {
     "constant": ("eps", "tan_delta"),
@@ -27,6 +30,12 @@ TITLES = {
 }
 
 
+def wideband_debye_shape(frequency: RealArray) -> ComplexArray:
+    """Djordjević-Sarkar dispersion, falling from 1 below the lower corner to 0 above the upper."""
+    low, high = WIDEBAND_CORNERS_HZ
+    return np.log((high + 1j * frequency) / (low + 1j * frequency)) / np.log(high / low)
+
+
 @dataclass(frozen=True)
 class DispersionModel:
     """ε(f) = a + b · shape(f) − jσ/(ωε0), the last term being optional.
@@ -37,6 +46,9 @@ class DispersionModel:
     | debye | ε∞ | Δε | 1 / (1 + jf/fr) |
     | cole-cole | ε∞ | Δε | 1 / (1 + (jf/fr)^(1−α)) |
     | wideband-debye | ε∞ | Δε | ln((f2 + jf)/(f1 + jf)) / ln(f2/f1) |
+
+    K. S. Cole and R. H. Cole, J. Chem. Phys. 9 (1941) 341; A. R. Djordjević, R. M. Biljić,
+    V. D. Likar-Smiljanić and T. K. Sarkar, IEEE Trans. EMC 43 (2001) 662.
     """
 
     name: ModelName
@@ -47,7 +59,7 @@ class DispersionModel:
         return PARAMETERS[self.name] + (CONDUCTIVITY,) * self.conductivity
 
     def basis(self, frequency: RealArray, *nonlinear_parameters: float) -> ComplexArray:
-        """The columns that a, b and σ multiply. `nonlinear_parameters` are any fr in GHz, and α."""
+        """The columns that a, b and σ multiply. The others are any fr in GHz, and α."""
         if self.name == "constant":
             shape = np.full(len(frequency), -1j)
         elif self.name == "wideband-debye":

@@ -4,40 +4,53 @@ import tomllib
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from typing import Any, Self
 
 import numpy as np
 
 from core.arrays import ComplexArray, RealArray
 from core.constants import GHZ
-
-WIDEBAND_CORNERS_HZ = (1e3, 1e12)
-
-
-def wideband_debye_shape(frequency: RealArray) -> ComplexArray:
-    """Djordjević-Sarkar dispersion, falling from 1 below the lower corner to 0 above the upper."""
-    low, high = WIDEBAND_CORNERS_HZ
-    return np.log((high + 1j * frequency) / (low + 1j * frequency)) / np.log(high / low)
+from core.materials.dispersion import DispersionModel, wideband_debye_shape
 
 
 @dataclass(frozen=True)
 class Material:
-    """ε′ and tanδ: constant, or given at `at_ghz` and following a wideband Debye law."""
+    """A dispersion model with its parameters, in the order of `model.names`."""
 
-    eps: float
-    tan_delta: float
-    at_ghz: float | None = None
+    model: DispersionModel
+    values: tuple[float, ...]
+
+    @classmethod
+    def from_data_sheet(cls, eps: float, tan_delta: float, at_ghz: float | None = None) -> Self:
+        """ε′ and tanδ that are constant, or hold at `at_ghz` on a wideband Debye curve."""
+        if at_ghz is None:
+            return cls(DispersionModel("constant"), (eps, tan_delta))
+        anchor = complex(wideband_debye_shape(np.array(at_ghz * GHZ)))
+        strength = -eps * tan_delta / anchor.imag
+        return cls(DispersionModel("wideband-debye"), (eps - strength * anchor.real, strength))
+
+    @property
+    def nominal(self) -> dict[str, float]:
+        """`eps` and `tan_delta` at 1 GHz, to four digits, for showing beside the name."""
+        eps = complex(self.permittivity(np.array(GHZ)))
+        exact = {"eps": eps.real, "tan_delta": abs(eps.imag) / eps.real}
+        return {key: float(f"{value:.4g}") for key, value in exact.items()}
 
     def permittivity(self, frequency: RealArray) -> ComplexArray:
-        """ε′(1 − j tanδ) at each frequency in Hz."""
-        if self.at_ghz is None:
-            return np.full(np.shape(frequency), self.eps * (1 - 1j * self.tan_delta))
-        anchor = wideband_debye_shape(np.array(self.at_ghz * GHZ))
-        strength = -self.eps * self.tan_delta / anchor.imag
-        return self.eps + strength * (wideband_debye_shape(frequency) - anchor.real)
+        """ε′(1 − j tanδ) at frequencies in Hz, of any shape."""
+        eps, _ = self.model.evaluate(np.ravel(frequency), np.array(self.values))
+        return eps.reshape(np.shape(frequency))
 
 
 @cache
 def presets() -> dict[str, Material]:
     """The materials that ship with the application."""
     text = files("resources").joinpath("materials.toml").read_text(encoding="utf-8")
-    return {name: Material(**values) for name, values in tomllib.loads(text).items()}
+    return {name: _material(table) for name, table in tomllib.loads(text).items()}
+
+
+def _material(table: dict[str, Any]) -> Material:
+    if "model" not in table:
+        return Material.from_data_sheet(**table)
+    model = DispersionModel(table["model"], "conductivity_s_per_m" in table)
+    return Material(model, tuple(table[name] for name in model.names))

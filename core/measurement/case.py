@@ -1,67 +1,25 @@
-"""The tables that every case with a sample shares."""
+"""What every case with a sample shares, and what its fixture declares about itself."""
 
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
+from functools import lru_cache
+from typing import Annotated, Any, ClassVar, Self, cast, get_args
 
-import numpy as np
 from pydantic import Field, Strict, model_validator
 
-from core.arrays import ComplexArray, RealArray
 from core.case import (
     ADVANCED,
     Case,
     Frequencies,
     Gigahertz,
-    LossTangent,
-    Number,
-    Permittivity,
     Section,
 )
 from core.errors import InputError
 from core.guide import Guide
 from core.keys import value_at, with_value
-from core.materials.presets import presets
-from core.validation import suggest, validate
-
-LARGEST_UNCERTAINTY = 1e12
-StandardUncertainty = Annotated[Number, Field(ge=0, le=LARGEST_UNCERTAINTY)]
-ModelName = Literal["constant", "debye", "cole-cole", "wideband-debye"]
-
-TYPICAL_CALIBRATION = 0.002
-
-
-class Dielectric(Section):
-    """What a sample is made of: needed to solve or simulate it, and ignored by the fit."""
-
-    material: str | None = Field(
-        None,
-        title="Material",
-        description="A preset, instead of ε′ and tanδ.",
-        examples=list(presets()),
-    )
-    eps: Permittivity | None = Field(None, title="ε′", description="Relative permittivity.")
-    tan_delta: LossTangent | None = Field(
-        None, title="tanδ", description="Loss tangent; zero if left out."
-    )
-
-    @model_validator(mode="after")
-    def _preset_or_numbers(self) -> Self:
-        if self.material is None:
-            return self
-        if self.eps is not None or self.tan_delta is not None:
-            raise InputError("give either material, or eps and tan_delta", "material")
-        if self.material not in presets():
-            cure = suggest(self.material, list(presets()))
-            raise InputError(f"unknown material {self.material!r}; {cure}", "material")
-        return self
-
-    def permittivity(self, frequency: RealArray) -> ComplexArray:
-        """ε′(1 − j tanδ) at each frequency in Hz."""
-        if self.material is not None:
-            return presets()[self.material].permittivity(frequency)
-        if self.eps is None:
-            raise InputError("the sample has no eps; add eps and tan_delta, or fit it from data")
-        return np.full(np.shape(frequency), self.eps * (1 - 1j * (self.tan_delta or 0.0)))
+from core.materials.dielectric import Dielectric
+from core.materials.dispersion import ModelName
+from core.measurement.influences import Influence, Role, Uncertainty
+from core.validation import validate
 
 
 class FitSettings(Section):
@@ -74,10 +32,10 @@ class FitSettings(Section):
         None, title="Fit to", description="Ignore data above this frequency."
     )
     model: ModelName | None = Field(
-        None, title="Dispersion model", description="A law to fit to ε over the whole band."
+        None, title="Dispersion model", description="A model to fit to ε over the whole band."
     )
     conductivity: Annotated[bool, Strict()] = Field(
-        False, title="With conductivity", description="Add a conduction term to that law."
+        False, title="With conductivity", description="Add a conduction term to that model."
     )
 
     @model_validator(mode="after")
@@ -89,94 +47,48 @@ class FitSettings(Section):
         return self
 
 
-class Influence(NamedTuple):
-    """A number in a case that is not known exactly.
+class FixtureCase(Case):
+    """A case that can be solved for a known sample, or fitted to data from an unknown one.
+
+    Shared code learns all that it needs of a fixture from this class and from the influences of
+    its `[uncertainty]` table. Neither may import a solver: the window reads them between frames.
 
     Attributes:
-        key: Its key in `[uncertainty]`.
-        title: Its name in a budget.
-        path: Its dotted key in the case, such as `sample.height_mm`.
-        standard_uncertainty: Its standard uncertainty, in the key's unit.
-        adjust: Whether a calibration of the fixture fits it unless told otherwise.
-        of_fixture: Whether it stays the same from one sample to the next.
+        sample_table: The name of the `Dielectric` section that describes the sample.
+        characterisation_hint: Which known samples reveal the fixture's own numbers. A broadband
+            fixture that gives one can be characterised.
     """
 
-    key: str
-    title: str
-    path: str
-    standard_uncertainty: float
-    adjust: bool
-    of_fixture: bool
-
-
-def influence(
-    title: str, path: str, typical: float = 0.0, adjust: bool = False, placing: bool = False
-) -> Any:
-    """A field of `[uncertainty]` for the number at `path`; `typical` stands in without a table.
-
-    `placing` marks a number outside `[sample]` that changes with the sample all the same.
-    """
-    own = not (placing or path.startswith("sample."))
-    return Field(
-        0.0,
-        title=title,
-        description=f"Standard uncertainty of {path}.",
-        json_schema_extra={"path": path, "typical": typical, "adjust": adjust, "of_fixture": own},
-    )
-
-
-class Uncertainty(Section):
-    """The `[uncertainty]` table. Each fixture's subclass adds its dimensions with `influence`."""
-
-    s_parameter: Annotated[StandardUncertainty, Field(le=1)] = Field(
-        0.0,
-        title="Analyser noise",
-        description="Of the real and of the imaginary part of S, independent between points.",
-    )
-    calibration: Annotated[StandardUncertainty, Field(le=1)] = Field(
-        0.0,
-        title="Calibration residual",
-        description="Of the real and of the imaginary part of S, common to all points.",
-    )
-
-    @classmethod
-    def typical(cls) -> Self:
-        """What is assumed for a case without the table. Noise is then estimated from the data."""
-        uncertainties = {key: marks["typical"] for key, marks in cls._marks().items()}
-        return cls(calibration=TYPICAL_CALIBRATION, **uncertainties)
-
-    def influences(self) -> list[Influence]:
-        """Every dimension that the table knows, with its uncertainty, which may be zero."""
-        fields = type(self).model_fields
-        return [
-            Influence(
-                key,
-                fields[key].title or key,
-                it["path"],
-                getattr(self, key),
-                it["adjust"],
-                it["of_fixture"],
-            )
-            for key, it in self._marks().items()
-        ]
-
-    @classmethod
-    def _marks(cls) -> dict[str, dict[str, Any]]:
-        extras = {key: field.json_schema_extra for key, field in cls.model_fields.items()}
-        return {key: it for key, it in extras.items() if isinstance(it, dict) and "path" in it}
-
-
-class FixtureCase(Case):
-    """A case that can be solved for a known sample, or fitted to data from an unknown one."""
+    sample_table: ClassVar[str] = "sample"
+    characterisation_hint: ClassVar[str] = ""
 
     sweep: Frequencies | None = Field(None, title="Sweep")
     fit: FitSettings = Field(FitSettings(), title="Fit", json_schema_extra=ADVANCED)
     uncertainty: Uncertainty | None = Field(None, title="Uncertainty", json_schema_extra=ADVANCED)
 
+    @classmethod
+    def material_keys(cls) -> tuple[str, ...]:
+        """The dotted keys of the sample's permittivity."""
+        return tuple(f"{cls.sample_table}.{key}" for key in Dielectric.model_fields)
+
+    @classmethod
+    def simulation_keys(cls) -> tuple[str, ...]:
+        """What the case needs to be solved or simulated, and a fit ignores."""
+        return (*cls.material_keys(), "sweep")
+
+    @property
+    def has_ports(self) -> bool:
+        return True
+
+    @property
+    def ports_needed(self) -> int:
+        """How many ports an analyser must measure for a fit."""
+        return 1
+
     @property
     def dielectric(self) -> Dielectric:
         """The section that says what the sample is made of."""
-        raise NotImplementedError
+        return getattr(self, self.sample_table)
 
     @property
     def uncertainties(self) -> Uncertainty:
@@ -185,6 +97,46 @@ class FixtureCase(Case):
             return self.uncertainty
         table: type[Uncertainty] = get_args(type(self).model_fields["uncertainty"].annotation)[0]
         return table.typical()
+
+    def influences(self, *roles: Role) -> list[Influence]:
+        """The influence quantities that this case has: all, or those with these roles."""
+        wanted = (it for it in self.uncertainties.influences() if not roles or it.role in roles)
+        return [it for it in wanted if self.number(it.path) is not None]
+
+    def sizes(self) -> list[Influence]:
+        """The sample's dimensions, the one that matters most first. A probe's sample has none."""
+        return self.influences("size")
+
+    def for_fit(self) -> Self:
+        """The case as a fit sees it, so that another virtual sample needs no other model."""
+        return cast(Self, _without_simulation(self))
+
+    def for_simulation(self, donor: "FixtureCase") -> Self:
+        """The case with the donor's material and sweep, where it has none of its own."""
+        keys = () if self.dielectric.is_known else self.material_keys()
+        keys += ("sweep",) * (self.sweep is None)
+        lent = donor.to_dict()
+        return self.changed({key: value_at(lent, key) for key in keys})
+
+    def holding(self, sample: Mapping[str, Any]) -> Self:
+        """The case with another, closely fitting sample. Without ε among its keys, it is empty."""
+        table = self.sample_table
+        own = [*self.material_keys(), *(it.path for it in self.influences("air_gap"))]
+        own += [f"{table}.{key}" for key in self.dielectric.other_material_keys]
+        content = sample if "material" in sample else {"eps": 1.0, **sample}
+        return self.changed(
+            dict.fromkeys(own) | {f"{table}.{key}": value for key, value in content.items()}
+        )
+
+    def remark(self) -> str:
+        """The case on one line, as a fit sees it, so that a table says what it rests on."""
+        entries = []
+        for name, content in self.for_fit().to_dict().items():
+            if isinstance(content, dict):
+                entries += [f"{name}.{key}={value}" for key, value in content.items()]
+            elif name != "format":
+                entries.append(f"{name}={content}")
+        return f"case: {' '.join(entries)}"
 
     def number(self, path: str) -> float | None:
         """The number at a dotted key, or None if the case has none there."""
@@ -204,3 +156,8 @@ class FixtureCase(Case):
         if isinstance(guide, Guide) and {"guide.a_mm", "guide.b_mm"}.intersection(paths):
             tables["guide"] = dict(zip(("a_mm", "b_mm"), guide.size_mm, strict=True))
         return tables
+
+
+@lru_cache(maxsize=16)  # A live run asks for every sweep.
+def _without_simulation(case: FixtureCase) -> FixtureCase:
+    return case.changed(dict.fromkeys(case.simulation_keys()))

@@ -1,4 +1,4 @@
-"""A law of dispersion fitted over the band, with the uncertainties of its parameters."""
+"""A dispersion model fitted over the band, with the uncertainties of its parameters."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -40,12 +40,12 @@ class Parameter(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class DispersionFit:
-    """A fitted law.
+    """A fitted dispersion model.
 
     Attributes:
         values: In the order of `model.names`.
         covariances: Of the values, by cause.
-        misfit: The RMS distance of the points from the law, in their own standard uncertainties.
+        misfit: The RMS distance of the points from the model, in their own standard uncertainties.
     """
 
     model: DispersionModel
@@ -81,7 +81,7 @@ class DispersionFit:
         return tuple(warnings)
 
     def permittivity(self, frequency: RealArray) -> ComplexArray:
-        """The law's ε at frequencies in Hz."""
+        """The model's ε at frequencies in Hz."""
         return self.model.evaluate(np.atleast_1d(frequency), self.values)[0]
 
     def remarks(self) -> tuple[str, ...]:
@@ -101,12 +101,12 @@ class DispersionFit:
 def fit_dispersion(
     model: DispersionModel, frequency: RealArray, budget: Budget, usable: BoolArray
 ) -> DispersionFit:
-    """Fit the law to the usable points, each weighted as the S-parameter that it came from.
+    """Fit the model to the usable points, each weighted as the S-parameter that it came from.
 
     Noise averages away. An error common to all points is carried through the fit as a whole.
     """
     usable = usable & np.isfinite(budget.magnification) & (budget.magnification > 0)
-    frequency, eps = frequency[usable], budget.permittivity[usable]
+    frequency, eps = frequency[usable], budget.value[usable]
     if 2 * len(np.unique(frequency)) < len(model.names):
         raise InputError(
             f"{len(eps)} usable points cannot determine the {len(model.names)} parameters of the "
@@ -156,7 +156,11 @@ def _project(
 def _best_nonlinear(
     model: DispersionModel, frequency: RealArray, eps: ComplexArray, weight: RealArray
 ) -> tuple[float, ...]:
-    """The relaxation frequency and α by variable projection: a coarse scan, then a descent."""
+    """The relaxation frequency and α by a coarse scan, then a descent.
+
+    The linear factors are projected out (G. H. Golub and V. Pereyra, SIAM J. Numer. Anal. 10
+    (1973) 413).
+    """
     from scipy.optimize import least_squares
 
     def residuals(unknowns: RealArray, every: int = 1) -> RealArray:

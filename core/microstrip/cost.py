@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from core.cost import Cost
 from core.microstrip.case import MicrostripCase
 from core.microstrip.expansion import basis_size
 from core.microstrip.methods import check_size, modes_by_area
@@ -9,7 +10,7 @@ from core.microstrip.section import CrossSection
 from core.microstrip.solver import band_key
 
 
-def solve_seconds(case: MicrostripCase) -> float:
+def estimate_cost(case: MicrostripCase) -> Cost:
     """The number of matrices times the cost of one. A case that is too large is refused at once."""
     section, frequency = CrossSection.of(case.microstrip), case.sweep.hertz
     k, root = frequency.max() / section.hertz, np.sqrt(section.eps)
@@ -17,5 +18,5 @@ def solve_seconds(case: MicrostripCase) -> float:
     modes = 1 + modes_by_area(section, k) + k * root * section.strip / np.pi
     matrices = modes * (7 * len(frequency) + 400 + 40 * root + 15 * modes)  # the last for crossings
     if not section.is_line:
-        return matrices * 3e-6
-    return matrices * (15e-6 + 5e-7 * basis_size(section, k) ** 2)
+        return Cost(matrices * 3e-6)
+    return Cost(matrices * (15e-6 + 5e-7 * basis_size(section, k) ** 2))

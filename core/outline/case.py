@@ -8,7 +8,7 @@ from pydantic import Field, Strict, model_validator
 from core.case import ADVANCED, Case, Conductivity, Frequencies, Length, Number, Section
 from core.constants import MM
 from core.errors import InputError
-from core.measurement.case import Dielectric
+from core.materials.dielectric import Dielectric
 from core.outline import geometry
 
 MAX_CORNERS = 300
@@ -84,6 +84,10 @@ class OutlineCase(Case):
     body: Annotated[tuple[Body, ...], Field(min_length=1, max_length=MAX_CORNERS)] = Field(
         title="Body"
     )
+
+    @property
+    def has_ports(self) -> bool:
+        return True
 
     @model_validator(mode="after")
     def _makes_a_circuit(self) -> Self:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from core.constants import MM
+from core.cost import Cost
 from core.outline.case import OutlineCase
 from core.outline.mesh import MAX_UNKNOWNS
 from core.waves import free_wavenumber
@@ -10,8 +11,8 @@ from core.waves import free_wavenumber
 _UNKNOWNS_PER_CORNER = 35  # at seven digits
 
 
-def solve_cost(case: OutlineCase) -> tuple[float, float]:
-    """Seconds and bytes, from the corners and the electrical size, since meshing is not quick."""
+def estimate_cost(case: OutlineCase) -> Cost:
+    """From the corners and the electrical size, since meshing is not quick."""
     hertz = case.sweep.hertz
     corners = np.concatenate([body.points_mm for body in case.body])
     phase = max(
@@ -25,4 +26,4 @@ def solve_cost(case: OutlineCase) -> tuple[float, float]:
     unknowns = min(unknowns, MAX_UNKNOWNS)
     weight = unknowns**2 * (1 + phase / 40)
     samples = min(len(hertz), 15 + 1.7 * phase)
-    return float(weight * (1.5e-6 + samples * (1e-7 + 5e-10 * unknowns))), float(300 * weight)
+    return Cost(float(weight * (1.5e-6 + samples * (1e-7 + 5e-10 * unknowns))), float(300 * weight))

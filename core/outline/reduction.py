@@ -28,7 +28,7 @@ from core.progress import Progress
 
 
 class Domain(NamedTuple):
-    """Where the reduced model must hold.
+    """Where the reduced-order model must hold.
 
     Attributes:
         fixed: ε′ of each medium but the varied one.
@@ -134,7 +134,7 @@ def _sample(
     of_free, of_loaded = np.nonzero((eps > 0.6) | (eps < -6))
     squares = {medium: eps * free for medium, eps in domain.fixed.items()} | {domain.varied: loaded}
     jobs = [partial(model.regions[m].response, square) for m in squares for square in squares[m]]
-    responses = iter(map_in_threads(call, jobs, progress, "Building the live model"))
+    responses = iter(map_in_threads(call, jobs, progress, "Building the reduced-order model"))
     return free, {
         medium: _Samples(
             model.regions[medium],

@@ -1,6 +1,6 @@
 """The case of a dielectric slab in a rectangular guide."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -8,13 +8,9 @@ from core.case import ADVANCED, Count, Distance, Length, Number, Section
 from core.constants import MM
 from core.errors import InputError
 from core.guide import Guide
-from core.measurement.case import (
-    Dielectric,
-    FixtureCase,
-    StandardUncertainty,
-    Uncertainty,
-    influence,
-)
+from core.materials.dielectric import Dielectric
+from core.measurement.case import FixtureCase
+from core.measurement.influences import StandardUncertainty, Uncertainty, influence
 
 THINNEST = 1e-6
 """The least width and length of a slab, as a share of the guide's width."""
@@ -70,16 +66,23 @@ class SolverSettings(Section):
 class BlockUncertainty(Uncertainty):
     """Standard uncertainties of the block's dimensions and place."""
 
-    gap_mm: StandardUncertainty = influence("Block gap", "slab.gap_mm", typical=0.02)
-    width_mm: StandardUncertainty = influence("Block width", "slab.width_mm", typical=0.01)
-    length_mm: StandardUncertainty = influence("Block length", "slab.length_mm", typical=0.01)
-    before_mm: StandardUncertainty = influence("Guide before", "slab.before_mm")
-    after_mm: StandardUncertainty = influence("Guide after", "slab.after_mm")
-    a_mm: StandardUncertainty = influence("Guide width", "guide.a_mm")
+    gap_mm: StandardUncertainty = influence("Block gap", "slab.gap_mm", "position", typical=0.02)
+    width_mm: StandardUncertainty = influence("Block width", "slab.width_mm", "size", typical=0.01)
+    length_mm: StandardUncertainty = influence(
+        "Block length", "slab.length_mm", "size", typical=0.01
+    )
+    before_mm: StandardUncertainty = influence("Guide before", "slab.before_mm", "position")
+    after_mm: StandardUncertainty = influence("Guide after", "slab.after_mm", "position")
+    a_mm: StandardUncertainty = influence("Guide width", "guide.a_mm", characterised=True)
 
 
 class SlabCase(FixtureCase):
     """A block in an empty guide or, without a length, the end of a loaded guide."""
+
+    sample_table: ClassVar[str] = "slab"
+    characterisation_hint: ClassVar[str] = (
+        "Add the empty guide and any known blocks. Enter the guide before and after them first."
+    )
 
     kind: Literal["slab"] = "slab"
     guide: Guide = Field(title="Guide")
@@ -90,8 +93,12 @@ class SlabCase(FixtureCase):
     )
 
     @property
-    def dielectric(self) -> Slab:
-        return self.slab
+    def has_ports(self) -> bool:
+        return self.slab.length_mm is not None
+
+    @property
+    def ports_needed(self) -> int:
+        return 2
 
     @model_validator(mode="after")
     def _inside_the_guide(self) -> Self:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from core.cost import Cost
 from core.slab.case import SlabCase
 from core.slab.layout import Layout
 from core.slab.orders import MAX_ORDER, first_order, halving_gain
@@ -9,7 +10,7 @@ from core.slab.resonances import MOST_RESONANCES
 from core.slab.solver import sweep_and_material
 
 
-def solve_seconds(case: SlabCase) -> float:
+def estimate_cost(case: SlabCase) -> Cost:
     """On two cores. A case that is too large is refused at once."""
     frequency, eps = sweep_and_material(case)
     layout, k = Layout.of(case), frequency / case.guide.cutoff_hz
@@ -20,7 +21,7 @@ def solve_seconds(case: SlabCase) -> float:
     resonances *= resonances <= MOST_RESONANCES
     solutions = min(len(k), 100 + 20 * resonances) if layout.length else len(k)
     polishing = max(order, 2 * first_order(layout, k, eps).max())
-    return float(solutions * _seconds_at(order) + 15 * resonances * _seconds_at(polishing))
+    return Cost(float(solutions * _seconds_at(order) + 15 * resonances * _seconds_at(polishing)))
 
 
 def _seconds_at(order: float) -> float:

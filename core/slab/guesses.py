@@ -5,8 +5,9 @@ from math import pi
 import numpy as np
 
 from core.arrays import ComplexArray, RealArray
-from core.measurement.fixture import Fixture
-from core.measurement.inversion.roots import length, refine
+from core.measurement.forward import ForwardModel
+from core.measurement.inversion.roots import refine
+from core.measurement.points import row_norms
 from core.slab.layout import Layout
 
 _PHASE_STEP = 0.4  # Across the block's larger dimension, between neighbours of the scan.
@@ -34,7 +35,7 @@ def scan_lines(layout: Layout, k: float) -> list[ComplexArray]:
 
 
 def best_matches(
-    draft: Fixture, frequency: RealArray, observed: ComplexArray, starts: list[ComplexArray]
+    draft: ForwardModel, frequency: RealArray, observed: ComplexArray, starts: list[ComplexArray]
 ) -> ComplexArray:
     """The few ε that explain each point best, shape (points, guesses), padded with NaN.
 
@@ -57,7 +58,7 @@ def dips(
     """The places on the lines where the model comes nearest to one point's observables."""
     places, depths = [], []
     for eps, values in zip(lines, modelled, strict=True):
-        misfit = np.nan_to_num(length(values - observed), nan=np.inf)
+        misfit = np.nan_to_num(row_norms(values - observed), nan=np.inf)
         padded = np.pad(misfit, 1, constant_values=np.inf)
         is_dip = (misfit <= padded[:-2]) & (misfit < padded[2:])
         places.append(eps[is_dip])
@@ -66,7 +67,7 @@ def dips(
 
 
 def _ranked(
-    draft: Fixture, frequency: RealArray, observed: ComplexArray, starts: list[ComplexArray]
+    draft: ForwardModel, frequency: RealArray, observed: ComplexArray, starts: list[ComplexArray]
 ) -> list[ComplexArray]:
     """For each point, the distinct roots near its starts that fit about as well as the best."""
     owner = np.repeat(np.arange(len(starts)), [len(own) for own in starts])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from core.cost import Cost
 from core.strip.case import StripCase
 from core.strip.model import memory_for
 from core.strip.published.equations import Equations
@@ -11,8 +12,7 @@ from core.strip.spectral.model import matrix_entries, planned_unknowns
 _LU = 5e-11  # seconds over the cube of the order
 
 
-def solve_cost(case: StripCase) -> tuple[float, float]:
-    """Seconds and bytes."""
+def estimate_cost(case: StripCase) -> Cost:
     curve = make_curve(case, checked=False)
     kernels = 1 + (case.wave.polarization == "TE" or curve.closed)
     if curve.analytic:
@@ -30,4 +30,4 @@ def solve_cost(case: StripCase) -> tuple[float, float]:
         points = case.solver.integration_points or 2 * count + 300
         seconds += kernels * count * (5e-4 + 3.5e-10 * count * points) + _LU * count**3
         entries = max(entries, count**2)
-    return float(seconds), memory_for(entries)
+    return Cost(float(seconds), memory_for(entries))

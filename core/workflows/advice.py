@@ -9,12 +9,13 @@ from core.arrays import RealArray
 from core.case import sweep_of
 from core.constants import GHZ
 from core.errors import InputError
-from core.measurement.case import FixtureCase, Influence
+from core.measurement.case import FixtureCase
+from core.measurement.influences import Influence
 from core.measurement.uncertainty.budget import Budget
-from core.problems import make_fixture
 from core.progress import Progress, part, silent
 from core.table import Table
 from core.validation import suggest
+from core.workflows.fitting import make_fixture
 
 MOST_SIZES = 200
 
@@ -41,12 +42,12 @@ class Advice:
     @property
     def eps_u_percent(self) -> RealArray:
         """Shape (sizes, frequencies)."""
-        return np.array([100 * it.eps_u / it.permittivity.real for it in self.budgets])
+        return np.array([100 * it.real_u / it.value.real for it in self.budgets])
 
     @property
     def tan_delta_u(self) -> RealArray:
         """Shape (sizes, frequencies)."""
-        return np.array([it.tan_delta_u for it in self.budgets])
+        return np.array([it.loss_tangent_u for it in self.budgets])
 
     @property
     def summary(self) -> str:
@@ -72,13 +73,6 @@ class Advice:
         return Table(columns, (self.summary, *(f"warning: {it}" for it in self.warnings)))
 
 
-def dimensions(case: FixtureCase) -> list[Influence]:
-    """The sample's dimensions that advice can vary, the one along the field or the line first."""
-    own = [it for it in case.uncertainties.influences() if it.path.startswith("sample.")]
-    sizes = (it for it in own if "gap" not in it.key)
-    return sorted(sizes, key=lambda it: it.key == "diameter_mm")
-
-
 def advise(
     case: FixtureCase,
     eps: float,
@@ -89,7 +83,7 @@ def advise(
     progress: Progress = silent,
 ) -> Advice:
     """Vary the dimension `key` of a sample of this ε′ and tanδ, with the case's uncertainties."""
-    known = {it.key: it for it in dimensions(case)}
+    known = {it.key: it for it in case.sizes()}
     if not known:
         raise InputError(f"a {case.kind} case has no sample size to advise on", "kind")
     if key is not None and key not in known:
@@ -97,21 +91,21 @@ def advise(
     dimension = known[key or next(iter(known))]
     start, stop = (float(hertz) / GHZ for hertz in band_hz)
     band = {"start_ghz": start, "stop_ghz": stop, "points": _FREQUENCIES if start != stop else 1}
-    material = {"material": None, "eps": eps, "tan_delta": tan_delta}
-    case = case.changed({"sweep": band} | {f"sample.{key}": it for key, it in material.items()})
+    material = dict(zip(case.material_keys(), (None, eps, tan_delta), strict=True))
+    case = case.changed({"sweep": band} | material)
     frequency = sweep_of(case.sweep)
     sizes = _usual_sizes(case, dimension.path) if sizes_mm is None else sorted(sizes_mm)
     if not 0 < len(sizes) <= MOST_SIZES:
         raise InputError(f"advice takes 1 to {MOST_SIZES} sizes; give another list")
 
-    fixture, budgets, faults = make_fixture(case), {}, {}
+    budgets, faults = {}, {}
     for index, size in enumerate(sizes):
         report = part(progress, index / len(sizes), (index + 1) / len(sizes))
         report(0.0, f"{dimension.title} {size:.3g} mm")
         try:
-            draft = fixture.draft(case.changed({dimension.path: float(size)}))
-            draft.prepare(frequency, report)
-            budgets[size] = draft.forecast(frequency, case.dielectric.permittivity(frequency))
+            fixture = make_fixture(case.changed({dimension.path: float(size)}))
+            expected = case.dielectric.permittivity(frequency)
+            budgets[size] = fixture.forecast(frequency, expected, report)
         except InputError as error:
             faults[size] = error
     if not budgets:

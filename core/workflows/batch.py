@@ -6,11 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from core.case import Case
 from core.errors import InputError
 from core.files.formats.options import UnstatedOptions
 from core.files.sweeps import read_sweep, rests_on_assumptions
-from core.measurement.case import Dielectric
 from core.measurement.fixture import Fixture
 from core.measurement.result import FitResult
 from core.progress import Progress, silent
@@ -78,21 +76,6 @@ def stack_results(results: Sequence[tuple[str, FitResult]], label: str = "file")
     for (name, _), table in zip(results, tables, strict=True):
         remarks += [f"{name}: {remark}" for remark in table.remarks]
     return Table(columns, tuple(remarks))
-
-
-def case_remark(case: Case) -> str:
-    """The case on one line, without what a fit ignores, so that a table says what it rests on."""
-    ignored = ("sweep", "format", *Dielectric.model_fields)
-    entries = []
-    for name, content in case.to_dict().items():
-        if name not in ignored:
-            table = content if isinstance(content, dict) else {"": content}
-            entries += [
-                f"{name}.{key}".rstrip(".") + f"={value}"
-                for key, value in table.items()
-                if name == "uncertainty" or key not in ignored
-            ]
-    return f"case: {' '.join(entries)}"
 
 
 def _fit_file(fixture: Fixture, file: FileFit, progress: Progress) -> FileFit:

@@ -1,31 +1,35 @@
 """Fits a fixture's own dimensions to measurements of known samples, or of no sample.
 
-Gauss-Newton on the observables of all standards together. A number that the data cannot
+Gauss-Newton on the observables of all known samples together. A number that the data cannot
 determine stays as entered, so that it cannot drag the others with it.
 """
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
 from core.arrays import BoolArray, ComplexArray, RealArray
+from core.case import Case
 from core.errors import InputError
-from core.measurement.case import FixtureCase, Influence
-from core.measurement.inversion.pointwise import in_band, usable_points
-from core.measurement.inversion.roots import length
+from core.measurement.case import FixtureCase
+from core.measurement.influences import Influence
+from core.measurement.points import in_band, row_norms, usable_points
 from core.measurement.uncertainty.propagation import MEDIAN_CURVATURE, uncertain
 from core.numerics.least_squares import estimator, stacked
 from core.numerics.medians import middle
-from core.problems import make_fixture
 from core.progress import Progress, part, silent
 from core.sweep import Sweep
 from core.validation import suggest
 from core.workflows.characterisation_result import Adjusted, Characterisation, Residuals
+from core.workflows.fitting import make_fixture
 
-MOST_STANDARDS = 50
+if TYPE_CHECKING:  # It loads Numba.
+    from core.measurement.broadband import BroadbandFixture
+
+MOST_SAMPLES = 50
 
 _MOST_STEPS = 12
 _LEAST_NOISE = 1e-4  # Cleaner data than this must not make a parameter look determined.
@@ -35,29 +39,31 @@ _BEST_WALLS = 0.03  # The least value of that unknown.
 
 @dataclass(frozen=True)
 class KnownSample:
-    """A measurement for a calibration.
+    """A measurement of the fixture with known contents, for `characterise`.
 
-    `sample` holds the keys of `[sample]` that differ from the case's, such as `height_mm`. Without
-    `eps` or `material` among them, the fixture is empty.
+    Attributes:
+        sweep: Its S-parameters.
+        sample: The keys of the sample's table that differ from the case's, such as `height_mm`,
+            each in its key's unit. Without `eps` or `material` among them, the fixture is empty.
+        name: What messages call it.
+
+    Example:
+        >>> sweep = solve(example_case("holder")).sweep
+        >>> KnownSample(sweep, {"material": "PTFE", "length_mm": 20.0}).sample["material"]
+        'PTFE'
     """
 
     sweep: Sweep
     sample: Mapping[str, Any] = field(default_factory=dict)
     name: str = ""
 
-    def case_from(self, case: FixtureCase) -> FixtureCase:
-        """The case with this standard in the fixture."""
-        kept = {"diameter_mm", "height_mm", "length_mm"}
-        sample = {key: it for key, it in case.to_dict().get("sample", {}).items() if key in kept}
-        vacuum = {} if "material" in self.sample else {"eps": 1.0}
-        return case.changed({"sample": {**sample, **vacuum, **self.sample}})
-
 
 class _Comparison(NamedTuple):
-    """One standard against the model: what is left, and the slopes of the model.
+    """One known sample against the model: what is left, and the model's derivatives.
 
-    `jacobian` are by the unknowns; `nuisance_jacobian` are what one standard uncertainty of each of the
-    standard's own dimensions changes. Both have shape (points × observables, columns).
+    `jacobian` is by the unknowns; `nuisance_jacobian` is what one standard uncertainty of each of
+    the sample's own dimensions changes.
+    Both have shape (points × observables, columns).
     """
 
     frequency: RealArray
@@ -66,27 +72,41 @@ class _Comparison(NamedTuple):
     nuisance_jacobian: ComplexArray
 
 
-def adjustable(case: FixtureCase) -> list[Influence]:
-    """The numbers that a calibration can fit; it fits those marked `adjust` unless told."""
-    influences = case.uncertainties.influences()
-    return [it for it in influences if it.of_fixture and case.number(it.path) is not None]
-
-
 def characterise(
-    case: FixtureCase,
-    standards: Sequence[KnownSample],
+    case: Case,
+    samples: Sequence[KnownSample],
     keys: Sequence[str] | None = None,
     progress: Progress = silent,
 ) -> Characterisation:
-    """Fit the numbers with these keys of `[uncertainty]` so that the standards match the model."""
+    """Fit a fixture's own numbers, so that measurements of known samples match the model.
+
+    Args:
+        case: The fixture as it is drawn.
+        samples: 1 to 50 measurements of it, empty or with known contents.
+        keys: The numbers to fit, by their keys in `[uncertainty]`; by default the usual ones.
+        progress: Called with the fraction done and a few words; it may raise `Cancelled`.
+
+    Returns:
+        The fitted numbers with their uncertainties, in their keys' units, and the `case` with them.
+
+    Example:
+        >>> drawn = example_case("holder")
+        >>> real = drawn.changed({"holder.length_correction_mm": 0.3, "sample.eps": 1.0})
+        >>> empty = KnownSample(solve(real.changed({"sample.tan_delta": 0.0})).sweep)
+        >>> found = characterise(drawn, [empty], ["length_correction_mm"])
+        >>> round(found.case.holder.length_correction_mm, 3)
+        0.3
+    """
+    if not (isinstance(case, FixtureCase) and case.characterisation_hint):
+        raise InputError(f"a {case.kind} case has no fixture to characterise", "kind")
     chosen = _chosen(case, keys)
-    if not 0 < len(standards) <= MOST_STANDARDS:
+    if not 0 < len(samples) <= MOST_SAMPLES:
         raise InputError(
-            f"a calibration takes 1 to {MOST_STANDARDS} measurements; add or remove some"
+            f"a characterisation takes 1 to {MOST_SAMPLES} measurements; add or remove some"
         )
     entered = np.array([_unknown(it, case.number(it.path) or 0.0) for it in chosen])
     unknowns = entered
-    first = present = _compare(case, standards, chosen, part(progress, 0, 0.25))
+    first = present = _compare(case, samples, chosen, part(progress, 0, 0.25))
     limits = np.array([_limit(it, value) for it, value in zip(chosen, entered, strict=True)])
     settled = False
     for step in range(_MOST_STEPS):
@@ -95,7 +115,7 @@ def characterise(
         if settled := np.sum(np.abs(change) ** 2) < 0.3 * _white_noise(present) ** 2:
             break
         report = part(progress, 1 - 0.75 * 0.6**step, 1 - 0.75 * 0.6 ** (step + 1))
-        trial = _advance(case, standards, chosen, unknowns, move, report)
+        trial = _advance(case, samples, chosen, unknowns, move, report)
         if settled := trial is None or np.allclose(trial[0], unknowns, rtol=1e-9, atol=0):
             break
         unknowns, present = trial
@@ -105,20 +125,20 @@ def characterise(
         for row in zip(chosen, unknowns, uncertainties, limits, free, strict=True)
     )
     residuals = tuple(
-        Residuals(_name(standards, index), after.frequency, length(before.miss), length(after.miss))
+        Residuals(
+            _name(samples, index), after.frequency, row_norms(before.miss), row_norms(after.miss)
+        )
         for index, (before, after) in enumerate(zip(first, present, strict=True))
     )
-    simulated = any(it.sweep.simulated for it in standards)
+    simulated = any(it.sweep.simulated for it in samples)
     noise = _white_noise(present)
     return Characterisation(case, parameters, residuals, noise, bool(settled), simulated)
 
 
 def _chosen(case: FixtureCase, keys: Sequence[str] | None) -> list[Influence]:
-    known = {it.key: it for it in adjustable(case)}
-    if "sample" not in case.to_dict():
-        raise InputError(f"a {case.kind} case has no fixture to calibrate", "kind")
+    known = {it.key: it for it in case.influences("fixture")}
     if keys is None:
-        keys = [key for key, it in known.items() if it.adjust]
+        keys = [key for key, it in known.items() if it.characterised]
     if not keys:
         raise InputError("there is nothing to fit; choose at least one of the fixture's numbers")
     for key in keys:
@@ -127,8 +147,8 @@ def _chosen(case: FixtureCase, keys: Sequence[str] | None) -> list[Influence]:
     return [known[key] for key in dict.fromkeys(keys)]
 
 
-def _name(standards: Sequence[KnownSample], index: int) -> str:
-    return standards[index].name or standards[index].sweep.source or f"measurement {index + 1}"
+def _name(samples: Sequence[KnownSample], index: int) -> str:
+    return samples[index].name or samples[index].sweep.source or f"measurement {index + 1}"
 
 
 def _is_conductivity(influence: Influence) -> bool:
@@ -157,17 +177,17 @@ def _limit(influence: Influence, unknown: float) -> float:
 
 
 def _compare(
-    case: FixtureCase, standards: Sequence[KnownSample], chosen: list[Influence], progress: Progress
+    case: FixtureCase, samples: Sequence[KnownSample], chosen: list[Influence], progress: Progress
 ) -> list[_Comparison]:
     comparisons = []
-    for index, standard in enumerate(standards):
-        report = part(progress, index / len(standards), (index + 1) / len(standards))
+    for index, known in enumerate(samples):
+        report = part(progress, index / len(samples), (index + 1) / len(samples))
         try:
             comparisons.append(
-                _compare_one(standard.case_from(case), standard.sweep, chosen, report)
+                _compare_one(case.holding(known.sample), known.sweep, chosen, report)
             )
         except InputError as error:
-            raise InputError(f"{_name(standards, index)}: {error}", error.key) from None
+            raise InputError(f"{_name(samples, index)}: {error}", error.key) from None
     return comparisons
 
 
@@ -176,25 +196,24 @@ def _compare_one(
 ) -> _Comparison:
     sweep = in_band(sweep, case.fit)
     values = {it.path: case.number(it.path) or 0.0 for it in chosen}
-    # Perfect walls have no slope by their conductivity, so very good ones stand in.
+    # Perfect walls have no derivative by their conductivity, so very good ones stand in.
     finite = {it.path: _value(it, 0) for it in chosen if math.isinf(values[it.path])}
-    fixture = make_fixture(case.changed(finite)).suited_to(sweep)
-    with np.errstate(all="ignore"):
-        points, observed, _ = usable_points(fixture, sweep)
-    frequency = sweep.frequency_hz[points]
-    eps = case.dielectric.permittivity(frequency)
+    fixture = cast("BroadbandFixture", make_fixture(case.changed(finite)))
     progress(0.0, "Fitting the fixture")
-    fixture.prepare(frequency, progress)
-    fixture.scattering(frequency, eps)  # A model that grows on demand now reaches this ε.
-    own = [it for it in uncertain(case) if it.path.startswith("sample.")]
-    jacobian = fixture.jacobian(frequency, eps, [it.path for it in chosen + own])
+    with np.errstate(all="ignore"):
+        known = case.dielectric.permittivity(sweep.frequency_hz)
+        model = fixture.model_for(sweep, progress, known)
+        points, observed, _ = usable_points(model.observe, sweep)
+    frequency, eps = sweep.frequency_hz[points], known[points]
+    own = [it for it in uncertain(case) if it.path.startswith(f"{case.sample_table}.")]
+    jacobian = model.jacobian(frequency, eps, [it.path for it in chosen + own])
     jacobian = jacobian.reshape(observed.size, -1)
     by_unknown = [_value_derivative(it, (values | finite)[it.path]) for it in chosen]
     if not np.isfinite(jacobian).all():
-        raise InputError("the model does not reach this sample; use a lower band or a lower ε′")
+        raise InputError("the model does not cover this sample; use a lower band or a lower ε′")
     return _Comparison(
         frequency,
-        observed - fixture.response(frequency, eps)[0],
+        observed - model.response(frequency, eps)[0],
         jacobian[:, : len(chosen)] * by_unknown,
         jacobian[:, len(chosen) :] * [it.standard_uncertainty for it in own],
     )
@@ -239,7 +258,7 @@ def _system(
 ) -> tuple[RealArray, RealArray]:
     """The real Jacobian and residual, whitened.
 
-    Whatever an error in a standard's own size could explain is shrunk to the level of the noise,
+    Whatever an error in a sample's own size could explain is shrunk to the level of the noise,
     so that such an error is not blamed on the fixture.
     """
     blocks = []
@@ -255,7 +274,7 @@ def _system(
 
 def _advance(
     case: FixtureCase,
-    standards: Sequence[KnownSample],
+    samples: Sequence[KnownSample],
     chosen: list[Influence],
     unknowns: RealArray,
     move: RealArray,
@@ -266,7 +285,7 @@ def _advance(
         values = [_value(*pair) for pair in zip(chosen, unknowns + share * move, strict=True)]
         try:
             trial = case.changed({it.path: v for it, v in zip(chosen, values, strict=True)})
-            comparisons = _compare(trial, standards, chosen, progress)
+            comparisons = _compare(trial, samples, chosen, progress)
         except InputError:
             continue
         return np.array([_unknown(*pair) for pair in zip(chosen, values, strict=True)]), comparisons
@@ -280,9 +299,9 @@ def _uncertainties(
     noise, uncertainties = _white_noise(comparisons), np.full(len(free), np.inf)
     if free.any():
         jacobian, miss = _system(comparisons, weights, noise)
-        # What is left beyond the noise is smooth, so it averages over standards, not over points.
+        # What is left beyond the noise is smooth, so it averages over samples, not over points.
         smooth = max(np.mean(miss**2) - (1.2 * noise) ** 2, 0.0)
-        # Whitening removes a standard's own error to first order only.
+        # Whitening removes a sample's own error to first order only.
         smooth += middle(np.concatenate([np.abs(it.miss).ravel() for it in comparisons])) ** 4 / 4
         smooth *= len(miss) / len(comparisons) / 2
         noise_factor = np.linalg.norm(estimator(jacobian[:, free]), axis=1)
@@ -291,9 +310,14 @@ def _uncertainties(
 
 
 def _adjusted(
-    case: FixtureCase, influence: Influence, unknown: float, u: float, limit: float, free: bool
+    case: FixtureCase,
+    influence: Influence,
+    unknown: float,
+    unknown_u: float,
+    limit: float,
+    free: bool,
 ) -> Adjusted:
     entered = case.number(influence.path) or 0.0
     value = float(f"{_value(influence, unknown):.7g}") if free else entered
-    u = u * abs(_value_derivative(influence, value)) if free else math.inf
-    return Adjusted(influence, entered, value, float(u), bool(u <= limit))
+    u = unknown_u * abs(_value_derivative(influence, value)) if free else math.inf
+    return Adjusted(influence, entered, value, float(u), bool(unknown_u <= limit))

@@ -1,4 +1,4 @@
-"""What a calibration of the fixture has found."""
+"""What a characterisation of the fixture has found."""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import RealArray
-from core.measurement.case import LARGEST_UNCERTAINTY, FixtureCase, Influence
+from core.measurement.case import FixtureCase
+from core.measurement.influences import LARGEST_UNCERTAINTY, Influence
 from core.measurement.uncertainty.rounding import with_uncertainty
 from core.sweep import SIMULATED_REMARK
 from core.table import Table
@@ -30,7 +31,7 @@ class Adjusted(NamedTuple):
 
 
 class Residuals(NamedTuple):
-    """The distance between one standard's measured and modelled S, over frequency."""
+    """The distance between one known sample's measured and modelled S, over frequency."""
 
     name: str
     frequency_hz: RealArray
@@ -40,13 +41,13 @@ class Residuals(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Characterisation:
-    """The fitted numbers, and how well the standards match before and after.
+    """The fitted numbers, and how well the known samples match before and after.
 
     Attributes:
         entered: The case as it was.
-        noise: Of either part of S, as the standards show it.
+        noise: Of either part of S, as the known samples show it.
         settled: Whether the iteration came to rest.
-        simulated: Whether any standard was simulated.
+        simulated: Whether any sample was simulated.
     """
 
     entered: FixtureCase
@@ -72,7 +73,7 @@ class Characterisation:
 
     @property
     def residual_before(self) -> float:
-        """RMS over all standards."""
+        """RMS over all known samples."""
         return _rms([each.before for each in self.residuals])
 
     @property

@@ -12,7 +12,8 @@ from core.files.atomic import explaining_write_errors
 from core.files.cases import save_case
 from core.files.sweeps import write_sweep
 from core.files.tables import rows_text, write_table
-from core.measurement.result import FitResult, flag_names
+from core.measurement.flags import flag_names
+from core.measurement.result import FitResult
 from core.sweep import Sweep
 from core.table import Table
 

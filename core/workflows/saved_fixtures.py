@@ -24,7 +24,7 @@ LONGEST_NAME = 80
 
 
 class SavedFixture(BaseModel):
-    """A fixture's own numbers by dotted key, and what any calibration found about them."""
+    """A fixture's own numbers by dotted key, and what any characterisation found about them."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
@@ -59,8 +59,17 @@ class SavedFixture(BaseModel):
         return case.kind == self.fixture and _numbers(case) == self.numbers
 
 
-def save_fixture(name: str, source: FixtureCase | Characterisation) -> SavedFixture:
-    """Save the fixture of a case or of a calibration, in place of any other of this name."""
+def save_fixture(name: str, source: Case | Characterisation) -> SavedFixture:
+    """Save the fixture of a case or of a characterisation, in place of any other of this name.
+
+    Args:
+        name: Up to 80 characters, as the window and `wavebench fit --fixture` will know it.
+        source: Its fixture's numbers are saved, in their keys' units, and nothing of the sample.
+
+    Example:
+        >>> save_fixture("Bench 2", example_case("holder")).numbers["guide.a_mm"]
+        22.86
+    """
     name = " ".join(name.split())
     if not 0 < len(name) <= LONGEST_NAME or not name.isprintable():
         raise InputError(f"give the fixture a name of 1 to {LONGEST_NAME} ordinary characters")
@@ -73,7 +82,8 @@ def save_fixture(name: str, source: FixtureCase | Characterisation) -> SavedFixt
             "residual_after": source.residual_after,
             "uncertainty": source.uncertainties,
         }
-    assert isinstance(case, FixtureCase)
+    if not isinstance(case, FixtureCase):
+        raise InputError("this case has no fixture to save; use one that holds a sample", "kind")
     time = datetime.now().astimezone().replace(microsecond=0)
     tables = {"name": name, "fixture": case.kind, "time": time, "numbers": _numbers(case)}
     saved, path = validate(SavedFixture, tables | findings), fixture_path(name)
@@ -84,10 +94,19 @@ def save_fixture(name: str, source: FixtureCase | Characterisation) -> SavedFixt
 
 
 def load_fixture(name: str) -> SavedFixture:
-    """The fixture of this name, whatever its capitals."""
+    """The fixture of this name, whatever its capitals.
+
+    Args:
+        name: As it was saved, in the window or with `save_fixture`.
+
+    Example:
+        >>> saved = save_fixture("Bench 2", example_case("holder"))
+        >>> load_fixture("bench 2").applied_to(example_case("holder-air-line")).guide.a_mm
+        22.86
+    """
     if not (path := fixture_path(name)).is_file():
         known = [it.name for it in saved_fixtures()]
-        cure = suggest(name, known) if known else "calibrate one in the window first"
+        cure = suggest(name, known) if known else "save one first"
         raise InputError(f"there is no saved fixture {name!r}; {cure}")
     return _read(path)
 
@@ -133,8 +152,7 @@ def _read(path: Path) -> SavedFixture:
 
 
 def _numbers(case: FixtureCase) -> dict[str, float]:
-    paths = (it.path for it in case.uncertainties.influences() if it.of_fixture)
-    return {path: value for path in paths if (value := case.number(path)) is not None}
+    return {it.path: case.number(it.path) or 0.0 for it in case.influences("fixture")}
 
 
 def _tables(numbers: dict[str, float]) -> set[str]:

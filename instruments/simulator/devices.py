@@ -11,11 +11,10 @@ from core.case import Case
 from core.constants import GHZ
 from core.errors import InputError
 from core.measurement.case import FixtureCase
-from core.problems import make_case, make_fixture, solve
+from core.problems import make_case, solve
 from core.progress import Progress, silent
 from core.result import NetworkResult
-
-_NETWORKS = ("chamber", "outline", "holder", "bend", "slab")
+from core.workflows.fitting import make_fixture
 
 Device = Callable[[RealArray], ComplexArray]
 """From frequencies in Hz to S, of shape (points,) or (points, ports, ports)."""
@@ -23,11 +22,9 @@ Device = Callable[[RealArray], ComplexArray]
 
 def device_of(case: Case, progress: Progress = silent) -> Device:
     """The case's fixture with its sample, or its solved network, made ready for its sweep."""
-    if case.kind not in _NETWORKS:
+    if not case.has_ports:
         raise _no_network(case)
-    # A slab case may be a bare junction, which only solving shows to have no ports.
-    modelled = isinstance(case, FixtureCase) and case.kind != "slab"
-    respond = _modelled(case) if modelled else partial(_solved, case)
+    respond = _modelled(case) if isinstance(case, FixtureCase) else partial(_solved, case)
     # The last answer is kept, since an analyser asks for the same frequencies again and again.
     known: list[tuple[RealArray, ComplexArray]] = []
 
@@ -58,8 +55,7 @@ def _modelled(case: Case) -> Callable[[RealArray, Progress], ComplexArray]:
     permittivity(np.array([GHZ]))  # refuses a sample without eps before any long work
 
     def respond(frequency: RealArray, progress: Progress) -> ComplexArray:
-        fixture.prepare(frequency, progress)
-        return fixture.scattering(frequency, permittivity(frequency))
+        return fixture.scattering(frequency, permittivity(frequency), progress)
 
     return respond
 
@@ -75,8 +71,8 @@ def _solved(case: Case, frequency: RealArray, progress: Progress) -> ComplexArra
 
 def _no_network(case: Case) -> InputError:
     return InputError(
-        f"this {case.kind} case has no ports to connect an analyser to; use a chamber, an outline, "
-        "a holder, a bend or a block",
+        f"this {case.kind} case has no ports to connect an analyser to; use one that is solved "
+        "for S-parameters",
         "kind",
     )
 

@@ -51,9 +51,18 @@ def simulate(
     Connect to its `address`. Use the result in a `with` block, or close it.
 
     Args:
+        case: One with ports, a sample and a `[sweep]`.
+        dialect: The family of analysers to imitate.
         noise: Standard deviation of the real and of the imaginary part of each S-parameter at the
             initial IF bandwidth and 0 dBm.
         port: 0 lets the system choose a free one.
+        progress: Called with the fraction done and a few words; it may raise `Cancelled`.
+
+    Example:
+        >>> with simulate(example_case("holder")) as simulator:
+        ...     with connect(simulator.address, backend="python") as analyser:
+        ...         analyser.sweep().ports
+        2
     """
     dialect = dialect_named(dialect)
     check_options(noise, port)

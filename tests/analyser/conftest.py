@@ -11,25 +11,25 @@ def until(gui):
 
 
 @pytest.fixture
-def bench(window):
+def connection(window):
     """The window's bench, which also lists the `captures`, `notices` and `failures` it sent."""
-    from ui.analyser.connection import Bench
+    from ui.analyser.connection import Connection
 
-    bench = window.workspace.service(Bench)
-    bench.captures, bench.notices, bench.failures = [], [], []
-    bench.swept.connect(bench.captures.append)
-    bench.noticed.connect(bench.notices.append)
-    bench.failed.connect(bench.failures.append)
-    return bench
+    connection = window.workspace.service(Connection)
+    connection.captures, connection.notices, connection.failures = [], [], []
+    connection.swept.connect(connection.captures.append)
+    connection.noticed.connect(connection.notices.append)
+    connection.failed.connect(connection.failures.append)
+    return connection
 
 
 @pytest.fixture
-def next_capture(bench, until):
+def next_capture(connection, until):
     def next_capture():
-        seen = len(bench.captures)
-        until(lambda: bench.captures[seen:] or bench.failures)
-        assert not bench.failures
-        return bench.captures[seen]
+        seen = len(connection.captures)
+        until(lambda: connection.captures[seen:] or connection.failures)
+        assert not connection.failures
+        return connection.captures[seen]
 
     return next_capture
 

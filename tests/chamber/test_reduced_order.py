@@ -1,20 +1,26 @@
-"""The reduced model, its derivatives and its cache."""
+"""The reduced-order model, its derivatives and its cache."""
+
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from core import InputError, Sweep, example_case, fit, solve
 from core.chamber import cache
-from core.chamber.coverage import least_eps
+from core.chamber.coverage import coverage_for, least_eps
 from core.chamber.solver import circuit
 from core.files.places import user_folder
-from core.measurement.result import Flag
+from core.measurement.flags import Flag
 from core.outline.circuit import constant
-from core.problems import make_fixture
+from core.workflows.fitting import make_fixture
 from tests.chamber.references import REFERENCES
 
 EXAMPLE = example_case("chamber")
 BAND = np.array([3e8, 2.5e9])
+
+
+def model_of(frequency):
+    return make_fixture(EXAMPLE).model_for(Sweep(frequency, 0 * frequency))
 
 
 def full_s11(case, frequency, eps):
@@ -35,7 +41,11 @@ def test_agrees_with_the_full_solver_at_random_points():
         frequency = random.uniform(1e5, 3e9, 2)
         eps = 120 ** random.uniform() * np.exp(-1j * random.uniform(0, 1.2) ** 3 / 2)
         live = fixture.scattering(frequency, np.full(2, eps))[:, 0, 0]
-        assert abs(live - full_s11(EXAMPLE, frequency, eps)).max() < fixture.error_estimate < 1e-6
+        assert (
+            abs(live - full_s11(EXAMPLE, frequency, eps)).max()
+            < model_of(frequency).error_estimate
+            < 1e-6
+        )
 
 
 @pytest.mark.slow
@@ -55,11 +65,11 @@ def test_agrees_with_the_full_solver_for_awkward_shapes(changes):
 
 
 def test_derivative_by_eps_and_the_guesses():
-    fixture, eps = make_fixture(EXAMPLE), np.full(2, 7 - 0.3j)
-    s11, derivative = fixture.response(BAND, eps)
-    difference = fixture.response(BAND, eps + 1e-4)[0] - fixture.response(BAND, eps - 1e-4)[0]
+    model, eps = model_of(BAND), np.full(2, 7 - 0.3j)
+    s11, derivative = model.response(BAND, eps)
+    difference = model.response(BAND, eps + 1e-4)[0] - model.response(BAND, eps - 1e-4)[0]
     np.testing.assert_allclose(derivative, difference / 2e-4, rtol=1e-6)
-    assert np.nanmin(abs(fixture.guesses(BAND, s11) - eps[0]), axis=1).max() < 1e-8
+    assert np.nanmin(abs(model.guesses(BAND, s11) - eps[0]), axis=1).max() < 1e-8
 
 
 @pytest.mark.parametrize(
@@ -73,26 +83,39 @@ def test_derivative_by_eps_and_the_guesses():
         "chamber.conductivity_s_per_m",
     ],
 )
-def test_slopes_match_differences_of_the_full_solver(path):
+def test_the_jacobian_matches_differences_of_the_full_solver(path):
     value, frequency = EXAMPLE.number(path), BAND[1:]
     step = 1e-3 * (value or 1)
     moved = full_s11(EXAMPLE.changed({path: value + step}), frequency, 3.5)
-    derivative = make_fixture(EXAMPLE).jacobian(frequency, np.array([3.5 + 0j]), [path])[:, 0, 0]
+    derivative = model_of(frequency).jacobian(frequency, np.array([3.5 + 0j]), [path])[:, 0, 0]
     np.testing.assert_allclose(
         derivative, (moved - full_s11(EXAMPLE, frequency, 3.5)) / step, rtol=0.01
     )
 
 
 @pytest.mark.parametrize("start_ghz", [0.01, pytest.param(2.0, marks=pytest.mark.slow)])
-def test_the_model_grows_for_a_permittivity_beyond_its_usual_reach(start_ghz):
+def test_the_model_grows_for_a_permittivity_beyond_its_usual_coverage(start_ghz):
     case = EXAMPLE.changed({"sample.eps": 600, "sweep.start_ghz": start_ghz, "sweep.points": 101})
     result = fit(case, solve(case).sweep)
     np.testing.assert_allclose(result.eps, 600, rtol=1e-4)
 
 
-def test_the_model_grows_for_a_sample_whose_loss_takes_it_out_of_reach():
+def test_the_model_grows_for_a_sample_whose_loss_takes_it_out_of_its_coverage():
     case = EXAMPLE.changed({"sample.eps": 20, "sample.tan_delta": 8, "sweep.points": 101})
     np.testing.assert_allclose(fit(case, solve(case).sweep).permittivity, 20 - 160j, rtol=1e-4)
+
+
+def test_a_fit_does_not_depend_on_what_the_fixture_has_seen():
+    band = {"sweep.start_ghz": 2.0, "sweep.points": 21}
+    lossy = solve(EXAMPLE.changed(band | {"sample.eps": 30, "sample.tan_delta": 0.5})).sweep
+    uneven = replace(lossy, s=lossy.s * np.exp(-0.3j * np.linspace(0, 1, 21))[:, None, None])
+    ceramic = solve(EXAMPLE.changed(band | {"sample.eps": 600})).sweep
+    used = make_fixture(EXAMPLE)
+    for earlier in (lossy, uneven):
+        used.fit(earlier)
+    np.testing.assert_allclose(used.fit(ceramic).eps, 600, rtol=1e-4)
+    for sweep in (ceramic, lossy):
+        np.testing.assert_array_equal(used.fit(sweep).eps_u, fit(EXAMPLE, sweep).eps_u)
 
 
 def test_noise_on_a_conductive_sample_does_not_call_for_the_largest_model():
@@ -101,8 +124,9 @@ def test_noise_on_a_conductive_sample_does_not_call_for_the_largest_model():
     noise = np.random.default_rng(0).normal(0, 1e-3, (201, 2)) @ [1, 1j]
     s11 = fixture.scattering(frequency, sea_water)[:, 0, 0] + noise
     probes = np.unique(np.geomspace(1, len(frequency), 7).astype(int) - 1)
-    roots = fixture._roots(frequency[probes], s11[probes])
-    assert least_eps(fixture, frequency[probes], roots) < 80
+    model = fixture.model_for(Sweep(frequency, s11), eps=sea_water)
+    roots = model.roots(frequency[probes], s11[probes])
+    assert least_eps(model, frequency[probes], roots) < 80
 
 
 @pytest.mark.slow
@@ -110,9 +134,9 @@ def test_noise_on_a_conductive_sample_does_not_call_for_the_largest_model():
 def test_a_large_sample_in_a_wide_band_gets_no_larger_model_than_it_needs(eps):
     size = {"sample.diameter_mm": 20, "sample.height_mm": 14}
     case = EXAMPLE.changed(size | {"sample.eps": eps, "sweep.stop_ghz": 8.4, "sweep.points": 201})
-    fixture = make_fixture(case)
-    np.testing.assert_allclose(fixture.fit(solve(case).sweep).eps, eps, rtol=1e-4)
-    assert fixture._model.coverage.max_wavenumber < 1100  # 1/m; |ε| = 128 would be 2000
+    result = fit(case, solve(case).sweep)
+    np.testing.assert_allclose(result.eps, eps, rtol=1e-4)
+    assert result.coverage.max_wavenumber < 1100  # 1/m; |ε| = 128 would be 2000
 
 
 def test_data_at_75_ohm_and_perfect_standards_do_no_harm():
@@ -136,7 +160,7 @@ def test_data_far_above_the_band_are_refused():
 @pytest.fixture
 def builds(monkeypatch, tmp_path):
     """An empty cache, and the list of the builds that it has asked for since."""
-    model = make_fixture(EXAMPLE)._covering(BAND[1:], 0.0, lambda *_: None)
+    model = cache.cached_model(EXAMPLE, coverage_for(EXAMPLE, BAND), lambda *_: None)
     monkeypatch.setenv("WAVEBENCH_HOME", str(tmp_path))
     asked = []
     monkeypatch.setattr(cache, "build", lambda *case, **_: asked.append(case) or model)

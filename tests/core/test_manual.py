@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import core
+import wavebench
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -54,5 +55,5 @@ def test_links_lead_to_pages_and_headings(page):
 
 def test_every_exported_name_exists_and_is_described():
     text = (ROOT / "docs" / "scripting.md").read_text(encoding="utf-8")
-    for name in core.__all__:
-        assert getattr(core, name) and f"`{name}" in text
+    for name in wavebench.__all__:
+        assert getattr(wavebench, name) and f"`{name}" in text

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from core import example_case, read_sweep, save_case, write_sweep
-from core.problems import make_fixture
 from core.sweep import SIMULATED_REMARK, Sweep
 from core.workflows import batch
+from core.workflows.fitting import make_fixture
 
 FREQUENCY = np.linspace(0.5e9, 2e9, 16)
 

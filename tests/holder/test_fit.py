@@ -3,7 +3,7 @@ import pytest
 
 from core import InputError, Sweep, fit, save_case, write_sweep
 from core.holder.empty import corrected
-from core.measurement.result import Flag
+from core.measurement.flags import Flag
 from tests.measurement.rig import AIR_LINE, WR90, X_BAND, holder, measure
 
 EPS = 6 - 0.12j

@@ -5,7 +5,7 @@ import pytest
 
 from core import fit, read_sweep
 from core.holder.empty import corrected
-from core.measurement.result import Flag
+from core.measurement.flags import Flag
 from tests.measurement.rig import AIR_LINE, WR90, holder
 
 THIN = {

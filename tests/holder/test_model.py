@@ -8,7 +8,8 @@ from scipy.optimize import brentq
 
 from core import InputError, example_case, make_case, solve
 from core.constants import SPEED_OF_LIGHT, VACUUM_IMPEDANCE, VACUUM_PERMEABILITY
-from core.problems import make_fixture
+from core.holder.model import HolderModel
+from core.workflows.fitting import make_fixture
 from tests.measurement.rig import AIR_LINE, WR90, X_BAND, holder, measure
 
 K0 = 2 * np.pi * X_BAND / SPEED_OF_LIGHT
@@ -87,7 +88,7 @@ def test_coaxial_gaps_are_capacitors_in_series():
 @pytest.mark.parametrize("eps", [0.2 - 0.01j, 3 - 0.1j, 40 - 90j])
 def test_derivative(changes, eps):
     case = holder(WR90, 4.0, sample__gap_mm=0.1, holder__conductivity_s_per_m=1e6, **changes)
-    values, jacobian = make_fixture(case).response(np.full(3, 1e10), eps + 1e-5 * np.arange(-1, 2))
+    values, jacobian = HolderModel(case).response(np.full(3, 1e10), eps + 1e-5 * np.arange(-1, 2))
     assert (values[2] - values[0]) / 2e-5 == pytest.approx(jacobian[1], rel=1e-6)
 
 

@@ -33,18 +33,18 @@ def test_live_from_the_simulator_through_every_preset(panel, reads):
     panel.start_simulated()
     panel.form.set_case(panel.presets["holder-magnetic"])
     reads(1.8, "μ′")
-    assert panel.live.shown.sweep.simulated and panel.ports_needed() == 2
+    assert panel.session.live.shown.sweep.simulated and panel.case.ports_needed == 2
     assert panel.tabs.isTabVisible(1) and panel.tabs.tabText(1) == "Permeability"
     panel.form.set_case(panel.presets["holder-shorted"])
     reads(2.53)
-    assert not panel.tabs.isTabVisible(1) and panel.ports_needed() == 1
+    assert not panel.tabs.isTabVisible(1) and panel.case.ports_needed == 1
 
 
 def test_another_guide_is_simulated_in_its_own_band(panel, settle, reads):
     panel.form.set_values({"guide.standard": "WR-28"})
     settle()
     reads(2.1)
-    assert panel.live.shown.result.frequency_hz[0] == pytest.approx(26.3e9)
+    assert panel.session.live.shown.result.frequency_hz[0] == pytest.approx(26.3e9)
 
 
 def test_a_file_and_the_empty_holder(panel, settle, reads, answers, tmp_path):
@@ -53,7 +53,7 @@ def test_a_file_and_the_empty_holder(panel, settle, reads, answers, tmp_path):
     panel.open_data([data])
     settle()
     settle()
-    assert abs(panel.live.shown.result.eps[0] - 1.5) > 0.02
+    assert abs(panel.session.live.shown.result.eps[0] - 1.5) > 0.02
     answers.files += [write_sweep(measure(real, X_BAND, 1.0), tmp_path / "empty.s2p")]
     panel.empty.use_file()
     reads(1.5)
@@ -73,4 +73,4 @@ def test_a_one_port_file_is_refused_and_the_result_stays(panel, gui, reads, tmp_
     panel.open_data([write_sweep(shorted, tmp_path / "short.s1p")])
     gui.waitUntil(lambda: bool(panel.notices.messages("error")), timeout=PATIENCE_MS)
     assert "two-port data" in panel.notices.messages("error")[0]
-    assert panel.live.shown.result.eps[0] == pytest.approx(2.1)
+    assert panel.session.live.shown.result.eps[0] == pytest.approx(2.1)

@@ -17,7 +17,7 @@ from instruments.errors import InstrumentError, LinkError, Refused
 from instruments.link import Link
 from instruments.settings import SweepSettings
 from instruments.simulator import scpi
-from instruments.simulator.scpi import Command, ScpiSession, Table
+from instruments.simulator.scpi import Command, CommandTable, ScpiSession
 from instruments.simulator.server import MODELS
 from instruments.traffic import TrafficLog
 from tests.instruments.rig import Witness, error_of, panel_state, sent
@@ -244,7 +244,7 @@ class MessageResource:
     session, visalib = 1, SimpleNamespace()
 
     def __init__(self, machine, dialect):
-        self._session = ScpiSession(machine, Table(MODELS[dialect][1]))
+        self._session = ScpiSession(machine, CommandTable(MODELS[dialect][1]))
         self._output = b"1\n"  # left unread by the last program
 
     def clear(self):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from instruments.simulator.devices import with_error_terms
 from instruments.simulator.machine import Machine
-from instruments.simulator.scpi import ScpiSession, Table
+from instruments.simulator.scpi import CommandTable, ScpiSession
 from instruments.simulator.server import MODELS
 from instruments.simulator.tables.nanovna import ShellSession
 from tests.instruments.rig import FREQUENCY, Numbered, network
@@ -217,7 +217,7 @@ def test_scikit_rf_pna_as_client(serve, cleanup):
 
 WORDS = "0 1 -1 7 1e999 -1e999 MAX MIN ON S21 'a' ' \" SEGM POW LOG REAL 64 SDATA 1,2 GDEL"
 ARGUMENTS = st.lists(st.sampled_from(WORDS.split()) | st.text(max_size=4), max_size=2)
-TABLES = {dialect: Table(table) for dialect, (_, table) in MODELS.items()}
+TABLES = {dialect: CommandTable(table) for dialect, (_, table) in MODELS.items()}
 
 
 @pytest.mark.parametrize("dialect", MODELS)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from core import Sweep, make_case
-from core.problems import make_fixture
+from core.workflows.fitting import make_fixture
 
 AIR_LINE = {"coax": {"inner_radius_mm": 1.52, "outer_radius_mm": 3.5}}
 WR90 = {"guide": {"standard": "WR-90"}}

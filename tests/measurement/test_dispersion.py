@@ -33,18 +33,18 @@ def test_recovers_the_parameters(model, conductivity):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_derivatives(model):
-    law, values = DispersionModel(model, True), np.array([*MODELS[model][0], 0.03])
-    eps, jacobian = law.evaluate(BAND, values)
-    changed = [law.evaluate(BAND, values + step)[0] for step in 1e-7 * np.eye(len(values))]
+    fitted, values = DispersionModel(model, True), np.array([*MODELS[model][0], 0.03])
+    eps, jacobian = fitted.evaluate(BAND, values)
+    changed = [fitted.evaluate(BAND, values + step)[0] for step in 1e-7 * np.eye(len(values))]
     np.testing.assert_allclose((np.array(changed) - eps).T / 1e-7, jacobian, atol=1e-4)
 
 
 def test_uncertainties_match_the_scatter_of_the_parameters():
     values, eps = MODELS["cole-cole"]
-    laws = [fit(CASE, measure(CASE, BAND, eps, 1e-3, n)).fit_model("cole-cole") for n in range(60)]
-    errors = [(law.values - values) / np.diag(law.covariance) ** 0.5 for law in laws]
+    fits = [fit(CASE, measure(CASE, BAND, eps, 1e-3, n)).fit_model("cole-cole") for n in range(60)]
+    errors = [(fitted.values - values) / np.diag(fitted.covariance) ** 0.5 for fitted in fits]
     np.testing.assert_allclose(np.sqrt(np.mean(np.square(errors), axis=0)), 1, atol=0.25)
-    assert np.mean([law.misfit for law in laws]) == pytest.approx(1, abs=0.05)
+    assert np.mean([fitted.misfit for fitted in fits]) == pytest.approx(1, abs=0.05)
 
 
 def test_warns_of_a_wrong_model_and_of_an_unseen_relaxation():

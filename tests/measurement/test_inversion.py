@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from core import InputError, Sweep, fit
 from core.materials.presets import Material
-from core.measurement.result import EXPLANATIONS, Flag
+from core.measurement.flags import EXPLANATIONS, Flag
 from core.numerics.medians import running_median
 from tests.measurement.rig import AIR_LINE, WR90, X_BAND, holder, measure
 
@@ -29,7 +29,7 @@ def water(frequency):
         lambda f: 0 * f + 60 * (1 - 1e-4j),
         lambda f: 0 * f + 9 * (1 - 2j),
         lambda f: 12 - 1j * 2e8 / f,
-        Material(4.4, 0.02, 1.0).permittivity,
+        Material.from_data_sheet(4.4, 0.02, 1.0).permittivity,
         water,
     ],
     ids=["ceramic", "absorber", "conductor", "laminate", "water"],

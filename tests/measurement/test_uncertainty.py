@@ -4,8 +4,8 @@ import pytest
 from benchmarks.uncertainty import chamber_coverage, holder_coverage
 from core import InputError, Sweep, example_case, fit, make_case
 from core.measurement.uncertainty.rounding import loss_text, with_uncertainty
-from core.problems import make_fixture
 from core.workflows.advice import advise
+from core.workflows.fitting import make_fixture
 from tests.measurement.rig import AIR_LINE, WR90, X_BAND, holder, measure
 
 
@@ -68,7 +68,7 @@ def test_a_table_sets_to_zero_what_it_omits():
     assert "typical values" in " ".join(assumed.table().remarks)
     assert not stated.budget.assumed and stated.eps_u.max() < 1e-9
     assert list(stated.table().columns)[4:] == ["flag", "eps_u", "tan_delta_u"]
-    listed = {"Analyser noise", "Calibration residual", "Sample length", "Air gap", "Model error"}
+    listed = {"Analyser noise", "Residual errors", "Sample length", "Air gap", "Model error"}
     assert listed | {"Fixture dimensions"} <= set(stated.table("budget").columns["cause"])
 
 
@@ -89,7 +89,7 @@ def test_a_misspelt_or_negative_uncertainty_is_refused():
 
 
 @pytest.mark.parametrize(
-    ("value", "spread", "text"),
+    ("value", "u", "text"),
     [
         (3.48231, 0.0213, "3.482 ± 0.021"),
         (3.48231, 0.0996, "3.48 ± 0.10"),
@@ -106,7 +106,7 @@ def test_rounding(value, u, text):
 
 
 @pytest.mark.parametrize(
-    ("value", "spread", "text"),
+    ("value", "u", "text"),
     [
         (0.0031, 0.00042, "0.00310 ± 0.00042"),
         (0.0002, 0.00051, "< 0.0013"),
@@ -159,4 +159,4 @@ def test_usual_sizes_and_simulated_data():
     assert advise(case, 4, 0, (9e9, 12e9)).sizes_mm[[0, -1]].tolist() == [4, 160]
     s = make_fixture(case).scattering(X_BAND, np.full(101, 4 + 0j))
     shares = fit(case, Sweep(X_BAND, s, simulated=True)).budget.shares()
-    assert {it.cause: it.eps_u for it in shares}["Calibration residual"] == 0
+    assert {it.cause: it.real_u for it in shares}["Residual errors"] == 0

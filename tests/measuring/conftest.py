@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from core import Sweep, example_case, write_sweep
-from core.problems import make_fixture
+from core.workflows.fitting import make_fixture
 from tests.ui.fixtures import PATIENCE_MS
 
 
@@ -18,7 +18,7 @@ def until(gui):
 
 @pytest.fixture
 def reads(until):
-    """`reads(panel, 3.5)` waits until the large read-out shows that ε′, and is not veiled."""
+    """`reads(panel, 3.5)` waits until the large read-out shows that ε′, and is not stale."""
 
     def reads(panel, eps):
         def shown():

@@ -68,7 +68,7 @@ def test_a_file_without_options_is_previewed(panel, sweep_of, until, reads, tmp_
     dialog = panel.findChild(PreviewDialog)
     assert dialog.options == "MHz DB R 50.0"
     dialog.form.setCurrentIndex(0)
-    until(lambda: "more than a passive sample" in dialog.verdict.text())
+    until(lambda: "more than a passive sample" in dialog.summary.text())
     dialog.form.setCurrentIndex(2)
     until(dialog.open_button.isEnabled)
     dialog.open_button.click()
@@ -97,10 +97,10 @@ def test_a_batch_is_kept_overlaid_compared_and_exported(
     settle()
     assert (tmp_path / "all.csv").read_text(encoding="utf-8").count(",'=<b>x</b>\n") == 59
     choose(panel.kept_list, "Remove")
-    assert len(panel.kept.entries) == 4
+    assert len(panel.session.kept.entries) == 4
     answers.buttons.append("Remove")
     choose(panel.kept_list, "Remove")
-    assert not panel.kept.entries
+    assert not panel.session.kept.entries
 
 
 def test_a_kept_measurement_holds_its_own_dimensions(panel, data_file, reads, settle):
@@ -109,8 +109,8 @@ def test_a_kept_measurement_holds_its_own_dimensions(panel, data_file, reads, se
     panel.run_controls.keep.click()
     panel.form.set_values({"sample.height_mm": 2.0})
     settle()
-    (entry,) = panel.kept.entries
-    assert np.median(panel.live.shown.result.eps) > 5
+    (entry,) = panel.session.kept.entries
+    assert np.median(panel.session.live.shown.result.eps) > 5
     assert entry.fitted.result.eps == pytest.approx(4)
     choose(panel.kept_list, "Recall")
     reads(panel, 4)
@@ -118,7 +118,7 @@ def test_a_kept_measurement_holds_its_own_dimensions(panel, data_file, reads, se
     panel.form.undo_stack.undo()
     choose(panel.kept_list, "Fit again")
     settle()
-    assert entry.fitted.result.eps == pytest.approx(panel.live.shown.result.eps)
+    assert entry.fitted.result.eps == pytest.approx(panel.session.live.shown.result.eps)
 
 
 def test_a_sweep_that_cannot_be_fitted_can_still_be_kept(panel, data_file, settle):
@@ -126,14 +126,14 @@ def test_a_sweep_that_cannot_be_fitted_can_still_be_kept(panel, data_file, settl
     panel.open_data([data_file("a", 4)])
     settle()
     assert "no data lie in the band" in panel.notices.messages("error")[0].lower()
-    panel.keep()
+    panel.session.keep()
     settle()
     assert panel.state().kept[0].sweep.source == "a.s1p"
     assert panel.kept_list.tree.topLevelItem(0).text(1) == "no fit"
 
 
 def test_everything_made_from_simulated_data_is_marked(panel, data_file, reads, settle, tmp_path):
-    panel.keep()
+    panel.session.keep()
     for number, content in enumerate(panel.exports().values()):
         panel.export(content, tmp_path / f"{number}.csv")
         settle()
@@ -152,8 +152,8 @@ def test_a_project_brings_it_all_back(
 ):
     panel.open_data([data_file("a", 2), data_file("b", 3)])
     reads(panel, 3)
-    panel.kept.edit(panel.kept.entries[:1], notes="dry", shown=False)
-    panel.set_marker(2e9)
+    panel.session.kept.edit(panel.session.kept.entries[:1], notes="dry", shown=False)
+    panel.session.set_marker(2e9)
     assert window.isWindowModified()
     window.projects.save_to(tmp_path / "work.wavebench")
     settle()
@@ -161,12 +161,12 @@ def test_a_project_brings_it_all_back(
     reads(again, 3)
     assert again.readout.marker.value == 2
     assert [curve.name for curve in again.spectra.plots[0].curves] == ["Present", "b"]
-    assert again.kept.entries[0].measurement.notes == "dry"
+    assert again.session.kept.entries[0].measurement.notes == "dry"
     assert not again.window().isWindowModified()
 
 
 def test_the_field_map_shows_the_plates_of_a_capacitor(panel, settle):
-    panel.set_marker(30e6)
+    panel.session.set_marker(30e6)
     panel.tabs.setCurrentWidget(panel.views["Field"])
     settle()
     field = panel.field.map.field

@@ -1,4 +1,4 @@
-"""The budget, the laws of dispersion, the advice and the fixture's calibration, in the window."""
+"""The budget, dispersion models, advice and the fixture's characterisation, in the window."""
 
 import numpy as np
 import pytest
@@ -15,9 +15,9 @@ def holder(open_panel, tmp_path, monkeypatch):
 
 
 def add_simulated(wizard, settle, content, size_mm):
-    wizard.standards.content.setCurrentText(content)
-    next(iter(wizard.standards.sizes.values())).set_value(size_mm)
-    wizard.standards.measure_button.click()
+    wizard.collector.content.setCurrentText(content)
+    next(iter(wizard.collector.sizes.values())).set_value(size_mm)
+    wizard.collector.measure_button.click()
     settle()
 
 
@@ -26,21 +26,21 @@ def test_the_budget_adds_up_and_becomes_the_users_own(panel, settle, data_file):
     settle()
     panel.tabs.setCurrentWidget(panel.views["Uncertainty"])
     budget = panel.budget.content
-    assumed = panel.live.shown.result.eps_u[panel.scene().index]
+    assumed = panel.session.live.shown.result.eps_u[panel.session.scene().index]
     columns = budget.table.table().columns
     assert columns["u(ε′)"][0] == pytest.approx(assumed)
-    assert f"ε′: {columns['Cause'][1]}" in budget.verdict.text()
-    assert "assumed" in budget.verdict.text()
+    assert f"ε′: {columns['Cause'][1]}" in budget.summary.text()
+    assert "assumed" in budget.summary.text()
     budget.edit_button.click()
     settle()
-    assert "assumed" not in budget.verdict.text()
+    assert "assumed" not in budget.summary.text()
     assert budget.table.table().columns["u(ε′)"][0] == pytest.approx(assumed, rel=1e-3)
     panel.form.set_values({"uncertainty.height_mm": 0.2})
     settle()
-    assert "ε′: Sample height" in budget.verdict.text()
+    assert "ε′: Sample height" in budget.summary.text()
 
 
-def test_the_right_law_lies_on_the_data(panel, settle):
+def test_the_right_model_lies_on_the_data(panel, settle):
     panel.form.set_values({"sample.material": "FR-4", "uncertainty": {"s_parameter": 1e-4}})
     panel.tabs.setCurrentWidget(panel.views["Dispersion"])
     settle()
@@ -50,8 +50,8 @@ def test_the_right_law_lies_on_the_data(panel, settle):
     settle()
     assert panel.case.fit.model == "wideband-debye"
     assert "Δε" in panel.dispersion.content.parameters.text()
-    law, data = panel.dispersion.content.plots[0].curves
-    assert law.y == pytest.approx(data.y, rel=1e-4)
+    curve, data = panel.dispersion.content.plots[0].curves
+    assert curve.y == pytest.approx(data.y, rel=1e-4)
 
 
 def test_advice_is_applied_to_the_form(holder, settle):
@@ -60,13 +60,13 @@ def test_advice_is_applied_to_the_form(holder, settle):
     dialog.eps.set_value(0.5)
     dialog.run_button.click()
     settle()
-    assert "at least 1" in dialog.verdict.text()
+    assert "at least 1" in dialog.summary.text()
     dialog.eps.set_value(4.0)
     dialog.run_button.click()
     settle()
     dialog.eps.edited.emit(4.0)
     assert not dialog.apply_button.isEnabled()
-    assert not dialog.verdict.text()
+    assert not dialog.summary.text()
     dialog.run_button.click()
     settle()
     dialog.apply_button.click()
@@ -78,7 +78,7 @@ def test_the_wizard_finds_the_flaw_and_the_fixture_is_recalled(holder, settle):
     holder.fixtures.show_wizard()
     wizard = holder.fixtures.wizard
     add_simulated(wizard, settle, "Nothing", -1.0)
-    assert "greater than 0" in wizard.verdict.text()
+    assert "greater than 0" in wizard.summary.text()
     add_simulated(wizard, settle, "Nothing", 5.0)
     wizard.fit_button.click()
     settle()
@@ -100,16 +100,16 @@ def test_the_wizard_finds_the_flaw_and_the_fixture_is_recalled(holder, settle):
 
 def test_a_standard_comes_from_the_analyser(holder, until):
     with instruments.simulate(example_case("holder")) as analyser:
-        holder.feed.bench.connect_to(analyser.address, backend="python")
+        holder.session.feed.connection.connect_to(analyser.address, backend="python")
         holder.fixtures.show_wizard()
-        standards = holder.fixtures.wizard.standards
-        assert standards.measure_button.text() == "Measure"
-        standards.measure_button.click()
-        until(lambda: standards.standards)
-        holder.feed.bench.disconnect_analyser()
-    assert standards.standards[0].sweep.ports == 2
+        collector = holder.fixtures.wizard.collector
+        assert collector.measure_button.text() == "Measure"
+        collector.measure_button.click()
+        until(lambda: collector.samples)
+        holder.session.feed.connection.disconnect_analyser()
+    assert collector.samples[0].sweep.ports == 2
     (kept,) = holder.state().kept
-    assert (kept.sweep, kept.shown) == (standards.standards[0].sweep, False)
+    assert (kept.sweep, kept.shown) == (collector.samples[0].sweep, False)
 
 
 @pytest.mark.slow

@@ -92,9 +92,9 @@ def test_the_button_reports_the_result_on_screen(open_panel, answers, qtbot, tmp
 
 def test_a_kept_name_with_a_point_stays_whole(open_panel, answers, settle, qtbot, tmp_path):
     panel = open_panel("holder")
-    panel.keep()
-    panel.kept.rename(panel.kept.entries[0], "A/B 1.6 mm")
-    panel.recall(panel.kept.entries[0])
+    panel.session.keep()
+    panel.session.kept.rename(panel.session.kept.entries[0], "A/B 1.6 mm")
+    panel.session.recall(panel.session.kept.entries[0])
     settle()
     answers.files.append(target := tmp_path / "A_B 1_6 mm.pdf")
     panel.reporter.button.click()

@@ -61,7 +61,7 @@ def test_awkward_cases_give_finite_passive_answers(slab_case, seed):
 def test_a_dispersive_preset_is_followed_through_a_sweep():
     from core.materials.presets import presets
 
-    name = next(name for name, material in presets().items() if material.at_ghz)
+    name = next(name for name, material in presets().items() if material.model.name != "constant")
     case = BLOCK.changed({"slab.eps": None, "slab.tan_delta": None, "slab.material": name})
     alone = core.solve(case.changed({"sweep": {"frequencies_ghz": [12.4]}})).sweep.s[0]
     assert core.solve(case).sweep.s[-1] == pytest.approx(alone, abs=2e-6)

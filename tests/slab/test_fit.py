@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import core
-from core.problems import make_fixture
+from core.workflows.fitting import make_fixture
 
 # NGSolve, elements of order 7, for the example's block with ε′ = 9.2 and tanδ = 0.001.
 FREQUENCY = np.array([8.2e9, 8.8e9, 9.1e9])

@@ -59,32 +59,32 @@ def test_the_junction_has_its_own_tabs(panel, look_at):
     assert panel.case.slab.length_mm == 10
 
 
-def test_a_dropped_file_is_fitted_kept_and_adopted(panel, look_at, complaints, tmp_path):
-    truth = panel.case.changed({"slab.eps": 6.5, "slab.tan_delta": 0.02, "sweep.points": 3})
-    core.write_sweep(core.solve(truth).sweep, path := tmp_path / "block.s2p")
-    panel.form.set_case(truth.changed({"slab.eps": None, "slab.tan_delta": None, "sweep": None}))
-    panel.open_data([path])
-    look_at("Fit ε")
-    assert panel.fit.readings.figures["Median ε′"].startswith("6.50")
-    assert "Fitted permittivity" in panel.exports()
-    fitted = panel.fit.fitted
-    panel.fit.use.click()
-    look_at("Fit ε")
-    assert (panel.case.slab.eps, panel.case.slab.tan_delta) == pytest.approx((6.5, 0.02), abs=1e-4)
-    assert panel.is_current
-    assert panel.fit.fitted is fitted
-
-    panel.open_data([tmp_path / "missing.s2p"])
-    look_at("Fit ε")
-    assert "missing.s2p" in complaints()[0]
-    assert panel.state().sweeps["data"] is fitted.data
-
-
-def test_one_port_data_are_refused_in_the_tab(panel, settle, tmp_path):
-    core.write_sweep(core.Sweep([9e9, 10e9], [0.5, 0.4]), path := tmp_path / "one.s1p")
-    panel.open_data([path])
+def test_a_dropped_file_is_measured_and_the_result_comes_back(panel, window, settle, tmp_path):
+    changes = {"slab.eps": 6.5, "slab.tan_delta": 0.02, "slab.width_mm": 7.5, "sweep.points": 3}
+    core.write_sweep(core.solve(panel.case.changed(changes)).sweep, path := tmp_path / "a.s2p")
+    panel.form.set_values({"slab.width_mm": 7.5})
+    window.opener.open([path])
     settle()
-    assert "two-port" in panel.views["Fit ε"].stale_overlay.reason
+    block = window.panel_stack.current
+    assert block.kind == "block" and block.readout.figures["ε′"].startswith("6.50")
+    assert block.state().sweeps["present"].source == "a.s2p"
+    block.solve_button.click()
+    settle()
+    assert window.panel_stack.current is panel and panel.is_current
+    assert (panel.case.slab.eps, panel.case.slab.tan_delta) == pytest.approx((6.5, 0.02), abs=1e-4)
+
+
+def test_a_junction_is_not_measured(panel, window, complaints, tmp_path):
+    panel.form.set_case(panel.presets["slab-junction"])
+    panel.open_data([tmp_path / "a.s2p"])
+    assert "junction cannot be measured" in complaints()[0] and window.panel_stack.current is panel
+
+
+def test_one_port_data_are_refused(open_panel, settle, tmp_path):
+    block = open_panel("block")
+    block.open_data([core.write_sweep(core.Sweep([9e9, 10e9], [0.5, 0.4]), tmp_path / "one")])
+    settle()
+    assert "two-port" in block.notices.messages("error")[0] and block.stale_overlay.reason
 
 
 @pytest.mark.parametrize("place", [(-50, -50), (50, 50), (3.3, 9.1)])
@@ -98,23 +98,17 @@ def test_no_drag_takes_the_slab_out_of_the_guide(place):
         assert case.changed(handle.moved(*place)) != case
 
 
-def test_the_fit_of_another_block_is_not_exported(panel, settle, tmp_path):
-    core.write_sweep(core.solve(panel.case.changed({"sweep.points": 3})).sweep, tmp_path / "a.s2p")
-    panel.open_data([tmp_path / "a.s2p"])
-    settle()
-    assert "Fitted permittivity" in panel.exports()
-    panel.show_view("Modes")
-    panel.form.set_values({"slab.length_mm": 9.0})
-    assert "Fitted permittivity" not in panel.exports()
-
-
-def test_a_blank_eps_is_no_error_and_only_a_case_to_fit_turns_the_tab(panel):
-    bare = panel.case.changed({"slab.eps": None, "slab.tan_delta": None})
+def test_a_blank_eps_is_no_error(panel):
     panel.form.set_values({"slab.tan_delta": None, "slab.eps": None})
-    assert panel.tabs.currentWidget().title == "S-parameters" and not panel.notices.messages()
-    panel.form.undo_stack.undo()
-    panel.form.set_case(bare)
-    assert panel.tabs.currentWidget().title == "Fit ε" and "no ε′" in panel.status.text()
+    assert "no ε′" in panel.status.text() and not panel.notices.messages()
+
+
+@pytest.mark.parametrize(("eps", "kind"), [(None, "block"), (4.0, "slab")])
+def test_a_case_opens_where_it_can_be_used(make_window, tmp_path, eps, kind):
+    case = core.example_case("slab").changed({"slab.eps": eps, "sweep.points": 3})
+    core.save_case(case, tmp_path / "case.toml")
+    shown = make_window(tmp_path / "case.toml").panel_stack.current
+    assert (shown.kind, shown.case) == (kind, case)
 
 
 def test_a_broad_resonance_is_shown_within_the_band(panel):

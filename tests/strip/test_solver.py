@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from core.errors import Cancelled, InputError
 from core.numerics import memory
 from core.strip import result as result_module
-from core.strip.cost import solve_cost
+from core.strip.cost import estimate_cost
 from core.strip.result import echo_width_db
 from core.strip.solver import solve, solve_after
 from tests.strip.cases import ANGLES, SQUARE, difference, far, solved, strip_case
@@ -160,7 +160,7 @@ def test_too_big_a_problem_is_refused_first(monkeypatch, shape, method, keys, ne
     with pytest.raises(InputError, match=f"needs {needed} of memory and 1.0 GB is free"):
         solve(case, lambda fraction, text: stages.append(text))
     assert not any("matrix" in stage for stage in stages)
-    assert solve_cost(case)[1] > 1e9
+    assert estimate_cost(case)[1] > 1e9
 
 
 @pytest.mark.parametrize("table", ["far", "current", "monostatic", "near", "integration"])

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from core.files.cases import example_case
 from core.files.project import PanelState
-from core.outline.cost import solve_cost
+from core.outline.cost import estimate_cost
 from ui.panels.solver import CHEAP_SECONDS
 
 
@@ -16,4 +16,4 @@ def test_a_body_with_many_corners_states_its_cost_and_waits(window, open_panel):
     workspace.project = replace(workspace.project, panels={"outline": PanelState(case)})
     panel = open_panel("outline")
     assert panel.solved is None and "MB: press Solve" in panel.status.text()
-    assert solve_cost(example)[0] < CHEAP_SECONDS
+    assert estimate_cost(example)[0] < CHEAP_SECONDS

@@ -126,7 +126,7 @@ def test_parameter_sweep_finds_and_applies_the_best(panel, settle):
     view.stop.set_value(110)
     view.run_button.click()
     settle()
-    assert "2 of 31 refused" in view.verdict.text()
+    assert "2 of 31 refused" in view.summary.text()
     view.apply_button.click()
     assert panel.case.block.length_mm == pytest.approx(toy.BEST_LENGTH_MM, abs=0.05)
     assert not view.stale_overlay.reason
@@ -165,7 +165,7 @@ def test_another_case_is_shown_whole_but_an_edit_keeps_the_zoom(panel, settle):
     assert not panel.plot.zoomed
 
 
-def test_a_late_answer_does_not_lift_the_veil_of_a_refused_request(panel, settle):
+def test_a_late_answer_does_not_clear_the_mark_of_a_refused_request(panel, settle):
     shown = []
 
     def request(case):
@@ -188,7 +188,7 @@ def test_parameter_sweep_is_kept_in_the_project(panel, window, open_panel, settl
     view.run()
     settle()
     assert window.projects.dirty and "Parameter sweep…" in export_entries(panel)
-    before, verdict = view.sweep.table().columns, view.verdict.text()
+    before, summary = view.sweep.table().columns, view.summary.text()
     window.projects.save_to(tmp_path / "swept.wavebench")
     settle()
     window.opener.open([tmp_path / "swept.wavebench"])
@@ -197,7 +197,7 @@ def test_parameter_sweep_is_kept_in_the_project(panel, window, open_panel, settl
     again.tabs.setCurrentWidget(view := again.sweep_view)
     assert again is not panel and not window.projects.dirty and not view.stale_overlay.reason
     np.testing.assert_equal(dict(view.sweep.table().columns), dict(before))
-    assert (view.key.value, view.stop.value, view.verdict.text()) == (LENGTH, 110, verdict)
+    assert (view.key.value, view.stop.value, view.summary.text()) == (LENGTH, 110, summary)
 
 
 @pytest.mark.parametrize("stored", [3, {}, {"figures": {"Another metric": [1.0]}}])
@@ -211,13 +211,13 @@ def test_a_stopped_sweep_does_not_claim_the_best(panel, gui, settle, monkeypatch
             toy.gate.clear()
         return toy.solve(case, progress)
 
-    monkeypatch.setattr(panel, "solve", two_steps)
+    monkeypatch.setattr(panel.sweep_view, "_solve", two_steps)
     panel.tabs.setCurrentWidget(view := panel.sweep_view)
     view.run()
     gui.waitUntil(lambda: len(view.sweep.steps) == 2, timeout=30_000)
     view.run_button.click()
     settle()
-    assert view.verdict.text().startswith("Best so far") and view.run_button.text() == "Run"
+    assert view.summary.text().startswith("Best so far") and view.run_button.text() == "Run"
     panel.form.set_values({LENGTH: -1.0})
     assert "Out of date" in view.stale_overlay.reason
 
@@ -237,7 +237,7 @@ def test_warnings_of_another_case_are_not_shown(panel, settle):
     assert panel.notices.messages() == ["The block is <i>short</i>."]
 
 
-def test_a_case_refused_during_a_solve_veils_the_old_result(panel, settle, monkeypatch):
+def test_a_case_refused_during_a_solve_outdates_the_old_result(panel, settle, monkeypatch):
     def refuse(case):
         raise InputError("it is too large", LENGTH)
 

@@ -10,7 +10,7 @@ from pydantic import Field, Strict, model_validator
 from core.case import ADVANCED, Case, Conductivity, Count, Frequencies, Length, Number, Section
 from core.errors import InputError
 from core.guide import Guide
-from core.measurement.case import Dielectric
+from core.materials.dielectric import Dielectric
 from core.parameter_sweep import Metric
 from core.result import NetworkResult
 from core.sweep import Sweep

@@ -87,8 +87,8 @@ def test_refusals_name_the_cause():
         characterise(ENTERED, standards(), ["aa_mm"])
     with pytest.raises(InputError, match=r"^low: .*cut-off"):
         characterise(ENTERED, [KnownSample(measure(holder(), [1e9], 1.0), name="low")])
-    with pytest.raises(InputError, match="no fixture to calibrate"):
-        characterise(example_case("slab"), standards())
+    with pytest.raises(InputError, match="no fixture to characterise"):
+        characterise(example_case("bend"), standards())
 
 
 def test_can_be_cancelled():

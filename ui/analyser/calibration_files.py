@@ -1,7 +1,6 @@
 """Saving and recalling calibrations from the window."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QObject
@@ -11,20 +10,22 @@ from core.arrays import RealArray
 from core.calibration.calibration import Calibration
 from core.calibration.storage import CALIBRATION_SUFFIX, load_calibration, save_calibration
 from instruments.settings import SweepSettings
+from ui.analyser.applied_calibration import AppliedCalibration
 from ui.jobs import Job
 from ui.widgets import dialogs
 from ui.widgets.controls import sentence
-
-if TYPE_CHECKING:
-    from ui.analyser.connection import Bench
 
 _KINDS = {"Calibration": f"*{CALIBRATION_SUFFIX}"}
 
 
 class CalibrationFiles(QObject):
-    def __init__(self, bench: "Bench") -> None:
-        super().__init__(bench)
-        self._bench = bench
+    """`configure` changes the analyser's settings."""
+
+    def __init__(
+        self, applied: AppliedCalibration, configure: Callable[[SweepSettings], object]
+    ) -> None:
+        super().__init__(applied)
+        self._applied, self._configure = applied, configure
         self._saving = Job(self)
         self._loading = Job(self, "Reading the calibration")
 
@@ -35,7 +36,7 @@ class CalibrationFiles(QObject):
         ):
             self._saving.start(
                 lambda _: save_calibration(calibration, path),
-                lambda _: self._bench.workspace.status.say(f"Saved {path}"),
+                lambda _: self._applied.workspace.status.say(f"Saved {path}"),
                 self._complain,
                 interrupt=False,
             )
@@ -45,15 +46,15 @@ class CalibrationFiles(QObject):
 
         def adopt(calibration: Calibration) -> None:
             if calibration.terms is not None:
-                self._bench.configure(_settings_for(calibration.terms.frequency_hz))
-            self._bench.set_calibration(calibration)
+                self._configure(_settings_for(calibration.terms.frequency_hz))
+            self._applied.use(calibration)
             then()
 
         if paths := dialogs.choose_files(parent, "Recall calibration", _KINDS):
             self._loading.start(lambda _: load_calibration(paths[0]), adopt, self._complain)
 
     def _complain(self, error: Exception) -> None:
-        dialogs.tell(self._bench.workspace.window, sentence(error))
+        dialogs.tell(self._applied.workspace.window, sentence(error))
 
 
 def _settings_for(frequency: RealArray) -> SweepSettings:

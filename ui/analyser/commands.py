@@ -2,23 +2,22 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Any
 
-from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QDialog, QMenu
 
 from instruments.acquisition import State
 from instruments.backends import BACKENDS
 from instruments.dialects import DIALECTS
+from ui.analyser.applied_calibration import AppliedCalibration
 from ui.analyser.calibration_files import CalibrationFiles
 from ui.analyser.connect_dialog import ConnectDialog
+from ui.analyser.connection import Connection
 from ui.analyser.sweep_settings import SweepSettingsDialog
 from ui.analyser.traffic_dialog import TrafficDialog
 from ui.analyser.wizard import CalibrationWizard
 from ui.widgets.controls import add_entry, fill_on_opening
-
-if TYPE_CHECKING:
-    from ui.analyser.connection import Bench
+from ui.workspace import Service, Workspace
 
 _FAULTS = {
     "Drop the link": "drop",
@@ -30,81 +29,84 @@ _FAULTS = {
 _STATES = {State.RECOVERING: ("recovering", "warning"), State.SWEEPING: ("sweeping", "good")}
 
 
-class BenchCommands(QObject):
-    """Follows the bench, and opens at most one of each of its dialogs."""
+class AnalyserCommands(Service):
+    """Follows the connection, and opens at most one of each of its dialogs."""
 
-    def __init__(self, bench: "Bench") -> None:
-        super().__init__(bench)
-        self._bench = bench
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        connection = self._connection = workspace.service(Connection)
+        applied = self._applied = workspace.service(AppliedCalibration)
+        self.files = CalibrationFiles(applied, connection.configure)
         self.dialogs: dict[Callable[..., QDialog], QDialog] = {}
-        self.files = CalibrationFiles(bench)
-        window, menu = bench.workspace.window, bench.workspace.menus["Analyser"]
-        add = partial(bench.workspace.add_command, "Analyser")
+        self._models: dict[Callable[..., QDialog], tuple[Any, ...]] = {
+            ConnectDialog: (connection,),
+            SweepSettingsDialog: (connection,),
+            TrafficDialog: (connection.traffic,),
+            CalibrationWizard: (connection, applied, self.files),
+        }
+        window, menu = workspace.window, workspace.menus["Analyser"]
+        add = partial(workspace.add_command, "Analyser")
         add("&Connect…", partial(self.show, ConnectDialog), "Ctrl+K")
         self._when_connected = [
-            add("&Disconnect", bench.disconnect_analyser),
+            add("&Disconnect", connection.disconnect_analyser),
             add("S&weep settings…", partial(self.show, SweepSettingsDialog)),
         ]
         add("&Traffic log…", partial(self.show, TrafficDialog))
         menu.addSeparator()
         add("Ca&librate…", partial(self.show, CalibrationWizard))
         add("&Recall calibration…", partial(self.files.recall, window))
-        self._save = add(
-            "Sa&ve calibration…", lambda: self.files.save(bench.stored_calibration, window)
-        )
-        self._apply = add(
-            "&Apply calibration", lambda: bench.switch_calibration(bench.calibration is None)
-        )
+        self._save = add("Sa&ve calibration…", lambda: self.files.save(applied.stored, window))
+        self._apply = add("&Apply calibration", lambda: applied.switch(applied.active is None))
         self._apply.setCheckable(True)
         menu.addSeparator()
         self._simulator = menu.addMenu("Si&mulator")
         fill_on_opening(self._simulator, self._list_simulator)
-        bench.changed.connect(self._follow)
-        bench.noticed.connect(bench.workspace.status.say)
-        bench.failed.connect(bench.workspace.status.say)
+        connection.changed.connect(self._follow)
+        connection.noticed.connect(self.workspace.status.say)
+        connection.failed.connect(self.workspace.status.say)
         self._follow()
 
     def show(self, kind: Callable[..., QDialog]) -> QDialog:
         """Open the dialog of this class, or bring it to the front."""
         if kind not in self.dialogs:
-            self.dialogs[kind] = kind(self._bench, self._bench.workspace.window)
+            self.dialogs[kind] = kind(*self._models[kind], self.workspace.window)
             self.dialogs[kind].finished.connect(lambda: self.dialogs.pop(kind).deleteLater())
         self.dialogs[kind].show()
         self.dialogs[kind].raise_()
         return self.dialogs[kind]
 
-    def close_dialogs(self) -> None:
+    def shut_down(self) -> None:
         for dialog in list(self.dialogs.values()):
             dialog.done(QDialog.DialogCode.Rejected)
 
     def _list_simulator(self, menu: QMenu) -> None:
-        if (simulation := self._bench.simulation) is None:
+        if (simulation := self._connection.simulation) is None:
             return
         errors = menu.addAction("Add error terms (correction off)")
         errors.setCheckable(True)
         errors.setChecked(simulation.has_error_terms)
-        errors.triggered.connect(self._bench.add_error_terms)
+        errors.triggered.connect(self._connection.add_error_terms)
         menu.addSeparator()
         for caption, fault in _FAULTS.items():
             add_entry(menu, caption, partial(simulation.simulator.faults.inject, fault))
 
     def _follow(self) -> None:
-        bench = self._bench
+        connection = self._connection
         for action in self._when_connected:
-            action.setEnabled(bench.connected)
+            action.setEnabled(connection.connected)
         for action in (self._save, self._apply):
-            action.setEnabled(bench.stored_calibration is not None)
-        self._apply.setChecked(bench.calibration is not None)
-        self._simulator.setEnabled(bench.simulated)
-        set_field = bench.workspace.status.set_field
+            action.setEnabled(self._applied.stored is not None)
+        self._apply.setChecked(connection.calibration is not None)
+        self._simulator.setEnabled(connection.simulated)
+        set_field = self.workspace.status.set_field
         set_field("analyser", *self._identity(), partial(self.show, ConnectDialog))
         set_field("calibration", *self._correction(), partial(self.show, CalibrationWizard))
 
     def _identity(self) -> tuple[str, str, str]:
         """Text, look and tooltip."""
-        status = self._bench.status
+        status = self._connection.status
         if (identity := status.identity) is None:
-            text = "Connecting…" if self._bench.connected else "No analyser"
+            text = "Connecting…" if self._connection.connected else "No analyser"
             return text, "muted", "Click to connect an analyser."
         name = f"{identity.model} {identity.serial}".strip()
         name = f"Simulated {identity.model}" if identity.simulated else name
@@ -114,7 +116,7 @@ class BenchCommands(QObject):
 
     def _correction(self) -> tuple[str, str, str]:
         """Text, look and tooltip."""
-        calibration, latest = self._bench.calibration, self._bench.latest
+        calibration, latest = self._connection.calibration, self._connection.latest
         if calibration and (terms := calibration.terms):
             made = f" on {terms.time:%Y-%m-%d at %H:%M}" if terms.time else ""
             return calibration.summary(), "good", f"Made{made} with {terms.source}"

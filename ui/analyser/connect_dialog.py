@@ -1,7 +1,5 @@
 """Choosing an analyser. Nothing is contacted until Connect or Search is pressed."""
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QVBoxLayout, QWidget
 
 from core.errors import InputError
@@ -9,12 +7,10 @@ from instruments import backends
 from instruments.addresses import EXAMPLE_ADDRESS
 from instruments.dialects import DIALECTS
 from instruments.errors import UnknownAnalyser
+from ui.analyser.connection import Connection
 from ui.jobs import Job
 from ui.settings import recall, remember
 from ui.widgets.controls import Choice, button, label, row, sentence, set_look
-
-if TYPE_CHECKING:
-    from ui.analyser.connection import Bench
 
 _HINT = (
     "LAN: the IP address, ‹host›:‹port› or TCPIP0::‹IP address›::INSTR\n"
@@ -25,11 +21,11 @@ _HINT = (
 class ConnectDialog(QDialog):
     """Accepted once the analyser has answered."""
 
-    def __init__(self, bench: "Bench", parent: QWidget | None = None) -> None:
+    def __init__(self, connection: Connection, parent: QWidget | None = None) -> None:
         super().__init__(parent, modal=True)
         self.setWindowTitle("Connect an analyser")
         self.setMinimumWidth(560)
-        self._bench = bench
+        self._connection = connection
         self._connecting = False
         self.address = QComboBox(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
         self.address.setEditText(recall("analyser/address"))
@@ -56,8 +52,8 @@ class ConnectDialog(QDialog):
         self._searching = Job(self)
         self._looking = Job(self)
         self._looking.start(lambda _: backends.default_backend(), self._list_backends)
-        bench.changed.connect(self._follow)
-        bench.failed.connect(self._show_failure)
+        connection.changed.connect(self._follow)
+        connection.failed.connect(self._show_failure)
 
     def _lay_out(self) -> None:
         form = QFormLayout()
@@ -107,7 +103,7 @@ class ConnectDialog(QDialog):
             self.address.setFocus()
             return
         self._say(f"Connecting to {address[:80]}…", "muted")
-        self._bench.connect_to(address, self.dialect.value, self.backend.value)
+        self._connection.connect_to(address, self.dialect.value, self.backend.value)
         self._set_connecting(True)
 
     def _set_connecting(self, connecting: bool) -> None:
@@ -116,20 +112,20 @@ class ConnectDialog(QDialog):
             widget.setEnabled(not connecting)
 
     def _follow(self) -> None:
-        if self._connecting and self._bench.status.identity is not None:
+        if self._connecting and self._connection.status.identity is not None:
             self._set_connecting(False)
             remember("analyser/address", self.address.currentText().strip())
             remember("analyser/backend", self.backend.value or "")
             remember("analyser/dialect", self.dialect.value or "")
             self.accept()
-        elif self._connecting and not self._bench.connected:
+        elif self._connecting and not self._connection.connected:
             self._set_connecting(False)
 
     def _show_failure(self, text: str) -> None:
         if not self._connecting:
             return
         self._set_connecting(False)
-        if isinstance(error := self._bench.error, UnknownAnalyser):
+        if isinstance(error := self._connection.error, UnknownAnalyser):
             self._say(
                 f"“{error.identity}” is not a known model. Choose the dialect nearest to it, and "
                 "connect again.",
@@ -147,6 +143,6 @@ class ConnectDialog(QDialog):
     def done(self, result: int) -> None:
         if self._connecting:
             self._set_connecting(False)
-            self._bench.disconnect_analyser()
+            self._connection.disconnect_analyser()
         self._searching.cancel()
         super().done(result)

@@ -2,38 +2,40 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Signal
 
 from core.calibration.calibration import Calibration
-from core.calibration.storage import calibration_bytes, calibration_from_bytes
 from core.case import Case
 from core.errors import InputError
-from core.files.project import Project
 from core.sweep import Sweep
 from instruments.acquisition import Acquisition, Listener, State, Status
 from instruments.settings import SweepSettings
 from instruments.simulator.devices import Device
 from instruments.traffic import TrafficLog
-from ui.analyser.commands import BenchCommands
+from ui.analyser.applied_calibration import AppliedCalibration
 from ui.analyser.simulation import Simulation
 from ui.jobs import Job, call_on_gui
 from ui.widgets.controls import sentence
 from ui.workspace import Service, Workspace
 
 _HAND_BACK_SECONDS = 15.0
-_CALIBRATING = "calibration_on"
 
 
 @dataclass(frozen=True, eq=False)
 class Capture:
-    """A sweep with the bench's calibration applied, and as the analyser gave it."""
+    """A sweep with our own calibration applied, and as the analyser gave it."""
 
     sweep: Sweep
     raw: Sweep
+
+    @property
+    def uncorrected(self) -> Sweep | None:
+        """The raw sweep, if a calibration has made another of it."""
+        return None if self.raw is self.sweep else self.raw
 
 
 @dataclass(eq=False)
@@ -45,14 +47,17 @@ class _Session:
     outcome: tuple[Sweep, Capture | InputError] | None = None
 
 
-class Bench(Service):
-    """Get it with `workspace.service(Bench)`. Every method returns at once.
+class Connection(Service):
+    """Get it with `workspace.service(Connection)`. Every method returns at once.
+
+    The analyser has one owner at a time: whoever last asked for sweeps. See `Claim`.
 
     Attributes:
         swept: Fires with the newest `Capture`; never with one begun before the latest request.
         changed: The connection, its state, the settings or the calibration have changed.
         noticed: Fires with a sentence about a fault overcome, or a setting not taken as asked.
         failed: Fires with a sentence about a request given up; `error` holds the exception.
+        owner_changed: Fires before the new `owner` has its first sweep.
         latest: The last capture of this connection.
     """
 
@@ -60,6 +65,7 @@ class Bench(Service):
     changed = Signal()
     noticed = Signal(str)
     failed = Signal(str)
+    owner_changed = Signal()
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
@@ -67,17 +73,17 @@ class Bench(Service):
         self.latest: Capture | None = None
         self.error: InputError | None = None
         self.traffic = TrafficLog()
-        self.stored_calibration: Calibration | None = None
-        self._calibrating = True
-        self._calibration_bytes: bytes | None = None
+        self.owner: object = None
         self._session: _Session | None = None
         self._last_acquisition: Acquisition | None = None
         self._ports_given = self._closed = False
         self._recorders: tuple[Callable[[Capture], object], ...] = ()
         self._building = Job(self, "Preparing the simulated device")
         self._building.cancelled.connect(self._building_cancelled)
-        self._restoring = Job(self)
-        self.commands = BenchCommands(self)
+        self._applied = workspace.service(AppliedCalibration)
+        self._applied.changed.connect(lambda: self._request(Acquisition.restart))
+        self._applied.noticed.connect(self._notice)
+        self._applied.failed.connect(self._fail)
 
     @property
     def connected(self) -> bool:
@@ -94,13 +100,18 @@ class Bench(Service):
         return self.simulation is not None
 
     @property
+    def real(self) -> bool:
+        """Whether an analyser other than the window's own simulator is connected."""
+        return self.connected and not self.simulated
+
+    @property
     def live(self) -> bool:
         return self._acquisition is not None and self._acquisition.live
 
     @property
     def calibration(self) -> Calibration | None:
         """The calibration that is applied to every sweep, if any."""
-        return self.stored_calibration if self._calibrating else None
+        return self._applied.active
 
     @property
     def _acquisition(self) -> Acquisition | None:
@@ -113,8 +124,9 @@ class Bench(Service):
         self.disconnect_analyser()
         self._open(_Session(None), address, dialect, backend)
 
-    def simulate(self, case: Case) -> None:
+    def simulate(self, case: Case, owner: object = None) -> None:
         """Connect to the simulator with the case's fixture, sample and sweep, or swap them."""
+        self.hand_to(owner)
         if (simulation := self.simulation) is None:
             self.disconnect_analyser()
             simulation = Simulation(self._building)
@@ -139,13 +151,22 @@ class Bench(Service):
             acquisition.close()
             self._end_session()
 
-    def start(self) -> None:
+    def hand_to(self, owner: object) -> None:
+        """End the present owner's run, unless it is this one's."""
+        if owner is not self.owner:
+            self.owner = owner
+            self.owner_changed.emit()
+            self.stop()
+
+    def start(self, owner: object = None) -> None:
+        self.hand_to(owner)
         self._request(Acquisition.start)
 
     def stop(self) -> None:
         self._request(Acquisition.stop)
 
-    def single(self) -> None:
+    def single(self, owner: object = None) -> None:
+        self.hand_to(owner)
         self._request(Acquisition.single)
 
     def configure(self, settings: SweepSettings) -> None:
@@ -162,6 +183,7 @@ class Bench(Service):
         """Stop, and make a raw sweep that no panel sees. The simulator connects `simulated_as`."""
         if (acquisition := self._acquisition) is None:
             raise InputError("no analyser is connected; connect one first")
+        self.hand_to(None)
         self.stop()
         if (simulation := self.simulation) is None:
             return acquisition.sweep_aside()
@@ -178,42 +200,7 @@ class Bench(Service):
     def remove_recorder(self, recorder: Callable[[Capture], object]) -> None:
         self._recorders = tuple(other for other in self._recorders if other != recorder)
 
-    def set_calibration(self, calibration: Calibration | None) -> None:
-        self._restoring.cancel()
-        self.stored_calibration, self._calibration_bytes = calibration, None
-        self.switch_calibration(True)
-
-    def switch_calibration(self, on: bool) -> None:
-        """Apply the stored calibration or not. It is kept either way."""
-        self._calibrating = on
-        self._request(Acquisition.restart)
-        self.workspace.modified.emit()
-
-    def store(self, project: Project) -> Project:
-        if self._calibration_bytes is None and self.stored_calibration is not None:
-            self._calibration_bytes = calibration_bytes(self.stored_calibration)
-        if self._calibration_bytes is None:
-            return replace(project, calibration=None)
-        settings = {**project.settings, _CALIBRATING: self._calibrating}
-        return replace(project, calibration=self._calibration_bytes, settings=settings)
-
-    def restore(self, project: Project) -> None:
-        """Take the project's calibration. Without one, the bench's own still holds."""
-        if (content := project.calibration) is None:
-            return
-
-        def adopt(calibration: Calibration) -> None:
-            self.stored_calibration = calibration
-            self._calibrating = project.settings.get(_CALIBRATING) is not False
-            self._request(Acquisition.restart)
-            if self._calibrating:
-                self._notice(f"the project's calibration is in use: {calibration.summary()}")
-
-        self._calibration_bytes = content
-        self._restoring.start(lambda _: calibration_from_bytes(content), adopt, self._fail)
-
     def shut_down(self) -> None:
-        self.commands.close_dialogs()
         self.disconnect_analyser()
         self._closed = True
         if self._last_acquisition is not None:
@@ -276,7 +263,9 @@ class Bench(Service):
             session.outcome = raw, refusal
         else:
             session.outcome = raw, capture
-            for recorder in self._recorders:
+            # In this order, so that a new owner never records the last one's sweep.
+            recorders, acquisition = self._recorders, session.acquisition
+            for recorder in recorders if acquisition and acquisition.is_newest(raw) else ():
                 try:
                     recorder(capture)
                 except InputError as error:  # a full disk, say: the measurement itself goes on

@@ -1,18 +1,16 @@
 """The analyser's sweep settings, always as it has read them back."""
 
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from PySide6.QtWidgets import QDialog, QFormLayout, QVBoxLayout, QWidget
 
 from core.constants import GHZ
 from core.errors import InputError
 from instruments.settings import LIMITS, SweepSettings
+from ui.analyser.connection import Connection
 from ui.forms.editors import NumberEdit
 from ui.widgets.controls import button, label, row, sentence, set_look, tooltip
-
-if TYPE_CHECKING:
-    from ui.analyser.connection import Bench
 
 _WIDEST = 16_777_215  # Qt's "no limit"
 
@@ -37,9 +35,9 @@ _FIELDS = {
 class SweepSettingsBox(QWidget):
     """A value is sent on Enter or on leaving its field: half a number must not reach the source."""
 
-    def __init__(self, bench: "Bench") -> None:
+    def __init__(self, connection: Connection) -> None:
         super().__init__()
-        self._bench = bench
+        self._connection = connection
         self._shown: dict[str, float | None] = {}
         self.editors: dict[str, NumberEdit] = {}
         form = QFormLayout(self)
@@ -54,12 +52,12 @@ class SweepSettingsBox(QWidget):
         self.message = label(look="error", wrap=True)
         self.message.hide()
         form.addRow(self.message)
-        bench.changed.connect(self._follow)
+        connection.changed.connect(self._follow)
         self._follow()
 
     def _follow(self) -> None:
         for name, editor in self.editors.items():
-            value = getattr(self._bench.status.settings, name)
+            value = getattr(self._connection.status.settings, name)
             editor.setEnabled(value is not None)
             being_typed = editor.hasFocus() and editor.value != self._shown.get(name)
             if value is None or not (being_typed or editor.property("look")):
@@ -78,9 +76,9 @@ class SweepSettingsBox(QWidget):
         try:
             if editor.value != self._shown[name]:
                 wanted = SweepSettings(**{name: editor.number() * _FIELDS[name].factor})
-                present = self._bench.status.settings
+                present = self._connection.status.settings
                 SweepSettings(present.start_hz, present.stop_hz).overlaid(wanted).check()
-                self._bench.configure(wanted)
+                self._connection.configure(wanted)
                 self._shown[name] = editor.value
         except InputError as error:
             set_look(editor, "invalid")
@@ -96,11 +94,11 @@ class SweepSettingsBox(QWidget):
 class SweepSettingsDialog(QDialog):
     """The settings in a window of their own, for panels that have no room for them."""
 
-    def __init__(self, bench: "Bench", parent: QWidget | None = None) -> None:
+    def __init__(self, connection: Connection, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle("Sweep settings")
         self.setMinimumWidth(300)
-        self.box = SweepSettingsBox(bench)
+        self.box = SweepSettingsBox(connection)
         close = button("Close", self.accept)
         close.setAutoDefault(False)  # Enter sends a value
         layout = QVBoxLayout(self)

@@ -1,18 +1,14 @@
 """The log of what was said to the analyser, and what it answered."""
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QCheckBox, QDialog, QPlainTextEdit, QPushButton, QVBoxLayout, QWidget
 
 from core.files.atomic import write_atomically
+from instruments.traffic import TrafficLog
 from ui.jobs import Job
 from ui.widgets import dialogs
 from ui.widgets.controls import button, row, sentence
-
-if TYPE_CHECKING:
-    from ui.analyser.connection import Bench
 
 _POLL_MS = 250
 _LINES_SHOWN = 1000
@@ -21,11 +17,11 @@ _LINES_SHOWN = 1000
 class TrafficDialog(QDialog):
     """Shows the latest lines. Saving writes all that the log still holds."""
 
-    def __init__(self, bench: "Bench", parent: QWidget | None = None) -> None:
+    def __init__(self, log: TrafficLog, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle("Traffic log")
         self.resize(760, 440)
-        self._log = bench.traffic
+        self._log = log
         self._count = 0
         self.text = QPlainTextEdit(readOnly=True, maximumBlockCount=_LINES_SHOWN)
         self.text.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)

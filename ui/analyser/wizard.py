@@ -4,7 +4,6 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING
 
 from pydantic import ValidationError
 from PySide6.QtCore import Qt
@@ -20,14 +19,14 @@ from core.progress import Progress
 from core.sweep import Sweep
 from instruments.settings import SweepSettings
 from instruments.simulator.devices import Device, standard_device
+from ui.analyser.applied_calibration import AppliedCalibration
+from ui.analyser.calibration_files import CalibrationFiles
+from ui.analyser.connection import Connection
 from ui.analyser.wizard_pages import ResultPage, SetupPage, StandardPage
 from ui.forms.form import CaseForm
 from ui.jobs import Job, Outcome
 from ui.settings import recall, remember
 from ui.widgets.controls import button, label, row, sentence, set_look
-
-if TYPE_CHECKING:
-    from ui.analyser.connection import Bench
 
 _TITLES = ("Sweep and kit", "Short", "Open", "Load", "Result")
 _LAST = len(_TITLES) - 1
@@ -35,19 +34,25 @@ _POLL_SECONDS = 0.05
 
 
 class CalibrationWizard(QDialog):
-    """The bench's calibration changes only on Finish or Recall."""
+    """The applied calibration changes only on Finish or Recall."""
 
-    def __init__(self, bench: "Bench", parent: QWidget | None = None) -> None:
+    def __init__(
+        self,
+        connection: Connection,
+        applied: AppliedCalibration,
+        files: CalibrationFiles,
+        parent: QWidget | None = None,
+    ) -> None:
         super().__init__(parent, modal=True)
         self.setWindowTitle("Calibration")
         self.resize(820, 540)
-        self._bench = bench
+        self._connection, self._applied, self._files = connection, applied, files
         self._job = Job(self)
         self._measured: dict[str, Sweep] = {}
         self._extending_only = False
-        before = bench.stored_calibration or Calibration()
+        before = applied.stored or Calibration()
         self._terms: ErrorTerms | None = None
-        self.setup = SetupPage(bench, before.kit if before.terms else _remembered_kit())
+        self.setup = SetupPage(connection, before.kit if before.terms else _remembered_kit())
         self.standards = {
             name: StandardPage(name, partial(self.measure, name)) for name in STANDARDS
         }
@@ -58,13 +63,12 @@ class CalibrationWizard(QDialog):
         self.title, self.message = label(look="title"), label(wrap=True)
         self._lay_out()
         self._job.busy_changed.connect(self._follow)
-        bench.changed.connect(self._follow)
-        bench.failed.connect(self._complain)
+        connection.changed.connect(self._follow)
+        connection.failed.connect(self._complain)
         self._follow()
 
     def _lay_out(self) -> None:
-        files = self._bench.commands.files
-        self.recall_button = button("Recall…", lambda: files.recall(self, self.accept))
+        self.recall_button = button("Recall…", lambda: self._files.recall(self, self.accept))
         self.extend_button = button(
             "Port extension only", self.extend_only, tip="Keep the present correction."
         )
@@ -90,8 +94,8 @@ class CalibrationWizard(QDialog):
         if step == _LAST:
             if calibration := self._calibration():
                 if calibration.terms:
-                    self._bench.configure(SweepSettings(ports=1))
-                self._bench.set_calibration(calibration)
+                    self._connection.configure(SweepSettings(ports=1))
+                self._applied.use(calibration)
                 self.accept()
         elif self._is_valid(self.setup.kit):
             self._extending_only = False
@@ -104,7 +108,7 @@ class CalibrationWizard(QDialog):
 
     def extend_only(self) -> None:
         self._extending_only = True
-        present = self._bench.calibration
+        present = self._connection.calibration
         self._show_terms(present.terms if present else None)
 
     def measure(self, standard: str) -> None:
@@ -131,7 +135,7 @@ class CalibrationWizard(QDialog):
             self._run("Measuring the line…", partial(work, future), show)
 
     def save(self) -> None:
-        self._bench.commands.files.save(self._calibration(), self)
+        self._files.save(self._calibration(), self)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         focused = self.focusWidget()
@@ -146,13 +150,13 @@ class CalibrationWizard(QDialog):
     def done(self, result: int) -> None:
         if self._job.busy:
             self._job.cancel()
-            self._bench.stop()
+            self._connection.stop()
         super().done(result)
 
     def _calibration(self) -> Calibration | None:
         if not self._is_valid(self.outcome.extension):
             return None
-        present = self._bench.calibration
+        present = self._connection.calibration
         kit = present.kit if present and self._extending_only else self.setup.kit.case
         return Calibration(self._terms, kit, self.outcome.extension.case)
 
@@ -164,7 +168,7 @@ class CalibrationWizard(QDialog):
 
     def _sweep(self, simulated_as: Device) -> Future[Sweep] | None:
         try:
-            return self._bench.sweep_aside(simulated_as)
+            return self._connection.sweep_aside(simulated_as)
         except InputError as error:
             self._complain(error)
             return None
@@ -194,8 +198,12 @@ class CalibrationWizard(QDialog):
             self.next_button.setFocus()
 
     def _follow(self) -> None:
-        bench, step, page = self._bench, self.pages.currentIndex(), self.pages.currentWidget()
-        idle, ready = not self._job.busy, bench.status.identity is not None
+        connection, step, page = (
+            self._connection,
+            self.pages.currentIndex(),
+            self.pages.currentWidget(),
+        )
+        idle, ready = not self._job.busy, connection.status.identity is not None
         self.title.setText(f"Step {step + 1} of {_LAST + 1}: {_TITLES[step]}")
         self.recall_button.setVisible(step == 0)
         self.extend_button.setVisible(step == 0)
@@ -203,17 +211,17 @@ class CalibrationWizard(QDialog):
         self.back_button.setEnabled(step > 0)
         self.next_button.setText("Finish" if step == _LAST else "Next")
         self.outcome.measure_button.setEnabled(idle and ready)
-        self.setup.error_terms.setVisible(bench.simulated)
+        self.setup.error_terms.setVisible(connection.simulated)
         self.setup.error_terms.setChecked(
-            bool(bench.simulation and bench.simulation.has_error_terms)
+            bool(connection.simulation and connection.simulation.has_error_terms)
         )
         if isinstance(page, StandardPage):
-            page.instruct(bench.simulated)
+            page.instruct(connection.simulated)
             page.measure_button.setEnabled(idle and ready)
             self.next_button.setEnabled(idle and page.standard in self._measured)
         else:
             self.next_button.setEnabled(idle and (ready or step == _LAST))
-        if step == 0 and not bench.connected:
+        if step == 0 and not connection.connected:
             self._say("Connect an analyser first, or recall a saved calibration.", "warning")
 
     def _complain(self, error: object) -> None:

@@ -1,7 +1,6 @@
 """The pages of the calibration wizard. They show and collect; the wizard acts."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QWidget
@@ -12,14 +11,12 @@ from core.calibration.kit import Kit
 from core.calibration.terms import ErrorTerms
 from core.constants import GHZ
 from core.sweep import Sweep
+from ui.analyser.connection import Connection
 from ui.analyser.sweep_settings import SweepSettingsBox
 from ui.forms.form import CaseForm
 from ui.plots.curves import FREQUENCY, Axis, Curve
 from ui.plots.plot import Plot
 from ui.widgets.controls import button, column, label, row
-
-if TYPE_CHECKING:
-    from ui.analyser.connection import Bench
 
 _SIDE_WIDTH = 290
 _FLOOR = 1e-6
@@ -48,15 +45,15 @@ class _Page(QWidget):
 class SetupPage(_Page):
     """The sweep to calibrate, and the kit."""
 
-    def __init__(self, bench: "Bench", kit: Kit) -> None:
+    def __init__(self, connection: Connection, kit: Kit) -> None:
         super().__init__()
         self.kit = CaseForm(kit)
         self.error_terms = QCheckBox("Give the simulator error terms")
-        self.error_terms.clicked.connect(bench.add_error_terms)
+        self.error_terms.clicked.connect(connection.add_error_terms)
         sweep = column(
             label("Sweep", "heading"),
             label("The calibration holds only inside this range.", "muted", wrap=True),
-            SweepSettingsBox(bench),
+            SweepSettingsBox(connection),
             self.error_terms,
             None,
         )

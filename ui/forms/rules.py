@@ -8,8 +8,8 @@ from pydantic import BaseModel
 
 from core.case import Frequencies
 from core.guide import Guide, standard_guides
+from core.materials.dielectric import Dielectric
 from core.materials.presets import presets
-from core.measurement.case import Dielectric
 
 Tables = Mapping[str, Any]
 
@@ -76,7 +76,7 @@ def _guide_size(table: Tables) -> Tables:
 
 def _material_numbers(table: Tables) -> Tables:
     material = presets().get(table.get("material", ""))
-    return {"eps": material.eps, "tan_delta": material.tan_delta} if material else {}
+    return material.nominal if material else {}
 
 
 def _band(table: Tables) -> Tables:

@@ -1,4 +1,4 @@
-"""The manual: the pages of `docs/`, which are installed with the program."""
+"""The manual: the pages of `docs/`, which a wheel installs as `resources/manual`."""
 
 import re
 from itertools import product
@@ -31,7 +31,8 @@ from ui.register import PANELS
 from ui.theme import colour, follow_theme
 from ui.widgets.controls import column
 
-FOLDER = Path(resources.__file__).resolve().parents[1] / "docs"
+_RESOURCES = Path(resources.__file__).resolve().parent
+FOLDER = _RESOURCES / "manual" if (_RESOURCES / "manual").is_dir() else _RESOURCES.parent / "docs"
 _FIRST_PAGES = ("first-measurement", "window", "measuring")
 _LAST_PAGES = ("benchmarks", "architecture")
 _PICTURE_WIDTH = 680

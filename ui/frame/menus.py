@@ -3,7 +3,6 @@
 import platform
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy
 import PySide6
@@ -11,57 +10,71 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QActionGroup, QKeySequence, QUndoGroup
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMenu, QPlainTextEdit, QVBoxLayout
 
-from core import __version__
 from core.files.places import user_folder
+from core.version import __version__
 from ui.frame.navigation import START
+from ui.frame.opening import Opener
+from ui.frame.panel_stack import PanelStack
+from ui.frame.project_manager import ProjectManager
 from ui.frame.recent import forget_recent, recent_files
 from ui.register import PANELS
-from ui.settings import recall
-from ui.theme import MODES, icon
+from ui.settings import recall, remember
+from ui.theme import MODES, apply_theme, icon
 from ui.widgets import dialogs
 from ui.widgets.controls import add_entry, fill_on_opening
-
-if TYPE_CHECKING:
-    from ui.frame.window import MainWindow
+from ui.workspace import Workspace
 
 Keys = QKeySequence.StandardKey
 
 
+def set_theme(mode: str) -> None:
+    remember("theme", mode)
+    apply_theme(mode)
+
+
 class Menus:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window = window
-        self._add, self._menus = window.workspace.add_command, window.workspace.menus
-        self.undo_group = QUndoGroup(window)
+    def __init__(
+        self,
+        workspace: Workspace,
+        panels: PanelStack,
+        projects: ProjectManager,
+        opener: Opener,
+        add_shortcut: Callable[[], object],
+    ) -> None:
+        self._workspace, self._window = workspace, workspace.window
+        self._panels, self._projects, self._opener = panels, projects, opener
+        self._add, self._menus = workspace.add_command, workspace.menus
+        self.undo_group = QUndoGroup(self._window)
         self._file()
         self._edit()
         self._view()
-        cancel = self._add("Run", "&Cancel", window.workspace.status.cancel_jobs, "Esc")
-        window.workspace.keep_last("Run", cancel)
-        self._help()
+        cancel = self._add("Run", "&Cancel", self._workspace.status.cancel_jobs, "Esc")
+        self._workspace.keep_last("Run", cancel)
+        self._help(add_shortcut)
 
     def follow_panel(self) -> None:
-        panel = self._window.panel_stack.current
+        panel = self._panels.current
         self.undo_group.setActiveStack(panel.form.undo_stack if panel else None)  # type: ignore[arg-type]
         for action in self._panel_only:
             action.setEnabled(panel is not None)
 
     def _file(self) -> None:
         window, add, menu = self._window, self._add, self._menus["File"]
-        add("File", "&New project", window.projects.new, Keys.New)
-        add("File", "&Open…", window.opener.ask, Keys.Open)
+        add("File", "&New project", self._projects.new, Keys.New)
+        add("File", "&Open…", self._opener.ask, Keys.Open)
         fill_on_opening(menu.addMenu("Open &recent"), self._list_recent)
         menu.addSeparator()
-        add("File", "&Save project", window.projects.save, Keys.Save)
-        add("File", "Save project &as…", window.projects.save_as, "Ctrl+Shift+S")
+        add("File", "&Save project", self._projects.save, Keys.Save)
+        add("File", "Save project &as…", self._projects.save_as, "Ctrl+Shift+S")
         add("File", "Project no&tes…", self._edit_notes)
         menu.addSeparator()
-        save_case = add("File", "Save &case as…", window.opener.ask_save_case)
+        save_case = add("File", "Save &case as…", self._opener.ask_save_case)
         export = menu.addMenu("&Export")
         fill_on_opening(export, self._list_exports)
         self._panel_only = [save_case, export.menuAction()]
         last = menu.addSeparator()
         add("File", "&Quit", window.close, "Ctrl+Q")
-        window.workspace.keep_last("File", last)
+        self._workspace.keep_last("File", last)
 
     def _edit(self) -> None:
         undo = self._add("Edit", "&Undo", partial(self._step, self.undo_group.undo), Keys.Undo)
@@ -76,7 +89,7 @@ class Menus:
         self._panel_only += [undo, reset]
 
     def _view(self) -> None:
-        turn_to, menu = self._window.panel_stack.turn_to, self._menus["View"]
+        turn_to, menu = self._panels.turn_to, self._menus["View"]
         self._add("View", "Start", partial(turn_to, START), "Ctrl+0")
         listed = [kind for kind, entry in PANELS.items() if not entry.occasional]
         for number, kind in enumerate(listed, start=1):
@@ -85,39 +98,35 @@ class Menus:
         themes = menu.addMenu("&Theme")
         group = QActionGroup(themes)
         for mode, text in zip(MODES, ("Follow the &system", "&Light", "&Dark"), strict=True):
-            action = self._add("View", text, partial(self._window.set_theme, mode))
+            action = self._add("View", text, partial(set_theme, mode))
             menu.removeAction(action)
             themes.addAction(group.addAction(action))
             action.setCheckable(True)
             action.setChecked(mode == recall("theme", "system"))
         self._add("View", "&Full screen", self._toggle_full_screen, "F11")
 
-    def _help(self) -> None:
-        window = self._window
-        self._add(
-            "Help", "Help on this &panel", lambda: window.show_help(window.panel_stack.kind), "F1"
-        )
-        self._add("Help", "&Manual", window.show_help)
-        self._add(
-            "Help", "&Keyboard and mouse", lambda: window.show_help("window#keyboard-and-mouse")
-        )
+    def _help(self, add_shortcut: Callable[[], object]) -> None:
+        show = self._workspace.help_wanted.emit
+        self._add("Help", "Help on this &panel", lambda: show(self._panels.kind), "F1")
+        self._add("Help", "&Manual", lambda: show(""))
+        self._add("Help", "&Keyboard and mouse", lambda: show("window#keyboard-and-mouse"))
         self._menus["Help"].addSeparator()
-        self._add("Help", "Add a &desktop shortcut", window.add_shortcut)
+        self._add("Help", "Add a &desktop shortcut", add_shortcut)
         self._add("Help", "&About Wavebench", self._about)
 
     def _step(self, step: Callable[[], None]) -> None:
         """Undo or redo, after taking in what is being typed."""
-        if panel := self._window.panel_stack.current:
+        if panel := self._panels.current:
             panel.form.commit()
         step()
 
     def _reset(self) -> None:
-        if panel := self._window.panel_stack.current:
+        if panel := self._panels.current:
             panel.form.set_case(panel.presets[panel.kind])
 
     def _list_recent(self, menu: QMenu) -> None:
         for path in recent_files():
-            add_entry(menu, str(path), partial(self._window.opener.open, [path]))
+            add_entry(menu, str(path), partial(self._opener.open, [path]))
         if menu.isEmpty():
             menu.addAction("None yet").setEnabled(False)
         else:
@@ -125,14 +134,14 @@ class Menus:
             add_entry(menu, "Clear the list", forget_recent)
 
     def _list_exports(self, menu: QMenu) -> None:
-        if panel := self._window.panel_stack.current:
+        if panel := self._panels.current:
             panel.list_exports(menu)
 
     def _toggle_full_screen(self) -> None:
         self._window.setWindowState(self._window.windowState() ^ Qt.WindowState.WindowFullScreen)
 
     def _edit_notes(self) -> None:
-        workspace = self._window.workspace
+        workspace = self._workspace
         dialog = QDialog(self._window)
         dialog.setWindowTitle("Project notes")
         text = QPlainTextEdit(

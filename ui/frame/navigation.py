@@ -23,12 +23,11 @@ class Navigation(QListWidget):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._items: dict[str, QListWidgetItem] = {}
         self._add(START, "Start")
-        group = ""
-        for kind, entry in PANELS.items():
-            if entry.group != group:
-                group = entry.group
-                self._add_heading(group)
-            self._add(kind, entry.title).setHidden(entry.occasional)
+        for group in dict.fromkeys(entry.group for entry in PANELS.values()):
+            self._add_heading(group)
+            for kind, entry in PANELS.items():
+                if entry.group == group:
+                    self._add(kind, entry.title).setHidden(entry.occasional)
         titles = [item.text() for item in self._items.values()]
         self.setFixedWidth(max(map(self.fontMetrics().horizontalAdvance, titles)) + 60)
         self.currentItemChanged.connect(self._announce)

@@ -13,13 +13,14 @@ from core.errors import InputError
 from core.files.cases import load_case, save_case
 from core.files.kinds import PROJECT_SUFFIX, file_kind
 from core.files.project import Project, load_project
+from core.measurement.case import FixtureCase
 from core.progress import Progress
 from ui.frame.panel_stack import PanelStack
 from ui.frame.project_manager import PROJECT_FILES, ProjectManager
 from ui.frame.recent import note_recent
 from ui.jobs import Job
 from ui.panels.base import Panel
-from ui.register import PANELS
+from ui.register import PANELS, panels_of
 from ui.widgets import dialogs
 from ui.widgets.controls import sentence
 from ui.workspace import Workspace
@@ -76,7 +77,7 @@ class Opener(QObject):
             )
 
     def _note_panel(self) -> None:
-        if self._panels.kind in PANELS and PANELS[self._panels.kind].group == "Measure":
+        if self._panels.kind in PANELS and PANELS[self._panels.kind].measures:
             self.measuring_kind = self._panels.kind
 
     def _take(self, found: _Found) -> None:
@@ -92,13 +93,24 @@ class Opener(QObject):
         for path, project in found.projects.items():
             self._projects.adopt(project, path)
         for case in found.cases.values():
-            self._panels.turn_to(case.kind, partial(_show_case, case))
+            self._panels.turn_to(self._panel_for(case), partial(_show_case, case))
         if found.data and self._panels.kind in PANELS:
             self._panels.turn_to(self._panels.kind, partial(self._offer_data, found.data))
         elif found.data:
             self._measure(found.data)
         for path in (*found.data[:1], *found.cases, *found.projects):
             note_recent(path)
+
+    def _panel_for(self, case: Case) -> str:
+        """Of two panels, the measuring one if there is no ε to solve for, or if it is on show."""
+        unknown = isinstance(case, FixtureCase) and not case.dielectric.is_known
+
+        def suits(kind: str) -> bool:
+            wanted = unknown or kind == self._panels.kind
+            return case.has_ports and wanted if PANELS[kind].measures else True
+
+        candidates = sorted(panels_of(case.kind), key=lambda kind: not PANELS[kind].measures)
+        return next(filter(suits, candidates), candidates[0])
 
     def _offer_data(self, paths: list[Path], panel: Panel[Any]) -> None:
         if all(any(map(Path(path.name.lower()).match, panel.data_files)) for path in paths):

@@ -1,7 +1,6 @@
 """The panels of the window, each made when it is first wanted."""
 
 from collections.abc import Callable, Iterator
-from importlib import import_module
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
@@ -12,7 +11,7 @@ from core.progress import Progress
 from ui.frame.navigation import START
 from ui.jobs import Job
 from ui.panels.base import Panel, presets_of
-from ui.register import PANELS
+from ui.register import PANELS, panel_class
 from ui.widgets.controls import label
 from ui.workspace import Workspace
 
@@ -78,7 +77,7 @@ class PanelStack(QStackedWidget):
         wanted = set() if self._steps else {self.kind, *self._pending} - {START, *self.panels}
 
         def load(progress: Progress) -> list[type[Panel[Any]]]:
-            return [panel_class(kind) for kind in wanted]
+            return [_prepared(kind) for kind in wanted]
 
         self._loading.start(load, self._build_step, interrupt=False)
 
@@ -93,7 +92,7 @@ class PanelStack(QStackedWidget):
             self._steps = self._furnish(missing[0](self._workspace, self))
         elif self.current not in (None, self.currentWidget()):
             self._show()
-            self.repaint()  # before the errands start their workers
+            self.repaint()  # before pending actions start their workers
         else:
             self._run_pending()
             return
@@ -130,6 +129,6 @@ class PanelStack(QStackedWidget):
                 action(self.panels[kind])
 
 
-def panel_class(kind: str) -> type[Panel[Any]]:
+def _prepared(kind: str) -> type[Panel[Any]]:
     presets_of(kind)  # so that pydantic prepares the case's class here, off the GUI thread
-    return getattr(import_module(f"ui.panels.{kind}.panel"), PANELS[kind].panel)
+    return panel_class(kind)

@@ -40,7 +40,9 @@ class MainWindow(QMainWindow):
         self.panel_stack = PanelStack(self.workspace, self.start_page)
         self.projects = ProjectManager(self.workspace, self.panel_stack)
         self.opener = Opener(self.workspace, self.panel_stack, self.projects)
-        self.menus = Menus(self)
+        self.menus = Menus(
+            self.workspace, self.panel_stack, self.projects, self.opener, self.add_shortcut
+        )
         self.manual: Manual | None = None
         self._starting, self._shortcut_job = Job(self), Job(self)
         self._may_close = self._closed = False
@@ -50,6 +52,7 @@ class MainWindow(QMainWindow):
         self.projects.changed.connect(self._show_title)
         self.start_page.offer_taken.connect(self._take_offer)
         self.start_page.file_chosen.connect(lambda path: self.opener.open([path]))
+        self.workspace.panel_wanted.connect(self.panel_stack.turn_to)
         self.workspace.help_wanted.connect(self.show_help)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
         self._follow_panels()
@@ -65,10 +68,6 @@ class MainWindow(QMainWindow):
         elif last in PANELS and not PANELS[last].occasional:
             self.panel_stack.turn_to(last)
         self.projects.offer_recovery()
-
-    def set_theme(self, mode: str) -> None:
-        remember("theme", mode)
-        apply_theme(mode)
 
     def show_help(self, page: str = "") -> None:
         """Open the manual at a page, which may end in `#heading`."""

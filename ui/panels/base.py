@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
@@ -53,9 +53,10 @@ class Panel(QWidget, Generic[SomeCase]):
     The window makes the panel, runs through `assemble`, and then calls `restore`, once.
 
     Attributes:
+        kind: Its key in `PANELS`, and the name of its examples, its icon and its help page.
         data_files: Patterns, such as `*.csv`, of the dropped data files that `open_data` takes.
         bar: The row above the results, which holds `status` and the Export button.
-        results: The layout for the plots. `set_stale` veils it.
+        results: The layout for the plots. `set_stale` pales it.
         right: The column of `bar`, the results and `notices`.
     """
 
@@ -68,7 +69,8 @@ class Panel(QWidget, Generic[SomeCase]):
         self.workspace = workspace
         self.commands: list[QAction] = []
         self.presets = presets_of(self.kind)
-        self.form = CaseForm(self.presets[self.kind], self.rules, list(self.presets.values()))
+        example: Any = self.presets[self.kind]
+        self.form = CaseForm(example, self.form_rules(example), list(self.presets.values()))
         self.drawing = Drawing()
         self.status = ElidedLabel("muted")
         self.notices = Notices()
@@ -98,6 +100,10 @@ class Panel(QWidget, Generic[SomeCase]):
         """The last valid case of the form."""
         return self.form.case
 
+    def form_rules(self, example: SomeCase) -> FormRules:
+        """`rules`, with whatever a family of panels adds to them."""
+        return self.rules
+
     def build(self) -> None:
         """Make the right-hand side."""
 
@@ -109,7 +115,7 @@ class Panel(QWidget, Generic[SomeCase]):
         """The form holds a new valid case, or its first."""
 
     def case_invalid(self, error: InputError) -> None:
-        """The form holds no valid case. The last good result stays, veiled."""
+        """The form holds no valid case. The last good result stays, marked as stale."""
         self.show_error(error)
         self.set_stale("Out of date: correct the marked value")
 
@@ -169,7 +175,7 @@ class Panel(QWidget, Generic[SomeCase]):
         set_look(self.status, look)
 
     def set_stale(self, reason: str, patient: bool = False) -> None:
-        """Veil the results and say why; no reason lifts the veil. See `StaleOverlay.set_reason`."""
+        """Pale the results and say why, or restore them. See `StaleOverlay.set_reason`."""
         self.stale_overlay.set_reason(reason, patient)
 
     def export(self, content: Export, path: Path) -> None:

@@ -1,87 +1,93 @@
 """The panel in which a fixture's sample is measured."""
 
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import ClassVar, TypeVar
+from typing import Any, ClassVar, TypeVar
 
-import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
 from core.constants import GHZ
-from core.errors import InputError
 from core.files.project import PanelState
 from core.measurement.case import FixtureCase
-from core.sweep import Sweep
+from ui.analyser.commands import AnalyserCommands
+from ui.analyser.connection import Connection
 from ui.forms.rules import FormRules
 from ui.measuring.controls.kept_list import KeptList
 from ui.measuring.controls.messages import Messages
 from ui.measuring.controls.run_controls import RunControls
 from ui.measuring.fixture_setup.menu import FixtureMenu
 from ui.measuring.report.button import Reporter
-from ui.measuring.session.feed import Feed, Source
-from ui.measuring.session.fitting import VIRTUAL_KEYS, Fitter, with_virtual, without_virtual
-from ui.measuring.session.intake import Intake
-from ui.measuring.session.kept import Kept, KeptMeasurements, table_maker
-from ui.measuring.session.live_fit import LiveFit
-from ui.measuring.session.logger import Logger
+from ui.measuring.report.pictures import Subject
+from ui.measuring.session.feed import Source
+from ui.measuring.session.fitting import Fitted
+from ui.measuring.session.kept import Kept, table_maker
 from ui.measuring.session.scene import Layer, Scene
+from ui.measuring.session.session import MeasuringSession, Staleness
 from ui.measuring.views.budget import BudgetView
 from ui.measuring.views.compare import Comparison
 from ui.measuring.views.deferred import Deferred
-from ui.measuring.views.dispersion import DispersionView
+from ui.measuring.views.dispersion import FIT_CAPTIONS, DispersionView
 from ui.measuring.views.readout import Readout
 from ui.measuring.views.smith import FitChart
 from ui.measuring.views.spectra import PERMITTIVITY, Quantity, Spectra
 from ui.measuring.views.timeline import Timeline
 from ui.panels.base import Export, Panel
 from ui.panels.views import View
-from ui.widgets.controls import GAP
+from ui.plots.shapes import Shape
+from ui.register import PANELS
+from ui.widgets.controls import GAP, row
 
 SomeCase = TypeVar("SomeCase", bound=FixtureCase)
 
 _SIDE_CHARACTERS = 38
-_MOST_OVERLAYS = 12
-_TABLES = {"budget": "the uncertainty budget", "model": "the dispersion law"}
-_NO_SWEEP = "Out of date: press Start or Single"
-_SUFFIX = re.compile(r"(?<=.)\.(s\d+p|ts|csv|cti|citi|txt|dat)$", re.IGNORECASE)
+_TABLES = {"budget": "the uncertainty budget", "model": "the dispersion model"}
 
 
 class MeasuringPanel(Panel[SomeCase]):
-    """Fits the source's sweeps with the form's case, and shows the newest result.
+    """Lays out the views and controls of a `MeasuringSession`, and gives it the form's case.
 
-    A subclass sets `kind`, overrides `draw`, and adds views after `super().build()`. Its `rules`
-    keep `elsewhere=VIRTUAL_KEYS`.
+    A subclass sets `kind`, overrides `draw`, and adds any views after `super().build()`.
 
     Attributes:
-        live: The newest sweep and the last good result.
-        origin: The sweep's file, its analyser, or its name among the kept.
+        quantities: All that a report may plot.
     """
 
-    rules = FormRules(elsewhere=VIRTUAL_KEYS)
     data_files = ("*",)
     usual_marker_hz: ClassVar[float] = GHZ
-    quantities: ClassVar[Sequence[Quantity]] = PERMITTIVITY  # all that a report may plot
+    quantities: ClassVar[Sequence[Quantity]] = PERMITTIVITY
+
+    @staticmethod
+    def draw(case: Any) -> Sequence[Shape]:
+        """Static, since a report needs the drawing without a window."""
+        return ()
+
+    @classmethod
+    def report_subject(cls, name: str, fitted: Fitted, marker_hz: float, notes: str) -> Subject:
+        title, shapes = PANELS[cls.kind].title, cls.draw(fitted.case)
+        return Subject(name, title, fitted, marker_hz, shapes, cls.quantities, notes)
+
+    def form_rules(self, example: SomeCase) -> FormRules:
+        """The virtual sample and its sweep are edited beside the source, not in the form."""
+        return replace(
+            self.rules,
+            elsewhere=(*self.rules.elsewhere, *example.simulation_keys()),
+            captions={**FIT_CAPTIONS, **self.rules.captions},
+        )
 
     def assemble(self) -> Iterator[None]:
-        self.origin = ""
-        self.marker_hz = self.usual_marker_hz
         self.views: dict[str, View] = {}
         self._spectra_count = 0
         self._overlays: list[Layer] = []
-        self._band = (0.0, 0.0)
-        self._restored = False
-        self.fitter, self.logger = Fitter(), Logger(self)
-        self.live = LiveFit(self, self.fitter, self.logger)
-        self.kept = KeptMeasurements(self, self.fitter)
-        self.intake = Intake(self, self.fitter, lambda: self.case)
-        self.feed = Feed(self, self.workspace, self.case, self.ports_needed, self._record)
-        self.messages = Messages(self)
-        self.fixtures = FixtureMenu(self)
-        self.run_controls = RunControls(self)
-        self.reporter = Reporter(self)
+        workspace, form = self.workspace, self.form
+        commands, connection = workspace.service(AnalyserCommands), workspace.service(Connection)
+        session = self.session = MeasuringSession(self, connection, self.case, self.usual_marker_hz)
+        self.messages = Messages(self, session, self.notices)
+        self.fixtures = FixtureMenu(self, session, form, self.notices)
+        self.run_controls = RunControls(self, session, form, commands)
+        self.reporter = Reporter(self, session, form, workspace, self.report_subject)
         yield
         self._lay_out_results()
         yield
@@ -89,18 +95,8 @@ class MeasuringPanel(Panel[SomeCase]):
 
     def build(self) -> None:
         self._add_usual_views()
+        self._add_commands()
         self._wire()
-
-    @property
-    def sample_name(self) -> str:
-        """The name of the file or of the kept measurement on screen, or else a new one."""
-        if self.feed.source is not Source.FILE or self.live.sweep is None or not self.origin:
-            return self.kept.next_name()
-        return _SUFFIX.sub("", self.origin)
-
-    def ports_needed(self) -> int:
-        """How many ports a real analyser must measure for the form's case."""
-        return 1
 
     def figures(self, scene: Scene) -> Mapping[str, str]:
         """The read-out's numbers, by caption."""
@@ -108,13 +104,13 @@ class MeasuringPanel(Panel[SomeCase]):
 
     def virtual_case(self) -> SomeCase:
         """The form's case with a sample and a sweep to simulate; the last ones if it has none."""
-        return with_virtual(self.case, self.feed.case)
+        return self.case.for_simulation(self.session.feed.case)
 
     def add_view(self, title: str, content: QWidget, show: Callable[[Scene], object]) -> View:
         """Add a tab that `show` fills, quickly: it is called for each sweep while on show."""
 
         def update(view: View) -> None:
-            if scene := self.scene():
+            if scene := self.session.scene():
                 show(scene)
 
         self.views[title] = View(title, content, update)
@@ -124,7 +120,7 @@ class MeasuringPanel(Panel[SomeCase]):
     def add_spectra(self, title: str, quantities: Sequence[Quantity]) -> Spectra:
         """Add a tab of linked plots over frequency, after any others, that shares the marker."""
         spectra = Spectra(quantities)
-        spectra.marker_moved.connect(self.set_marker)
+        spectra.marker_moved.connect(self.session.set_marker)
         view = self.add_view(title, spectra, spectra.show_scene)
         self.tabs.tabBar().moveTab(self.tabs.indexOf(view), self._spectra_count)
         self._spectra_count += 1
@@ -134,109 +130,44 @@ class MeasuringPanel(Panel[SomeCase]):
         """Hide a tab that does not apply to the case, or bring it back."""
         self.tabs.setTabVisible(self.tabs.indexOf(self.views[title]), offered)
 
-    def scene(self) -> Scene | None:
-        shown, overlays = self.live.shown, self.kept.layers(ticked_only=True)
-        return Scene(shown, overlays[-_MOST_OVERLAYS:], self.marker_hz) if shown else None
-
-    def set_marker(self, hertz: float) -> None:
-        self.marker_hz = hertz
-        self._show_scene()
-
     def start_simulated(self) -> None:
-        self.feed.start(Source.SIMULATOR)
+        self.session.feed.start(Source.SIMULATOR)
 
     def connect_analyser(self) -> None:
-        self.feed.connect_analyser()
+        self.run_controls.connect_analyser()
 
     def open_data(self, paths: Sequence[Path]) -> None:
         self.form.commit()
-        self.intake.open(paths)
-
-    def show_model(self) -> None:
-        """Show what the model predicts for the virtual sample."""
-        self.feed.use(Source.MODEL)
-        self.origin = ""
-        self.live.fit_model(self.feed.case)
-        self._wait("Fitting…")
-
-    def show_stored(self, sweep: Sweep, origin: str = "") -> None:
-        """Stop any run, and show a sweep from a file, a project or the kept ones."""
-        self.feed.use(Source.FILE)
-        self._fit_again(sweep, origin or sweep.source)
-
-    def keep(self) -> None:
-        """Keep the sweep on screen. One that could not be fitted is kept all the same."""
-        self.form.commit()
-        if (sweep := self.live.on_screen) is None or self.feed.awaiting:
-            return
-        fitted = self.live.shown if self.live.current else None
-        case, uncorrected = without_virtual(self.case), self.feed.uncorrected(sweep)
-        entry = self.kept.add(self.sample_name, case, sweep, fitted, uncorrected)
-        self.kept_list.select(entry)
-        caveat = ", with the last valid dimensions" if self.form.error else ""
-        self.workspace.status.say(f"Kept as {entry.name}{caveat}. Double-click it to rename it.")
-
-    def recall(self, entry: Kept) -> None:
-        """Show a kept measurement, with its own case in the form."""
-        case = entry.measurement.case
-        self.feed.note_uncorrected(entry.measurement.sweep, entry.measurement.uncorrected)
-        self.show_stored(entry.measurement.sweep, entry.name)
-        if isinstance(case, FixtureCase) and case.kind == self.kind:
-            self.form.set_case(with_virtual(case, self.feed.case))
+        self.session.intake.open(paths)
 
     def case_changed(self, case: SomeCase) -> None:
         virtual = self.virtual_case()
         self.run_controls.virtual.show_sample(virtual.dielectric)
-        self.feed.follow_case(virtual)
-        if not self._restored:
-            return
-        if self.feed.source is Source.MODEL:
-            self.show_model()
-        elif self.feed.source is Source.SIMULATOR:
-            self.live.forget()  # the last sweep is of the old sample, not of the new dimensions
-        elif self.live.sweep is not None:
-            self._fit_again(self.live.sweep, self.origin)
-        else:
-            self._await_sweep()
+        self.session.set_case(case, virtual)
 
     def exports(self) -> Mapping[str, Export]:
+        session = self.session
         offers: dict[str, Export] = {}
-        if shown := self.live.shown:
+        if shown := session.live.shown:
             for name in shown.result.tables():
                 offers[f"Table of {_TABLES.get(name, name)}"] = partial(shown.table, name)
-        if sweep := self.live.on_screen:
+        if sweep := session.live.on_screen:
             offers["S-parameters"] = sweep
-        if uncorrected := self.feed.uncorrected(sweep):
+        if uncorrected := session.feed.uncorrected(sweep):
             offers["S-parameters before calibration"] = uncorrected
-        if self.kept.layers():
-            offers["Table of all kept measurements"] = table_maker(self.kept.entries)
+        if session.kept.layers():
+            offers["Table of all kept measurements"] = table_maker(session.kept.entries)
         return offers
 
     def state(self) -> PanelState:
-        stored = self.live.sweep if self.feed.source is not Source.MODEL else None
-        sweeps = {"present": stored, "uncorrected": self.feed.uncorrected(stored)}
-        return PanelState(
-            self.case,
-            {"marker_hz": self.marker_hz, "origin": self.origin},
-            {name: sweep for name, sweep in sweeps.items() if sweep},
-            tuple(entry.measurement for entry in self.kept.entries),
-        )
+        return self.session.state()
 
     def restore(self, state: PanelState) -> None:
         super().restore(state)
-        self._restored = True
-        if isinstance(marker := state.settings.get("marker_hz"), float):
-            self.marker_hz = marker
-        if sweep := state.sweeps.get("present"):
-            self.feed.note_uncorrected(sweep, state.sweeps.get("uncorrected"))
-            self.show_stored(sweep, str(state.settings.get("origin", "")))
-        else:
-            self.show_model()
-        self.kept.restore(state.kept)
+        self.session.restore(state)
 
     def shut_down(self) -> None:
-        self.feed.shut_down()
-        self.logger.stop()
+        self.session.shut_down()
         super().shut_down()
 
     def _lay_out_results(self) -> None:
@@ -248,7 +179,7 @@ class MeasuringPanel(Panel[SomeCase]):
         self.tabs = QTabWidget(halves)
         side = QSplitter(Qt.Orientation.Vertical, halves, childrenCollapsible=False)
         side.setHandleWidth(GAP)
-        self.chart, self.kept_list = FitChart(), KeptList(self)
+        self.chart, self.kept_list = FitChart(), KeptList(self.session, self.export)
         side.addWidget(self.chart)
         side.addWidget(self.kept_list)
         side.setSizes([560, 440])
@@ -257,14 +188,16 @@ class MeasuringPanel(Panel[SomeCase]):
         side.setMinimumWidth(width * 3 // 4)
         self.bar.insertWidget(0, self.run_controls.main)
         self.bar.addWidget(self.reporter.button)
-        self.right.insertWidget(1, self.run_controls.details)
+        details = self.run_controls.details
+        self.right.insertWidget(1, row(details, self.fixtures.button, grow=details))
 
     def _add_usual_views(self) -> None:
+        session = self.session
         self.spectra = self.add_spectra("Permittivity", PERMITTIVITY)
         self.budget = Deferred(partial(BudgetView, self.form))
         self.dispersion = Deferred(partial(DispersionView, self.form))
-        self.timeline = Deferred(partial(Timeline, self.live.history, self.logger))
-        self.comparison = Deferred(partial(Comparison, self.kept))
+        self.timeline = Deferred(partial(Timeline, session.live.history, session.logger))
+        self.comparison = Deferred(partial(Comparison, session.kept))
         for title, view in (
             ("Uncertainty", self.budget),
             ("Dispersion", self.dispersion),
@@ -273,112 +206,54 @@ class MeasuringPanel(Panel[SomeCase]):
         ):
             self.add_view(title, view, view.show_scene)
 
+    def _add_commands(self) -> None:
+        self.add_command("Run", "&Start or stop", self.run_controls.toggle, "F5")
+        self.add_command("Run", "S&ingle sweep", self.run_controls.sweep_once, "F6")
+        self.add_command("Run", "&Keep", self.run_controls.keep_sweep, "F7")
+        self.add_command("File", "&Report…", self.reporter.ask, "Ctrl+P")
+
     def _wire(self) -> None:
-        self.readout.marker_typed.connect(self.set_marker)
-        self.chart.marker_moved.connect(lambda gigahertz: self.set_marker(gigahertz * GHZ))
-        self.feed.started.connect(self._await_sweep)
-        self.feed.interrupted.connect(self._await_sweep)
-        self.feed.recalibrated.connect(self._recalibrated)
-        self.feed.swept.connect(self._take_swept)
-        self.feed.ended.connect(self._run_ended)
-        self.live.fitted.connect(self._fitted)
-        self.live.failed.connect(self._failed)
-        self.live.job.cancelled.connect(self._cancelled)
-        self.intake.opened.connect(self._file_opened)
-        self.intake.fitted.connect(lambda name, fit: self.kept.add(name, fit.case, fit.sweep, fit))
-        self.intake.job.busy_changed.connect(self._kept_changed)
-        self.kept.edited.connect(self.workspace.modified)
-        self.kept.changed.connect(self._kept_changed)
+        session = self.session
+        self.readout.marker_typed.connect(session.set_marker)
+        self.chart.marker_moved.connect(lambda gigahertz: session.set_marker(gigahertz * GHZ))
+        self.run_controls.status_changed.connect(self.set_status)
+        self.run_controls.kept.connect(self._kept)
+        session.staleness_changed.connect(self._show_staleness)
+        session.scene_changed.connect(self._show_scene)
+        session.case_wanted.connect(self.form.set_case)
+        session.modified.connect(self.workspace.modified)
+        session.live.failed.connect(self.show_error)
+        session.intake.job.busy_changed.connect(self._kept_changed)
+        session.kept.changed.connect(self._kept_changed)
 
-    def _record(self, sweep: Sweep, uncorrected: Sweep | None) -> None:
-        self.logger.add_sweep(sweep, without_virtual(self.feed.case), uncorrected)
-
-    def _take_swept(self, sweep: Sweep) -> None:
-        self.origin = sweep.source
-        self.live.fit_swept(self.case, sweep, self.marker_hz)
-
-    def _fit_again(self, sweep: Sweep, origin: str) -> None:
-        self.origin = origin
-        self.live.fit_stored(self.case, sweep)
-        self._wait("Fitting…")
-
-    def _wait(self, reason: str) -> None:
-        self.run_controls.follow()
-        self.messages.expect_result()
-        if self.form.error is None:
-            self.set_stale(reason, patient=True)
-
-    def _await_sweep(self, other_source: bool = False) -> None:
-        """What is on screen is from before the start, or from before the link failed."""
-        if other_source:
-            self.live.forget()
-        self.live.forget_pace()
-        if self.feed.recovering:
-            self._wait("The analyser does not answer; trying again…")
-        else:
-            self._wait("Waiting for a sweep…" if self.feed.listening else _NO_SWEEP)
-
-    def _recalibrated(self) -> None:
-        self.live.outdate()
-        self.notices.post("result", [])
-        self.set_stale("The calibration has changed: connect the fixture, and press Start")
-
-    def _fitted(self) -> None:
-        assert self.live.shown is not None
-        result = self.live.shown.result
-        band = np.nanmin(result.frequency_hz), np.nanmax(result.frequency_hz)
-        if band != self._band and not band[0] <= self.marker_hz <= band[1]:
-            self.marker_hz = float(np.nanmedian(result.frequency_hz))
-        self._band = band
-        if self.feed.awaiting:
-            self._await_sweep()
-        elif self.form.error is None:
+    def _show_staleness(self) -> None:
+        session = self.session
+        if self.form.error is not None:
+            return  # The form's own complaint stays.
+        if session.staleness is Staleness.CURRENT:
             self.show_error(None)
-            self.set_stale("")
-        self.messages.show_warnings()
-        self.run_controls.follow()
-        self._show_scene()
+        self.set_stale(session.stale_reason, patient=session.staleness.pending)
 
-    def _failed(self, error: InputError) -> None:
-        self.show_error(error)
-        self.set_stale("Out of date: see the message below" if self.live.shown else "No result")
-        self.run_controls.follow()
-
-    def _cancelled(self) -> None:
-        self.feed.stop()
-        self.set_stale("Cancelled: press Start, open a file or change a value")
-
-    def _run_ended(self) -> None:
-        self.live.forget_pace()
-        self.messages.expect_result()
-        if self.live.current:
-            self._fitted()
-        elif not self.live.busy and self.stale_overlay.reason.endswith("…"):
-            self.set_stale(_NO_SWEEP)
-        if self.live.sweep is not None and not self.live.sweep.simulated:
-            self.workspace.modified.emit()
-
-    def _file_opened(self, sweep: Sweep) -> None:
-        self.show_stored(sweep)
-        self.workspace.modified.emit()
+    def _kept(self, entry: Kept) -> None:
+        self.kept_list.select(entry)
+        caveat = ", with the last valid dimensions" if self.form.error else ""
+        self.workspace.status.say(f"Kept as {entry.name}{caveat}. Double-click it to rename it.")
 
     def _kept_changed(self) -> None:
-        if self.intake.job.busy:
+        session = self.session
+        if session.intake.job.busy:
             return  # the files of a batch must not cost a redraw each
-        overlays = self.kept.layers(ticked_only=True)
-        crowded = len(overlays) > _MOST_OVERLAYS
-        note = f"Only the last {_MOST_OVERLAYS} ticked measurements are drawn; Compare lists all"
-        self.notices.post("overlays", [note] if crowded else [], "note")
-        if overlays != self._overlays:
-            self._overlays = overlays
-            # A run's next result brings them, with no fit beside it to slow the painting down.
-            if not (self.feed.running and self.live.busy):
-                self._show_scene()
-        else:
+        overlays = session.kept.layers(ticked_only=True)
+        if overlays == self._overlays:
             self.views["Compare"].refresh()
+            return
+        self._overlays = overlays
+        # A run's next result brings them, with no fit beside it to slow the painting down.
+        if not (session.feed.running and session.live.busy):
+            self._show_scene()
 
     def _show_scene(self) -> None:
-        if scene := self.scene():
+        if scene := self.session.scene():
             self.readout.show_scene(scene, self.figures(scene))
             self.chart.show_scene(scene)
             for view in self.views.values():

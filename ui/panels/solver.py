@@ -2,11 +2,12 @@
 
 import time
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
 
+from core.cost import Cost
 from core.errors import InputError
 from core.files.project import PanelState
 from core.numerics.memory import size_text
@@ -30,13 +31,6 @@ CHEAP_SECONDS = 2.0
 """A case that costs no more than this is solved as it is typed."""
 
 _PROGRESS_MS = 200
-
-
-class Cost(NamedTuple):
-    """A rough estimate of what a solve takes."""
-
-    seconds: float
-    memory_bytes: float = 0
 
 
 class SolverPanel(Panel[SomeCase], Generic[SomeCase, SomeResult]):
@@ -80,7 +74,10 @@ class SolverPanel(Panel[SomeCase], Generic[SomeCase, SomeResult]):
         yield from super().assemble()
         if self.metrics:
             yield
-            self.sweep_view = SweepView(self)
+            self.sweep_view = SweepView(
+                self.form, self.rules, self.metrics, self.swept_key, self.solve, self.cost
+            )
+            self.sweep_view.modified.connect(self.workspace.modified)
             self.tabs.addTab(self.sweep_view, "Parameter sweep")
 
     def cost(self, case: SomeCase) -> Cost:
@@ -188,7 +185,7 @@ class SolverPanel(Panel[SomeCase], Generic[SomeCase, SomeResult]):
         self.set_status("The form has an error", "error")
 
     def set_stale(self, reason: str, patient: bool = False) -> None:
-        # No veil covers the warnings, so those of another case must go.
+        # No overlay covers the warnings, so those of another case must go.
         warnings = self.solved[1].warnings if self.solved and (patient or not reason) else ()
         self.notices.post("result", map(self.form.in_words, warnings))
         self._readings_overlay.set_reason(reason and " ", patient)

@@ -1,30 +1,32 @@
 """The tab in which any number of a case is swept."""
 
 import math
+from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 from shiboken6 import isValid
 
+from core.cost import Cost
 from core.errors import InputError
 from core.keys import pattern_of, value_at
-from core.parameter_sweep import Metric, ParameterSweep, spaced_values, sweep_parameter
+from core.parameter_sweep import Metric, ParameterSweep, Solver, spaced_values, sweep_parameter
 from core.progress import Progress
 from core.table import Table
 from core.units import format_duration, format_quantity
 from ui.forms.editors import NumberEdit
+from ui.forms.form import CaseForm
+from ui.forms.rules import FormRules
 from ui.forms.schema import Item, Kind, walk
 from ui.jobs import Job, call_on_gui
 from ui.plots.curves import Axis, Curve, Mark
 from ui.plots.plot import Plot
 from ui.widgets.controls import Choice, ElidedLabel, button, row, sentence, set_look, stack
 from ui.widgets.notices import StaleOverlay
-
-if TYPE_CHECKING:
-    from ui.panels.solver import SolverPanel
 
 _USUAL_STEPS = 21
 _WORTH_SAYING_SECONDS = 5
@@ -33,9 +35,21 @@ _WORTH_SAYING_SECONDS = 5
 class SweepView(QWidget):
     """Runs a parameter sweep, plots a metric as it comes, and applies the chosen value."""
 
-    def __init__(self, panel: "SolverPanel[Any, Any]") -> None:
+    modified = Signal()
+
+    def __init__(
+        self,
+        form: CaseForm,
+        rules: FormRules,
+        metrics: tuple[Metric, ...],
+        first_key: str,
+        solve: Solver,
+        cost: Callable[[Any], Cost],
+    ) -> None:
+        """`first_key` is offered first. `modified` fires when `sweep` is worth saving."""
         super().__init__()
-        self._panel = panel
+        self._form, self._rules, self._metrics, self._first_key = form, rules, metrics, first_key
+        self._solve, self._cost = solve, cost
         self.sweep: ParameterSweep | None = None
         self.chosen: int | None = None
         self._swept: Item | None = None
@@ -48,11 +62,11 @@ class SweepView(QWidget):
         self.key.setMinimumContentsLength(18)
         self.start, self.stop = NumberEdit(), NumberEdit()
         self.steps = NumberEdit(_USUAL_STEPS, whole=True)
-        self.shown_metric = Choice({metric.name: metric for metric in panel.metrics})
+        self.shown_metric = Choice({metric.name: metric for metric in self._metrics})
         self.run_button = button("Run", self.run, "primary")
         self.apply_button = button("Apply", self.apply, tip="Put this value in the form")
         self.apply_button.setEnabled(False)
-        self.verdict = ElidedLabel()
+        self.summary = ElidedLabel()
         self.plot = _SweepPlot(self)
         self.plot.empty_text = "Choose a parameter and its range, then press Run."
         self.stale_overlay = StaleOverlay(self.plot)
@@ -62,35 +76,34 @@ class SweepView(QWidget):
             self,
             row("Sweep", self.key, *ranges, self.run_button, grow=self.key),
             self.plot,
-            row("Show", self.shown_metric, self.verdict, self.apply_button, grow=self.verdict),
+            row("Show", self.shown_metric, self.summary, self.apply_button, grow=self.summary),
         )
         self.key.chosen.connect(self._suggest_range)
         self.shown_metric.chosen.connect(self._show_best)
         self.plot.picked.connect(self._picked)
         self.job.busy_changed.connect(self._show_busy)
-        panel.form.changed.connect(self._follow_form)
-        panel.form.invalid.connect(self._follow_form)
+        self._form.changed.connect(self._follow_form)
+        self._form.invalid.connect(self._follow_form)
 
     def run(self) -> None:
         """Start the sweep, or stop the one that is running."""
         if self.job.busy:
             self.job.cancel()
             return
-        panel = self._panel
-        panel.form.commit()
+        self._form.commit()
         self._follow_form()
         try:
-            if panel.form.error is not None or self.key.value is None:
+            if self._form.error is not None or self.key.value is None:
                 raise InputError("the form has an error; correct it first")
-            item = panel.form.draft.items[self.key.value]
+            item = self._form.draft.items[self.key.value]
             ends = float(self.start.number()), float(self.stop.number())
             values = spaced_values(*ends, self.steps.number(), whole=item.kind is Kind.COUNT)
-            seconds = len(values) * panel.cost(panel.case).seconds
+            seconds = len(values) * self._cost(self._form.case).seconds
         except InputError as error:
             self._say(sentence(error), "error")
             return
-        sweep = ParameterSweep(panel.case, item.key, panel.metrics)
-        solver, metric = panel.solve, self.shown_metric.value
+        sweep = ParameterSweep(self._form.case, item.key, self._metrics)
+        solver, metric = self._solve, self.shown_metric.value
 
         def report(so_far: ParameterSweep) -> None:
             call_on_gui(partial(self._take, so_far))
@@ -118,12 +131,8 @@ class SweepView(QWidget):
 
     def apply(self) -> None:
         """Put the chosen step's value in the form."""
-        if (
-            self.sweep
-            and self.chosen is not None
-            and self.sweep.key in self._panel.form.draft.shown
-        ):
-            self._panel.form.set_values({self.sweep.key: self.sweep.steps[self.chosen].value})
+        if self.sweep and self.chosen is not None and self.sweep.key in self._form.draft.shown:
+            self._form.set_values({self.sweep.key: self.sweep.steps[self.chosen].value})
 
     def showEvent(self, event: QShowEvent) -> None:
         self._follow_form()
@@ -131,7 +140,7 @@ class SweepView(QWidget):
     def _follow_form(self) -> None:
         if not self.isVisible():
             return
-        form, tables = self._panel.form, self._panel.case.to_dict()
+        form, tables = self._form, self._form.case.to_dict()
         items = [
             item
             for item in (*form.draft.rows(advanced=False), *form.draft.rows(advanced=True))
@@ -139,8 +148,8 @@ class SweepView(QWidget):
         ]
         self.key.set_options({form.title_of(item): item.key for item in items})
         if not self._ranged_key:
-            self.key.set_value(self._panel.swept_key)
-        same = self.sweep is not None and self.sweep.is_of(self._panel.case)
+            self.key.set_value(self._first_key)
+        same = self.sweep is not None and self.sweep.is_of(self._form.case)
         if self.key.value != self._ranged_key or not same:
             self._suggest_range()
         if self.sweep is not None:
@@ -151,7 +160,7 @@ class SweepView(QWidget):
     def _suggest_range(self) -> None:
         if (key := self.key.value) is None:
             return
-        item, case = self._panel.form.draft.items[key], self._panel.case
+        item, case = self._form.draft.items[key], self._form.case
         if self.sweep is None:
             self._label_axes(item)
         if key == self._ranged_key and (self.start.value, self.stop.value) != self._suggested:
@@ -159,7 +168,7 @@ class SweepView(QWidget):
         value = value_at(case.to_dict(), key)
         usable = value and math.isfinite(value)
         around = (value - abs(value) / 4, value + abs(value) / 4) if usable else (0.0, 1.0)
-        limits = self._panel.rules.sliders.get(pattern_of(key), around)
+        limits = self._rules.sliders.get(pattern_of(key), around)
         ends = limits(case) if callable(limits) else limits
         for editor, end in zip((self.start, self.stop), ends, strict=True):
             editor.set_unit(item.unit)
@@ -171,7 +180,7 @@ class SweepView(QWidget):
             self.sweep = sweep
             self._show_best()
             self._follow_form()
-            self._panel.workspace.modified.emit()
+            self.modified.emit()
 
     def _finish(self, sweep: ParameterSweep) -> None:
         self._complete = True
@@ -215,7 +224,7 @@ class SweepView(QWidget):
         steps, metric = self.sweep.steps, self.shown_metric.value
         values, figures = self.sweep.values, self.sweep.figures(metric)
         marks = [] if self.chosen is None else [Mark(values[self.chosen], colour="accent")]
-        present = self._panel.form.value(self.sweep.key)
+        present = self._form.value(self.sweep.key)
         if isinstance(present, int | float):
             marks.append(Mark(present, "in the form"))
         self._label_axes(self._swept)
@@ -227,8 +236,8 @@ class SweepView(QWidget):
         self.plot.set_axes(Axis(item.title, item.unit), Axis(metric.name, metric.unit))
 
     def _say(self, text: str, look: str = "") -> None:
-        self.verdict.setText(text)
-        set_look(self.verdict, look)
+        self.summary.setText(text)
+        set_look(self.summary, look)
 
     def _show_busy(self, busy: bool) -> None:
         self.run_button.setText("Stop" if busy else "Run")

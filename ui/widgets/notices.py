@@ -87,7 +87,7 @@ class StaleOverlay(QWidget):
         self.hide()
 
     def set_reason(self, reason: str, patient: bool = False) -> None:
-        """No reason lifts the veil. A `patient` one waits a moment, lest quick work flicker."""
+        """No reason removes the overlay. A `patient` one waits, lest quick work flicker."""
         self.reason = reason
         if not reason:
             self._delay.stop()

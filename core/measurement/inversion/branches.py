@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import BoolArray, ComplexArray, IntArray, RealArray
-from core.measurement.fixture import Fixture
+from core.measurement.forward import ForwardModel
 from core.measurement.inversion.roots import Roots, all_roots
 from core.measurement.inversion.tracks import AnchorRoots, follow, link, squared_misfit
 from core.numerics.medians import middle
@@ -36,15 +36,15 @@ class Branch(NamedTuple):
         return np.interp(np.log(frequency), np.log(self.frequency), self.eps)
 
 
-def choose_branch(fixture: Fixture, sweep: Sweep, observed: ComplexArray) -> Branch | None:
+def choose_branch(model: ForwardModel, sweep: Sweep, observed: ComplexArray) -> Branch | None:
     """The flattest branch through a sweep of rising frequencies, or None if there is no root."""
     anchors = _anchors(sweep.frequency_hz)
-    owner, roots = all_roots(fixture, sweep.frequency_hz[anchors], observed[anchors])
+    owner, roots = all_roots(model, sweep.frequency_hz[anchors], observed[anchors])
     if not len(owner):
         return None
     points = anchors[owner]
-    others = fixture.cross_check(Sweep(sweep.frequency_hz[points], sweep.s[points]), roots.eps)
-    anchored = _anchored(owner, sweep.frequency_hz[points], roots, others)
+    others = model.cross_check(Sweep(sweep.frequency_hz[points], sweep.s[points]), roots.eps)
+    anchored = _anchor_roots(owner, sweep.frequency_hz[points], roots, others)
     tracks, misfit = _best_tracks(anchored)
     present = tracks >= 0
     size = np.log(np.abs(anchored.eps[tracks]) + 1, where=present, out=np.zeros(tracks.shape))
@@ -75,7 +75,7 @@ def _anchors(frequency: RealArray) -> IntArray:
     return np.unique(np.minimum(np.searchsorted(place, wanted), count - 1))
 
 
-def _anchored(
+def _anchor_roots(
     owner: IntArray, frequency: RealArray, roots: Roots, others: RealArray
 ) -> AnchorRoots:
     refraction = np.sqrt((np.abs(roots.eps) + roots.eps.real) / 2)
@@ -100,10 +100,10 @@ def _best_tracks(anchored: AnchorRoots) -> tuple[IntArray, RealArray]:
     """The cheapest tracks, shape (tracks, anchors), and the misfit in S of each."""
     bounds = np.searchsorted(anchored.anchor, np.arange(anchored.anchor[-1] + 2))
     # A very lossy sample's root stands apart from the others, and is the least sensitive one.
-    dullest = np.lexsort((anchored.sensitivity * np.abs(anchored.eps), anchored.anchor))[
+    least_sensitive = np.lexsort((anchored.sensitivity * np.abs(anchored.eps), anchored.anchor))[
         bounds[:-1]
     ]
-    cost, following = link(anchored, bounds, dullest)
+    cost, following = link(anchored, bounds, least_sensitive)
     starts = np.argsort(cost + np.log(np.abs(anchored.eps) + 1))[:_FINALISTS]
     return follow(anchored, following, starts)
 

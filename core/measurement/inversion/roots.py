@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import BoolArray, ComplexArray, IntArray, RealArray
-from core.measurement.fixture import Fixture
+from core.measurement.forward import ForwardModel
+from core.measurement.points import row_norms
 
 LARGEST_PERMITTIVITY = 1e9  # A conductive sample at a few kHz comes close.
 
@@ -24,15 +25,8 @@ class Roots(NamedTuple):
         return Roots(self.eps[points], self.residual[points], self.sensitivity[points])
 
 
-def length(vectors: ComplexArray) -> RealArray:
-    """The Euclidean length of each row."""
-    if vectors.shape[1] == 1:
-        return np.abs(vectors[:, 0])
-    return np.sqrt((vectors.real**2 + vectors.imag**2) @ np.ones(vectors.shape[1]))
-
-
 def refine(
-    fixture: Fixture,
+    model: ForwardModel,
     frequency: RealArray,
     observed: ComplexArray,
     start: ComplexArray,
@@ -48,9 +42,9 @@ def refine(
         if not len(active):
             break
         trial = best + step
-        modelled, derivative = fixture.response(frequency[active], trial)
+        modelled, derivative = model.response(frequency[active], trial)
         miss = observed[active] - modelled
-        misfit, sensitivity, size = length(miss), length(derivative), np.abs(trial) + 1
+        misfit, sensitivity, size = row_norms(miss), row_norms(derivative), np.abs(trial) + 1
         newton = np.einsum("po,po->p", derivative.conj(), miss) * (1 / sensitivity**2)
         stride = np.abs(newton)
 
@@ -58,7 +52,7 @@ def refine(
         if done.any():
             finished = active[done]
             roots.eps[finished] = (trial + newton)[done]
-            roots.residual[finished] = length(miss - derivative * newton[:, None])[done]
+            roots.residual[finished] = row_norms(miss - derivative * newton[:, None])[done]
             roots.sensitivity[finished] = sensitivity[done]
             if len(finished) == len(active):
                 break
@@ -77,12 +71,12 @@ def refine(
 
 
 def all_roots(
-    fixture: Fixture, frequency: RealArray, observed: ComplexArray
+    model: ForwardModel, frequency: RealArray, observed: ComplexArray
 ) -> tuple[IntArray, Roots]:
     """The roots near all of the fixture's guesses, after the index of the point each belongs to."""
-    guesses = fixture.guesses(frequency, observed)
+    guesses = model.guesses(frequency, observed)
     owner, column = np.nonzero(np.isfinite(guesses))
     starts = guesses[owner, column]
-    roots = refine(fixture, frequency[owner], observed[owner], starts, fixture.guess_iterations)
+    roots = refine(model, frequency[owner], observed[owner], starts, model.guess_iterations)
     found = np.isfinite(roots.eps)
     return owner[found], roots.take(found)

@@ -22,7 +22,7 @@ _NEIGHBOURS = 3
 class AnchorRoots(NamedTuple):
     """The roots at all anchors, ordered by anchor and then by refractive index.
 
-    `sensitivity` is |∂S/∂ε|, and `fault` the squared misfit that a root has on its own.
+    `sensitivity` is |∂S/∂ε|, and `fault` the squared misfit of a root on its own.
     """
 
     anchor: IntArray
@@ -37,8 +37,8 @@ class AnchorRoots(NamedTuple):
 def squared_misfit(anchored: AnchorRoots, first: Any, second: Any) -> Any:
     """The error in S of taking two roots, in the order of their frequencies, for one material.
 
-    |Δε|² times both gains is exactly |ΔS|² for a Möbius function. A lossy material must disperse,
-    dε′/d ln f ≈ −(2/π) ε″ by Kramers and Kronig, so a fall of up to that much is free.
+    |Δε|² times both sensitivities is exactly |ΔS|² for a Möbius function. A lossy material must
+    disperse, dε′/d ln f ≈ −(2/π) ε″ by Kramers and Kronig, so such a fall is free.
     """
     one, other = anchored.eps[first], anchored.eps[second]
     change = other - one
@@ -54,11 +54,13 @@ def squared_misfit(anchored: AnchorRoots, first: Any, second: Any) -> Any:
 
 
 @kernel
-def link(anchored: AnchorRoots, bounds: IntArray, dullest: IntArray) -> tuple[RealArray, IntArray]:
+def link(
+    anchored: AnchorRoots, bounds: IntArray, least_sensitive: IntArray
+) -> tuple[RealArray, IntArray]:
     """The cost of the best track that starts at each root, and its next root or −1.
 
     Anchor k has the roots `bounds[k]` to `bounds[k + 1]`. Of these a step tries the ones nearest
-    in refractive index, and `dullest[k]`.
+    in refractive index, and `least_sensitive[k]`.
     """
     count = len(bounds) - 1
     cost, following = np.empty(bounds[count]), np.empty(bounds[count], np.int64)
@@ -72,7 +74,7 @@ def link(anchored: AnchorRoots, bounds: IntArray, dullest: IntArray) -> tuple[Re
             for node in range(bounds[anchor], bounds[anchor + 1]):
                 while place < high and anchored.refraction[place] < anchored.refraction[node]:
                     place += 1
-                best = dullest[target]
+                best = least_sensitive[target]
                 least = squared_misfit(anchored, node, best)
                 for option in range(max(place - _NEIGHBOURS, low), min(place + _NEIGHBOURS, high)):
                     misfit = squared_misfit(anchored, node, option)

@@ -11,16 +11,16 @@ from core.arrays import ComplexArray, RealArray
 from core.table import Table
 
 NOISE = "Analyser noise"
-CALIBRATION = "Calibration residual"
+RESIDUAL_ERRORS = "Residual errors"
 MODEL = "Model error"
 
 
 class Share(NamedTuple):
-    """The standard uncertainties of ε′ and tanδ that one cause gives."""
+    """The standard uncertainties of the real part and the loss tangent that one cause gives."""
 
     cause: str
-    eps_u: float
-    tan_delta_u: float
+    real_u: float
+    loss_tangent_u: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Budget:
     """First-order uncertainties at each point of a fit.
 
     Attributes:
-        permittivity: The fitted ε, shape (points,).
+        value: The fitted ε, or μ, which then stands for ε below; shape (points,).
         magnification: The noise in either part of ε for unit noise in the S-parameters.
         noise: The standard deviation of either part of S, independent between points.
         common: By cause, the changes in ε that one standard uncertainty makes, shape (changes,
@@ -36,7 +36,7 @@ class Budget:
         assumed: Whether typical values stood in for a missing `[uncertainty]` table.
     """
 
-    permittivity: ComplexArray
+    value: ComplexArray
     magnification: RealArray
     noise: float
     common: Mapping[str, ComplexArray]
@@ -49,8 +49,8 @@ class Budget:
     @cached_property
     def variances(self) -> RealArray:
         """Of ε′ and of tanδ, shape (2, causes, points)."""
-        eps = self.permittivity.real
-        tan_delta = -self.permittivity.imag / eps
+        eps = self.value.real
+        tan_delta = -self.value.imag / eps
         noise = (self.noise * self.magnification) ** 2
         variances = np.empty((2, len(self.causes), len(eps)))
         variances[:, 0] = noise, noise * (1 + tan_delta**2)
@@ -61,27 +61,27 @@ class Budget:
         return variances
 
     @cached_property
-    def eps_u(self) -> RealArray:
+    def real_u(self) -> RealArray:
         return np.sqrt(self.variances[0].sum(axis=0))
 
     @cached_property
-    def tan_delta_u(self) -> RealArray:
+    def loss_tangent_u(self) -> RealArray:
         return np.sqrt(self.variances[1].sum(axis=0))
 
     def shares(self, point: int | None = None) -> list[Share]:
         """The budget at a point, or its median over the band; the largest cause for ε′ first."""
-        found = np.isfinite(self.eps_u)
+        found = np.isfinite(self.real_u)
         if point is None and found.any():
             variances = np.median(self.variances[..., found], axis=2)
         else:
             variances = self.variances[..., point or 0]
         shares = map(Share, self.causes, *np.sqrt(variances).tolist())
-        return sorted(shares, key=lambda share: -share.eps_u)
+        return sorted(shares, key=lambda share: -share.real_u)
 
     def largest(self, point: int | None = None) -> tuple[str, str]:
         """The largest cause of uncertainty in ε′, and in tanδ."""
         shares = self.shares(point)
-        return shares[0].cause, max(shares, key=lambda share: share.tan_delta_u).cause
+        return shares[0].cause, max(shares, key=lambda share: share.loss_tangent_u).cause
 
     def remarks(self) -> tuple[str, ...]:
         """Lines for the head of a table."""
@@ -99,11 +99,11 @@ class Budget:
 
     def table(self, frequency: RealArray) -> Table:
         """A row for each frequency and cause."""
-        eps_u, tan_delta_u = np.sqrt(self.variances).transpose(0, 2, 1).reshape(2, -1)
+        real_u, loss_tangent_u = np.sqrt(self.variances).transpose(0, 2, 1).reshape(2, -1)
         columns = {
             "frequency_hz": np.repeat(frequency, len(self.causes)),
             "cause": np.tile(self.causes, len(frequency)),
-            "eps_u": eps_u,
-            "tan_delta_u": tan_delta_u,
+            "eps_u": real_u,
+            "tan_delta_u": loss_tangent_u,
         }
         return Table(columns, self.remarks())

@@ -1,29 +1,27 @@
 """Carries the uncertainties of the data and the dimensions through to ε, to first order.
 
+This is the law of propagation of uncertainty (JCGM 100, 5.1).
 With J = ∂S/∂ε, a change δS in the observables moves the fit by Jᴴ δS / |J|², and a dimension x
 that is really larger than entered acts as δS = (∂S/∂x) δx.
 """
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from core.arrays import ComplexArray, RealArray
-from core.measurement.case import FixtureCase, Influence
-from core.measurement.fixture import Fixture
-from core.measurement.inversion.pointwise import ROUNDING, scattered, selected
-from core.measurement.inversion.roots import length
-from core.measurement.result import FitResult
-from core.measurement.uncertainty.budget import CALIBRATION, MODEL, Budget
+from core.measurement.case import FixtureCase
+from core.measurement.forward import ROUNDING, ForwardModel
+from core.measurement.influences import Influence
+from core.measurement.points import row_norms, scattered
+from core.measurement.uncertainty.budget import MODEL, RESIDUAL_ERRORS, Budget
 from core.numerics.medians import middle
 from core.sweep import Sweep
 
-Fit = TypeVar("Fit", bound=FitResult)
-
+_OF_THE_SAMPLE = ("size", "air_gap")  # Listed in every budget, even at zero.
 TYPICAL_NOISE = 1e-3  # For a sweep too short to show its own.
 
 _FEWEST_FOR_NOISE = 9
@@ -35,72 +33,45 @@ class SensitivityCoefficients(NamedTuple):
 
     Attributes:
         magnification: The noise in ε for unit noise in the S-parameters.
-        jacobian: ∂ε/∂x for each uncertain dimension x.
+        by_dimension: ∂ε/∂x for each uncertain dimension x.
         model_error: The model's numerical error in ε.
         bias: The error in ε from physics that the model leaves out.
     """
 
     magnification: RealArray
-    jacobian: Mapping[Influence, ComplexArray]
+    by_dimension: Mapping[Influence, ComplexArray]
     model_error: RealArray
     bias: ComplexArray
 
 
-def assess(fixture: Fixture, result: Fit) -> Fit:
-    """The result with its uncertainty budget."""
-    found = np.isfinite(result.permittivity)
-    coefficients = sensitivity_coefficients(
-        fixture, selected(result.sweep, found), result.permittivity[found]
-    )
-    error = (coefficients.model_error + np.abs(coefficients.bias)) / coefficients.magnification
-    return replace(
-        result,
-        budget=budget_of(fixture.case, result.sweep, result.permittivity, coefficients),
-        error_estimate=float(np.fmax.reduce(error, initial=result.error_estimate)),
-    )
-
-
-def forecast(fixture: Fixture, frequency: RealArray, eps: ComplexArray) -> Budget:
-    """The budget that a measurement of this sample would have."""
-    sweep = Sweep(frequency, fixture.scattering(frequency, eps))
-    with np.errstate(all="ignore"):
-        fixture.observe(sweep)  # Refuses a band that the fixture cannot measure in.
-    # The fixture may be a draft, whose own error the real model will not have.
-    coefficients = sensitivity_coefficients(fixture, sweep, eps)._replace(
-        model_error=np.zeros(len(eps))
-    )
-    return budget_of(fixture.case, sweep, eps, coefficients, TYPICAL_NOISE)
-
-
 def sensitivity_coefficients(
-    fixture: Fixture, sweep: Sweep, eps: ComplexArray
+    model: ForwardModel, sweep: Sweep, eps: ComplexArray
 ) -> SensitivityCoefficients:
-    """The leverage at each point of a sweep from a sample of this permittivity."""
-    frequency, varied = sweep.frequency_hz, uncertain(fixture.case)
+    """The coefficients at each point of a sweep from a sample of this permittivity."""
+    frequency, varied = sweep.frequency_hz, uncertain(model.case)
     if not len(eps):
         return SensitivityCoefficients(np.zeros(0), {}, np.zeros(0), eps)
     with np.errstate(all="ignore"):
-        derivative = fixture.response(frequency, eps)[1]
-        sensitivity = length(derivative)
+        derivative = model.response(frequency, eps)[1]
+        sensitivity = row_norms(derivative)
         jacobian = {}
         if varied:
-            by_dimension = fixture.jacobian(frequency, eps, [it.path for it in varied])
+            by_dimension = model.jacobian(frequency, eps, [it.path for it in varied])
             in_eps = np.einsum(
                 "po,pod->dp", derivative.conj() * (1 / sensitivity[:, None] ** 2), by_dimension
             )
             jacobian = dict(zip(varied, in_eps, strict=True))
-        error = max(fixture.error_estimate, ROUNDING) / sensitivity + fixture.model_error(
+        error = max(model.error_estimate, ROUNDING) / sensitivity + model.model_error(
             frequency, eps
         )
         return SensitivityCoefficients(
-            fixture.noise_factor(sweep) / sensitivity, jacobian, error, fixture.bias(frequency, eps)
+            model.noise_factor(sweep) / sensitivity, jacobian, error, model.bias(frequency, eps)
         )
 
 
 def uncertain(case: FixtureCase) -> list[Influence]:
     """The dimensions that the case has and does not know exactly."""
-    influences = case.uncertainties.influences()
-    return [it for it in influences if it.standard_uncertainty and case.number(it.path) is not None]
+    return [it for it in case.influences() if it.standard_uncertainty]
 
 
 def budget_of(
@@ -110,7 +81,7 @@ def budget_of(
     coefficients: SensitivityCoefficients,
     noise: float | None = None,
 ) -> Budget:
-    """The budget of `eps`, given the leverage at those of its points that are not NaN.
+    """The budget of `eps`, given the coefficients at those of its points that are not NaN.
 
     `noise` replaces the estimate from the data in a case without an `[uncertainty]` table. Such
     a case takes a simulated analyser to have no calibration residual.
@@ -123,15 +94,15 @@ def budget_of(
     either_part = np.array([[1], [1j]])
     ideal = case.uncertainty is None and sweep.simulated and sweep.corrected is not False
     common = {
-        CALIBRATION: either_part * (0.0 if ideal else uncertainties.calibration) * magnification
+        RESIDUAL_ERRORS: either_part * (0.0 if ideal else uncertainties.calibration) * magnification
     }
     nothing = np.zeros((0, len(eps)), complex)
     for it in uncertainties.influences():
-        if it in coefficients.jacobian:
-            common[it.title] = whole(it.standard_uncertainty * coefficients.jacobian[it])[None]
-        elif it.path.startswith("sample."):
+        if it in coefficients.by_dimension:
+            common[it.title] = whole(it.standard_uncertainty * coefficients.by_dimension[it])[None]
+        elif it.role in _OF_THE_SAMPLE:
             common[it.title] = nothing
-    if all(it.path.startswith("sample.") for it in coefficients.jacobian):
+    if all(it.role in _OF_THE_SAMPLE for it in coefficients.by_dimension):
         common["Fixture dimensions"] = nothing
     common[MODEL] = np.vstack(
         [either_part * whole(coefficients.model_error), whole(coefficients.bias)]

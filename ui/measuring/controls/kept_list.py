@@ -1,7 +1,9 @@
 """The list of kept measurements."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QPoint, QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QIcon, QKeySequence, QPixmap, QShortcut
@@ -15,26 +17,23 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
 )
 
-from ui.measuring.session.fitting import without_virtual
 from ui.measuring.session.kept import Kept, file_name, table_maker
+from ui.measuring.session.session import MeasuringSession
 from ui.theme import colour, follow_theme
 from ui.widgets import dialogs
 from ui.widgets.controls import add_entry, icon_button, label, row, sentence, tooltip
-
-if TYPE_CHECKING:
-    from ui.panels.measuring import MeasuringPanel
 
 _SWATCH = 10
 _TICKS = {True: Qt.CheckState.Checked, False: Qt.CheckState.Unchecked}
 
 
 class KeptList(QFrame):
-    """A tick overlays a measurement on the plots."""
+    """A tick overlays a measurement on the plots. `export` writes a sweep or a table to a file."""
 
-    def __init__(self, panel: "MeasuringPanel[Any]") -> None:
+    def __init__(self, session: MeasuringSession, export: Callable[[Any, Path], object]) -> None:
         super().__init__()
         self.setProperty("look", "card")
-        self._panel, self._kept = panel, panel.kept
+        self._session, self._kept, self._export = session, session.kept, export
         self._listed: list[Kept] = []
         self._described: dict[int, object] = {}
         self.tree = QTreeWidget(columnCount=2)
@@ -110,12 +109,12 @@ class KeptList(QFrame):
     def fill_menu(self, menu: QMenu) -> None:
         chosen = self.selected
         if len(chosen) == 1:
-            add_entry(menu, "Recall, with its dimensions", partial(self._panel.recall, chosen[0]))
+            add_entry(menu, "Recall, with its dimensions", partial(self._session.recall, chosen[0]))
             add_entry(menu, "Rename\tF2", self._rename)
             add_entry(menu, "Notes…", partial(self._edit_notes, chosen[0]))
             add_entry(menu, "Export S-parameters…", partial(self._export_sweep, chosen[0]))
         if chosen:
-            refit = partial(self._kept.edit, chosen, case=without_virtual(self._panel.case))
+            refit = partial(self._kept.edit, chosen, case=self._session.case.for_fit())
             add_entry(menu, "Fit again with the form's dimensions", refit)
             if any(entry.fitted for entry in chosen):
                 add_entry(menu, "Export permittivity…", partial(self._export_table, chosen))
@@ -157,12 +156,12 @@ class KeptList(QFrame):
         sweep = entry.measurement.sweep
         kinds = {"Touchstone": f"*.s{sweep.ports}p", "Table": "*.csv"}
         if path := dialogs.choose_target(self, "Export", kinds, file_name(entry.name)):
-            self._panel.export(sweep, path)
+            self._export(sweep, path)
 
     def _export_table(self, entries: list[Kept]) -> None:
         name = file_name(entries[0].name) if len(entries) == 1 else "kept"
         if path := dialogs.choose_target(self, "Export", {"Table": "*.csv"}, f"{name} eps"):
-            self._panel.export(table_maker(entries), path)
+            self._export(table_maker(entries), path)
 
     def _remove(self) -> None:
         if chosen := self.selected:

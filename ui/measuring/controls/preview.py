@@ -41,7 +41,7 @@ class PreviewDialog(QDialog):
         self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.chart = SmithChart("S11")
         self.chart.setMinimumSize(300, 280)
-        self.verdict = label(wrap=True)
+        self.summary = label(wrap=True)
         standard = QDialogButtonBox.StandardButton
         buttons = QDialogButtonBox(standard.Open | standard.Cancel)
         self.open_button = buttons.button(standard.Open)
@@ -53,7 +53,7 @@ class PreviewDialog(QDialog):
         layout.addWidget(row(self.text, self.chart, grow=self.text), 1)
         choices = ("Frequency in", self.unit, "Pairs are", self.form, "Reference", self.ohms)
         layout.addWidget(row(*choices, None))
-        layout.addWidget(self.verdict)
+        layout.addWidget(self.summary)
         layout.addWidget(buttons)
         self.resize(760, 470)
         buttons.accepted.connect(self.accept)
@@ -90,15 +90,15 @@ class PreviewDialog(QDialog):
         start, stop = (format_quantity(float(gigahertz[end]), "GHz") for end in (0, -1))
         largest = np.fmax.reduce(np.abs(reflection))
         warning = ", more than a passive sample reflects" if largest > _PASSIVE_LIMIT else ""
-        self.verdict.setText(
+        self.summary.setText(
             f"{len(gigahertz)} points from {start} to {stop}. |S11| reaches {largest:.3g}{warning}."
         )
-        set_look(self.verdict, "warning" if warning else "")
+        set_look(self.summary, "warning" if warning else "")
         self.open_button.setEnabled(True)
 
     def _refuse(self, error: InputError) -> None:
-        self.verdict.setText(sentence(error))
-        set_look(self.verdict, "error")
+        self.summary.setText(sentence(error))
+        set_look(self.summary, "error")
 
 
 def _look_at(path: Path, progress: Progress) -> tuple[str, tuple[str, str]]:

@@ -1,13 +1,12 @@
 """The editors of what is simulated: the virtual sample, and the sweep of the model alone."""
 
 from functools import partial
-from typing import Any
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from core.case import Frequencies
+from core.materials.dielectric import Dielectric
 from core.materials.presets import presets
-from core.measurement.case import Dielectric
 from ui.forms.editors import NumberEdit
 from ui.forms.form import CaseForm
 from ui.widgets import dialogs
@@ -21,7 +20,7 @@ class VirtualSample(QWidget):
 
     def __init__(self, form: CaseForm) -> None:
         super().__init__()
-        self._form = form
+        self._form, self._table = form, form.case.sample_table
         self.material = Choice({_OWN: None, **{name: name for name in presets()}})
         self.material.setAccessibleName("Virtual sample")
         self.material.setToolTip(tooltip("What is simulated. The fit is never told."))
@@ -41,23 +40,23 @@ class VirtualSample(QWidget):
         form.invalid.connect(self._mark)
 
     def show_sample(self, sample: Dielectric) -> None:
-        numbers: Any = presets()[sample.material] if sample.material else sample
+        numbers = presets()[sample.material].nominal if sample.material else dict(sample)
         self.material.set_value(sample.material)
         for key, editor in self.editors.items():
-            editor.set_value(getattr(numbers, key))
+            editor.set_value(numbers[key])
         self._mark()
 
     def _choose(self, material: str | None, *_: object) -> None:
-        numbers = {f"sample.{key}": editor.value for key, editor in self.editors.items()}
+        numbers = {f"{self._table}.{key}": editor.value for key, editor in self.editors.items()}
         if material is not None:
-            self._form.set_values({"sample.material": material})
-        elif numbers["sample.eps"] is not None:
+            self._form.set_values({f"{self._table}.material": material})
+        elif self.editors["eps"].value is not None:
             self._form.set_values(numbers)
 
     def _mark(self) -> None:
         faulty = self._form.error.key if self._form.error else ""
         for key, editor in self.editors.items():
-            set_look(editor, "invalid" if faulty == f"sample.{key}" else "")
+            set_look(editor, "invalid" if faulty == f"{self._table}.{key}" else "")
 
 
 def ask_sweep(parent: QWidget, sweep: Frequencies) -> Frequencies | None:

@@ -1,48 +1,45 @@
 """Which size of sample to cut: the predicted uncertainty against the size."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from PySide6.QtWidgets import QDialog, QVBoxLayout
+from PySide6.QtWidgets import QDialog, QVBoxLayout, QWidget
 
 from core.constants import GHZ
 from core.errors import InputError
-from core.workflows.advice import Advice, advise, dimensions
+from core.measurement.case import FixtureCase
+from core.workflows.advice import Advice, advise
 from ui.forms.editors import NumberEdit
+from ui.forms.form import CaseForm
 from ui.jobs import Job
 from ui.plots.curves import Axis, Curve
 from ui.plots.plot import Plot
 from ui.widgets.controls import Choice, button, label, row, sentence, set_look
 from ui.widgets.notices import StaleOverlay
 
-if TYPE_CHECKING:
-    from ui.panels.measuring import MeasuringPanel
-
 _AXES = Axis("u(ε′)", "%", log=True), Axis("u(tanδ)", log=True)
 
 
 class AdviceDialog(QDialog):
-    """Begins with the virtual sample and its band. A click in a plot picks the size to apply."""
+    """Begins with the sample and the band of `case`. A click in a plot picks the size to apply."""
 
-    def __init__(self, panel: "MeasuringPanel[Any]") -> None:
-        super().__init__(panel)
+    def __init__(self, parent: QWidget, form: CaseForm, case: FixtureCase) -> None:
+        super().__init__(parent)
         self.setWindowTitle("Advice on the sample's size")
-        self._panel = panel
+        self._form = form
         self.advice: Advice | None = None
         self._size_mm = 0.0
-        case = panel.feed.case
         band = case.sweep.hertz if case.sweep else np.array([GHZ])
         expected = complex(case.dielectric.permittivity(np.array([band.mean()]))[0])
         self.eps = NumberEdit(float(f"{expected.real:.3g}"))
         self.tan_delta = NumberEdit(abs(float(f"{expected.imag / expected.real:.2g}")))
         self.start = NumberEdit(float(band.min()) / GHZ, "GHz")
         self.stop = NumberEdit(float(band.max()) / GHZ, "GHz")
-        self.dimension = Choice({it.title: it.key for it in dimensions(case)})
+        self.dimension = Choice({it.title: it.key for it in case.sizes()})
         self.run_button = button("Predict", self.run, "primary")
         self.apply_button = button("Apply", self.apply, tip="Put this size in the form")
         self.apply_button.setEnabled(False)
-        self.verdict = label(wrap=True)
+        self.summary = label(wrap=True)
         self.plots = [Plot(Axis("Size", "mm", log=True), axis) for axis in _AXES]
         self.plots[0].link_x(self.plots[1])
         self.plots[0].marker_moved.connect(self._pick)
@@ -53,7 +50,7 @@ class AdviceDialog(QDialog):
         layout.addWidget(row("Vary", self.dimension, self.run_button, None))
         layout.addWidget(plots := row(*self.plots), 1)
         self._stale_overlay = StaleOverlay(plots)
-        layout.addWidget(self.verdict)
+        layout.addWidget(self.summary)
         layout.addWidget(row(None, self.apply_button, button("Close", self.reject)))
         self.resize(860, 520)
         self.job = Job(self, "Predicting")
@@ -75,20 +72,20 @@ class AdviceDialog(QDialog):
         except InputError as error:
             self._refuse(error)
             return
-        work = partial(advise, self._panel.case, *sample, band, self.dimension.value, None)
+        work = partial(advise, self._form.case, *sample, band, self.dimension.value, None)
         self._outdate()
         self.job.start(work, self._show, self._refuse)
 
     def apply(self) -> None:
         if self.advice is not None:
-            self._panel.form.set_values({self.advice.dimension.path: self._size_mm})
+            self._form.set_values({self.advice.dimension.path: self._size_mm})
             self.accept()
 
     def _outdate(self) -> None:
-        """The plots and the verdict are of other numbers than those above them."""
+        """The plots and the summary are of other numbers than those above them."""
         self.job.cancel()
         self.advice = None
-        self.verdict.clear()
+        self.summary.clear()
         self.apply_button.setText("Apply")
         self.apply_button.setEnabled(False)
         self._show_busy(False)
@@ -101,8 +98,8 @@ class AdviceDialog(QDialog):
             median = Curve(advice.sizes_mm, np.median(values, 1), "Median", style="line+points")
             worst = Curve(advice.sizes_mm, values.max(1), "Worst in the band", style="dashed")
             plot.set_curves([median, worst])
-        self.verdict.setText("\n".join(map(sentence, (advice.summary, *advice.warnings))))
-        set_look(self.verdict, "")
+        self.summary.setText("\n".join(map(sentence, (advice.summary, *advice.warnings))))
+        set_look(self.summary, "")
         self._pick(advice.sizes_mm[np.median(advice.eps_u_percent, axis=1).argmin()])
 
     def _pick(self, size_mm: float) -> None:
@@ -114,8 +111,8 @@ class AdviceDialog(QDialog):
             self.apply_button.setEnabled(True)
 
     def _refuse(self, error: InputError) -> None:
-        self.verdict.setText(sentence(error))
-        set_look(self.verdict, "error")
+        self.summary.setText(sentence(error))
+        set_look(self.summary, "error")
 
     def _show_busy(self, busy: bool) -> None:
         self.run_button.setText("Stop" if busy else "Predict")

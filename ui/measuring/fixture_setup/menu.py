@@ -1,45 +1,48 @@
-"""The Fixture menu: advice, calibration, and the fixtures saved under a name."""
+"""The Fixture menu: advice, characterisation, and the fixtures saved under a name."""
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QInputDialog, QMenu
+from PySide6.QtWidgets import QInputDialog, QMenu, QWidget
 
 from core.errors import InputError
 from core.measurement.case import FixtureCase
 from core.progress import Progress
 from core.workflows.characterisation_result import Characterisation
 from core.workflows.saved_fixtures import SavedFixture, delete_fixture, save_fixture, saved_fixtures
+from ui.forms.form import CaseForm
 from ui.jobs import Job
 from ui.measuring.fixture_setup.advice import AdviceDialog
 from ui.measuring.fixture_setup.wizard import FixtureWizard
+from ui.measuring.session.session import MeasuringSession
 from ui.widgets import dialogs
 from ui.widgets.controls import add_entry, menu_button, sentence
-
-if TYPE_CHECKING:
-    from ui.panels.measuring import MeasuringPanel
+from ui.widgets.notices import Notices
 
 
 class FixtureMenu(QObject):
-    """The wizard is kept when it is closed, so that its standards are not lost."""
+    """The wizard is kept when it is closed, so that its samples are not lost."""
 
-    def __init__(self, panel: "MeasuringPanel[Any]") -> None:
-        super().__init__(panel)
-        self._panel = panel
+    def __init__(
+        self, parent: QWidget, session: MeasuringSession, form: CaseForm, notices: Notices
+    ) -> None:
+        super().__init__(parent)
+        self._parent, self._session, self._form, self._notices = parent, session, form, notices
         self.saved: list[SavedFixture] = []
         self.wizard: FixtureWizard | None = None
         self.advice: AdviceDialog | None = None
         self.button = menu_button("Fixture", self.fill)
         self._job = Job(self)
-        panel.form.changed.connect(self._note_fixture)
+        form.changed.connect(self._note_fixture)
         self._job.start(self._list, self._take)
 
     def fill(self, menu: QMenu) -> None:
-        add_entry(menu, "Advice on the sample's size…", self.show_advice)
-        add_entry(menu, "Calibrate the fixture…", self.show_wizard)
-        add_entry(menu, "Save this fixture as…", partial(self._ask_name, self._panel.case))
+        if self._form.case.sizes():
+            add_entry(menu, "Advice on the sample's size…", self.show_advice)
+        if self._form.case.characterisation_hint:
+            add_entry(menu, "Characterise the fixture…", self.show_wizard)
+        add_entry(menu, "Save this fixture as…", partial(self._ask_name, self._form.case))
         if self.saved:
             menu.addSeparator()
             for fixture in self.saved:
@@ -52,16 +55,16 @@ class FixtureMenu(QObject):
         if self.advice is not None:
             self.advice.reject()
             self.advice.deleteLater()
-        self.advice = AdviceDialog(self._panel)
+        self.advice = AdviceDialog(self._parent, self._form, self._session.feed.case)
         self.advice.show()
 
     def show_wizard(self) -> None:
-        if self.wizard is not None and not self.wizard.standards.standards:
+        if self.wizard is not None and not self.wizard.collector.samples:
             self.wizard.reject()  # begin afresh: the form may hold another fixture by now
             self.wizard.deleteLater()
             self.wizard = None
         if self.wizard is None:
-            self.wizard = FixtureWizard(self._panel)
+            self.wizard = FixtureWizard(self._parent, self._session, self._form)
             self.wizard.save_wanted.connect(self._ask_name)
         self.wizard.show()
         self.wizard.raise_()
@@ -73,7 +76,7 @@ class FixtureMenu(QObject):
         self._change(partial(save_fixture, name, source))
 
     def _ask_name(self, source: FixtureCase | Characterisation) -> None:
-        dialog = QInputDialog(self._panel)
+        dialog = QInputDialog(self._parent)
         dialog.setWindowTitle("Save the fixture")
         dialog.setLabelText("Its name, such as its serial number")
         if dialogs.run_dialog(dialog):
@@ -82,7 +85,7 @@ class FixtureMenu(QObject):
 
     def _use(self, fixture: SavedFixture) -> None:
         try:
-            self._panel.form.set_case(fixture.applied_to(self._panel.case))
+            self._form.set_case(fixture.applied_to(self._form.case))
         except InputError as error:
             self._refuse(error)
 
@@ -92,7 +95,7 @@ class FixtureMenu(QObject):
 
     def _confirm(self, verb: str, name: str) -> bool:
         question = f"{verb} the saved fixture “{name}”?"
-        return dialogs.ask(self._panel, question, "", (verb, "Cancel")) == verb
+        return dialogs.ask(self._parent, question, "", (verb, "Cancel")) == verb
 
     def _change(self, change: Callable[[], object]) -> None:
         def work(progress: Progress) -> list[SavedFixture]:
@@ -102,7 +105,7 @@ class FixtureMenu(QObject):
         self._job.start(work, self._take, self._refuse, interrupt=False)
 
     def _list(self, progress: Progress) -> list[SavedFixture]:
-        return saved_fixtures(self._panel.kind)
+        return saved_fixtures(self._session.case.kind)
 
     def _take(self, saved: list[SavedFixture]) -> None:
         self.saved = saved
@@ -110,15 +113,15 @@ class FixtureMenu(QObject):
 
     def _note_fixture(self) -> None:
         """Say which saved fixture the form holds, above all if simulated data made it."""
-        found = next((it for it in self.saved if it.matches(self._panel.case)), None)
+        found = next((it for it in self.saved if it.matches(self._form.case)), None)
         notes = []
         if found is not None:
-            how = "saved" if found.residual_after is None else "calibrated"
+            how = "saved" if found.residual_after is None else "characterised"
             mark = " from SIMULATED data" if found.simulated else ""
             notes.append(
                 f"This is the fixture “{found.name}”, {how} on {found.time:%Y-%m-%d}{mark}"
             )
-        self._panel.notices.post("fixture", notes, "note")
+        self._notices.post("fixture", notes, "note")
 
     def _refuse(self, error: InputError) -> None:
-        dialogs.tell(self._panel, sentence(error))
+        dialogs.tell(self._parent, sentence(error))

@@ -1,8 +1,7 @@
-"""Calibrates the fixture: fits its own dimensions to measurements of known contents."""
+"""Characterises the fixture: fits its own dimensions to measurements of known contents."""
 
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from PySide6.QtCore import Qt, QTimer, Signal
@@ -13,52 +12,52 @@ from core.errors import InputError
 from core.sweep import SIMULATED_REMARK
 from core.table import Table
 from core.units import unit_of
-from core.workflows.characterisation import adjustable, characterise
+from core.workflows.characterisation import characterise
 from core.workflows.characterisation_result import Characterisation
+from ui.forms.form import CaseForm
 from ui.jobs import Job
-from ui.measuring.fixture_setup.standards import Standards
+from ui.measuring.fixture_setup.known_samples import SampleCollector
 from ui.measuring.session.scene import SIMULATED
+from ui.measuring.session.session import MeasuringSession
 from ui.plots.curves import FREQUENCY, Axis, Curve
 from ui.plots.plot import Plot
 from ui.plots.table import TableView
 from ui.widgets.controls import GAP, button, column, label, row, sentence, set_look
 from ui.widgets.notices import StaleOverlay
 
-if TYPE_CHECKING:
-    from ui.panels.measuring import MeasuringPanel
-
-_HINT = "Add the empty fixture and any known samples. For a chamber, try heights of 1, 3 and 8 mm."
 _PROGRESS_MS = 200
 
 
 class FixtureWizard(QDialog):
-    """Three steps on one page. `save_wanted` fires with the calibration to save under a name."""
+    """Three steps on one page. `save_wanted` fires with a characterisation to save."""
 
     save_wanted = Signal(object)
 
-    def __init__(self, panel: "MeasuringPanel[Any]") -> None:
-        super().__init__(panel)
-        self.setWindowTitle("Calibrate the fixture")
-        self._panel = panel
+    def __init__(self, parent: QWidget, session: MeasuringSession, form: CaseForm) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Characterise the fixture")
+        self._form = form
         self.characterisation: Characterisation | None = None
-        self.job = Job(self, "Calibrating the fixture")
-        self.standards = Standards(panel)
+        self.job = Job(self, "Characterising the fixture")
+        self.collector = SampleCollector(session)
         self.numbers = QListWidget()
         self.numbers.setAccessibleName("Numbers to fit")
-        for influence in sorted(adjustable(panel.case), key=lambda it: not it.adjust):
+        for influence in sorted(
+            form.case.influences("fixture"), key=lambda it: not it.characterised
+        ):
             item = QListWidgetItem(influence.title, self.numbers)
             item.setData(Qt.ItemDataRole.UserRole, influence.key)
             states = Qt.CheckState
-            item.setCheckState(states.Checked if influence.adjust else states.Unchecked)
+            item.setCheckState(states.Checked if influence.characterised else states.Unchecked)
         self.fit_button = button("Fit", self.fit, "primary")
         self.apply_button = button("Apply", self.apply, tip="Put the fitted numbers in the form")
         self.save_button = button("Apply and save…", self._save)
         self.table = TableView()
         self.plot = Plot(FREQUENCY, Axis("Residual in S", log=True))
-        self.verdict = label(wrap=True)
+        self.summary = label(wrap=True)
         self._lay_out()
-        self.standards.changed.connect(self._outdate)
-        self.standards.failed.connect(self._refuse)
+        self.collector.changed.connect(self._outdate)
+        self.collector.failed.connect(self._refuse)
         self.numbers.itemChanged.connect(self._outdate)
         self.job.busy_changed.connect(self._show_busy)
         self._ticker = QTimer(self, interval=_PROGRESS_MS)
@@ -74,7 +73,7 @@ class FixtureWizard(QDialog):
         items = map(self.numbers.item, range(self.numbers.count()))
         ticked = (item for item in items if item.checkState() == Qt.CheckState.Checked)
         keys = [item.data(Qt.ItemDataRole.UserRole) for item in ticked]
-        work = partial(characterise, self._panel.case, list(self.standards.standards), keys)
+        work = partial(characterise, self._form.case, list(self.collector.samples), keys)
         self._outdate()
         self.job.start(work, self._show, self._refuse)
 
@@ -83,7 +82,7 @@ class FixtureWizard(QDialog):
         if self.characterisation is None:
             return None
         try:
-            self._panel.form.set_case(replace(self.characterisation, entered=self._panel.case).case)
+            self._form.set_case(replace(self.characterisation, entered=self._form.case).case)
         except InputError as error:
             self._refuse(error)
             return None
@@ -96,19 +95,19 @@ class FixtureWizard(QDialog):
     def _lay_out(self) -> None:
         self.numbers.setMaximumHeight(8 * self.fontMetrics().lineSpacing())
         left = column(
-            label("1. Measure standards", "heading"),
-            label(_HINT, "muted", wrap=True),
-            self.standards,
+            label("1. Measure known samples", "heading"),
+            label(self._form.case.characterisation_hint, "muted", wrap=True),
+            self.collector,
             label("2. Choose what to fit", "heading"),
             self.numbers,
             self.fit_button,
-            grow=self.standards,
+            grow=self.collector,
         )
         results: QWidget = column(self.table, self.plot)
         self._stale_overlay = StaleOverlay(results)
         buttons = row(None, self.apply_button, self.save_button, button("Close", self.reject))
         right = column(
-            label("3. Check and apply", "heading"), results, self.verdict, buttons, grow=results
+            label("3. Check and apply", "heading"), results, self.summary, buttons, grow=results
         )
         layout = QHBoxLayout(self)
         layout.setSpacing(2 * GAP)
@@ -119,9 +118,9 @@ class FixtureWizard(QDialog):
     def _outdate(self) -> None:
         self.job.cancel()
         self.characterisation = None
-        self.verdict.clear()
+        self.summary.clear()
         self._stale_overlay.set_reason(
-            "Press Fit" if self.standards.standards else "Add standards first"
+            "Press Fit" if self.collector.samples else "Add known samples first"
         )
         self._show_busy(self.job.busy)
 
@@ -149,23 +148,23 @@ class FixtureWizard(QDialog):
             f"{characterisation.residual_before:.2g} to {characterisation.residual_after:.2g}"
         )
         lines = (f"The residual in S goes from {residuals}", *characterisation.warnings)
-        self.verdict.setText("\n".join(map(sentence, lines)))
-        set_look(self.verdict, "warning" if characterisation.warnings else "good")
+        self.summary.setText("\n".join(map(sentence, lines)))
+        set_look(self.summary, "warning" if characterisation.warnings else "good")
         self._stale_overlay.set_reason("")
 
     def _refuse(self, error: InputError) -> None:
-        self.verdict.setText(sentence(error))
-        set_look(self.verdict, "error")
-        if self.characterisation is None and self.standards.standards:
+        self.summary.setText(sentence(error))
+        set_look(self.summary, "error")
+        if self.characterisation is None and self.collector.samples:
             self._stale_overlay.set_reason("Press Fit")
 
     def _show_busy(self, busy: bool) -> None:
         self.fit_button.setText("Stop" if busy else "Fit")
-        self.fit_button.setEnabled(bool(self.standards.standards))
+        self.fit_button.setEnabled(bool(self.collector.samples))
         for widget in (self.apply_button, self.save_button):
             widget.setEnabled(self.characterisation is not None)
         (self._ticker.start if busy else self._ticker.stop)()
-        if not busy and self._stale_overlay.reason.endswith("%"):
+        if not busy and self.characterisation is None and self.collector.samples:
             self._stale_overlay.set_reason("Press Fit")
 
     def _show_progress(self) -> None:

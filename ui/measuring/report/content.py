@@ -6,15 +6,16 @@ from datetime import datetime
 
 import numpy as np
 
-from core import __version__
 from core.constants import GHZ
 from core.errors import InputError
 from core.measurement.case import FixtureCase
-from core.measurement.result import EXPLANATIONS, FitResult, Flag
+from core.measurement.flags import EXPLANATIONS, Flag
+from core.measurement.result import FitResult
 from core.measurement.uncertainty.budget import Budget
 from core.measurement.uncertainty.rounding import loss_text, with_uncertainty
 from core.sweep import SIMULATED_REMARK, Sweep
 from core.units import format_number, format_quantity, unit_of
+from core.version import __version__
 from core.workflows.saved_fixtures import saved_fixtures
 from ui.measuring.report.document import (
     Document,
@@ -32,7 +33,7 @@ from ui.measuring.views.spectra import Quantity
 from ui.widgets.controls import sentence
 
 _LISTED_POINTS = 11
-_NOT_FIXTURE = ("format", "kind", "sweep", "fit", "uncertainty", "sample")
+_NOT_FIXTURE = ("format", "kind", "sweep", "fit", "uncertainty")
 _CORRECTION = {
     True: "The analyser's own correction was on",
     False: "None: the analyser's correction was OFF",
@@ -137,8 +138,7 @@ def _warnings(sweep: Sweep, result: FitResult) -> list[str]:
 
 def _dimensions(case: FixtureCase) -> str:
     uncertainties = {
-        influence.path: influence.standard_uncertainty
-        for influence in case.uncertainties.influences()
+        influence.path: influence.standard_uncertainty for influence in case.influences()
     }
     rows = [("Quantity", "Value", "Uncertainty")]
     for path, caption, value in _entered(case):
@@ -151,15 +151,18 @@ def _dimensions(case: FixtureCase) -> str:
 
 def _entered(case: FixtureCase) -> Iterator[tuple[str, str, object]]:
     """The key, caption and value of the sample's dimensions, then of all about the fixture."""
-    for name in ("sample", *(name for name in type(case).model_fields if name not in _NOT_FIXTURE)):
+    tables = (name for name in type(case).model_fields if name not in _NOT_FIXTURE)
+    for name in dict.fromkeys((case.sample_table, *tables)):
         if (section := getattr(case, name)) is None:
             continue
+        entered = section.model_dump(exclude_none=True, exclude_defaults=name == case.sample_table)
+        uncertain = {it.path for it in case.influences()}
         for key, value in section.model_dump(exclude_none=True).items():
-            caption = type(section).model_fields[key].title
-            if name != "sample":
-                yield f"{name}.{key}", caption, value
-            elif unit_of(key) == "mm":  # What else it holds is for simulating.
-                yield f"{name}.{key}", f"Sample {caption.lower()}", value
+            path, caption = f"{name}.{key}", type(section).model_fields[key].title
+            if name != case.sample_table:
+                yield path, caption, value
+            elif path not in case.material_keys() and (key in entered or path in uncertain):
+                yield path, f"Sample {caption[0].lower()}{caption[1:]}", value
 
 
 def _origin(case: FixtureCase, sweep: Sweep, result: FitResult) -> list[tuple[str, str]]:
@@ -175,7 +178,7 @@ def _origin(case: FixtureCase, sweep: Sweep, result: FitResult) -> list[tuple[st
         ("Fitted", f"{len(frequency)} points, {band}"),
         ("Fit settings", ", ".join(f"{key} = {value}" for key, value in settings.items())),
         ("Analyser calibration", sweep.calibration or _CORRECTION[sweep.corrected]),
-        ("Fixture calibration", _characterisation(case)),
+        ("Fixture characterisation", _characterisation(case)),
     ]
     return [row for row in rows if row[1]]
 
@@ -195,10 +198,10 @@ def _characterisation(case: FixtureCase) -> str:
 
 
 def _budget(budget: Budget, point: int) -> str:
-    if not np.isfinite(budget.eps_u[point]):
+    if not np.isfinite(budget.real_u[point]):
         return paragraph("The fit found no permittivity at this frequency.", "warning")
-    rows = [(it.cause, it.eps_u, it.tan_delta_u) for it in budget.shares(point)]
-    rows.append(("Combined", budget.eps_u[point], budget.tan_delta_u[point]))
+    rows = [(it.cause, it.real_u, it.loss_tangent_u) for it in budget.shares(point)]
+    rows.append(("Combined", budget.real_u[point], budget.loss_tangent_u[point]))
     texts = [
         (cause, *(format_number(float(u), 2) for u in uncertainties))
         for cause, *uncertainties in rows

@@ -1,19 +1,16 @@
-"""Where a panel's sweeps come from, and its turn at the analyser that all panels share."""
+"""Where a panel's sweeps come from."""
 
 from collections.abc import Callable
 from enum import Enum
 from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QWidget
 
 from core.measurement.case import FixtureCase
 from core.sweep import Sweep
 from instruments.acquisition import State
-from instruments.settings import SweepSettings
-from ui.analyser.connect_dialog import ConnectDialog
-from ui.analyser.connection import Bench, Capture
-from ui.workspace import Service, Workspace
+from ui.analyser.claim import Claim
+from ui.analyser.connection import Capture, Connection
 
 
 class Source(Enum):
@@ -32,12 +29,6 @@ class Source(Enum):
         return self in (Source.SIMULATOR, Source.MODEL)
 
 
-class _Turns(Service):
-    """`taken` fires with the feed that now has the analyser."""
-
-    taken = Signal(object)
-
-
 class Feed(QObject):
     """Passes on the analyser's sweeps from a Start or Single of this panel until they end.
 
@@ -50,6 +41,7 @@ class Feed(QObject):
         swept: Fires with the newest sweep.
         changed: The source, or the state of the analyser, has changed.
         ended: A run or a single sweep is over.
+        connection_wanted: A real analyser was asked for, and none is connected.
     """
 
     started = Signal(bool)
@@ -58,50 +50,46 @@ class Feed(QObject):
     swept = Signal(object)
     changed = Signal()
     ended = Signal()
+    connection_wanted = Signal()
 
     def __init__(
         self,
-        panel: QWidget,
-        workspace: Workspace,
+        parent: QObject,
+        connection: Connection,
         case: FixtureCase,
-        ports: Callable[[], int],
         record: Callable[[Sweep, Sweep | None], object],
     ) -> None:
         """`record` is called with every sweep and any uncorrected one, in the analyser's thread."""
-        super().__init__(panel)
+        super().__init__(parent)
         self.source = Source.MODEL
-        self.case = case
-        self.bench = workspace.service(Bench)
-        self._calibration = self.bench.calibration
-        self._ports, self._record = ports, record
-        self._running = self._single = self.awaiting = False
+        self.case, self.connection = case, connection
+        self.awaiting = False
+        self._calibration = connection.calibration
         self._uncorrected: WeakKeyDictionary[Sweep, Sweep] = WeakKeyDictionary()
-        self._turns = workspace.service(_Turns)
-        self._turns.taken.connect(self._give_way)
-        self.bench.swept.connect(self._take)
-        self.bench.changed.connect(self._follow_bench)
-        self.bench.failed.connect(self._failed)
-        self.bench.add_recorder(self._recorder)
+        self._claim = Claim(self, connection, lambda it: record(it.sweep, it.uncorrected))
+        self._claim.swept.connect(self._take)
+        self._claim.ended.connect(self._ended)
+        connection.changed.connect(self._follow_connection)
 
     @property
     def running(self) -> bool:
-        return self._running
+        return self._claim.running
 
     @property
     def listening(self) -> bool:
         """Whether a sweep is on its way to this panel."""
-        return self._running or self._single
+        return self._claim.active
 
     @property
     def recovering(self) -> bool:
-        return self.listening and self.bench.status.state is State.RECOVERING
+        return self.listening and self.connection.status.state is State.RECOVERING
 
     def uncorrected(self, sweep: Sweep | None) -> Sweep | None:
         """The sweep as the analyser gave it, if our own calibration has been applied since."""
         return self._uncorrected.get(sweep) if sweep else None
 
     def note_uncorrected(self, sweep: Sweep, uncorrected: Sweep | None) -> None:
-        if uncorrected is not None and uncorrected is not sweep:
+        if uncorrected is not None:
             self._uncorrected[sweep] = uncorrected
 
     def use(self, source: Source) -> None:
@@ -112,94 +100,58 @@ class Feed(QObject):
 
     def start(self, source: Source | None = None, single: bool = False) -> None:
         """Sweep. With no source named: with the real analyser if there is one, else simulated."""
-        real = self.bench.connected and not self.bench.simulated
+        real = self.connection.real
         if source is None:
             source = Source.ANALYSER if real or self.source is Source.ANALYSER else Source.SIMULATOR
         if source is Source.ANALYSER and not real:
-            self.connect_analyser()
+            self.connection_wanted.emit()
             return
-        self._turns.taken.emit(self)
-        self._running = self._single = False
-        other_source, self.source = source is not self.source, source
-        if source is Source.SIMULATOR:
-            self.bench.simulate(self.case)
-        else:
-            self._configure_ports()
-        (self.bench.single if single else self.bench.start)()
-        self._running, self._single = not single, single
-        self.awaiting = True
+        other_source = source is not self.source
+        simulated = self.case if source is Source.SIMULATOR else None
+        self._claim.start(self.case.ports_needed, simulated, single)
+        self.source, self.awaiting = source, True
         self.started.emit(other_source)
         self.changed.emit()
 
+    def start_connected(self) -> None:
+        """Sweep with whichever analyser is connected, if any is."""
+        if self.connection.connected:
+            self.start(Source.ANALYSER if self.connection.real else Source.SIMULATOR)
+
     def stop(self) -> None:
-        if self.listening:
-            self.bench.stop()
-            self._end()
+        self._claim.stop()
 
     def follow_case(self, case: FixtureCase) -> None:
         """The simulator takes the new sample and dimensions, and sweeps them at least once."""
         self.case = case
         if self.source is Source.SIMULATOR:
-            self.start(Source.SIMULATOR, single=not self._running)
+            self.start(Source.SIMULATOR, single=not self.running)
         elif self.listening:
-            self._configure_ports()
-
-    def connect_analyser(self) -> None:
-        """Open the connect dialog, and start if it ends with a connection."""
-        self.bench.commands.show(ConnectDialog).accepted.connect(self._start_connected)
-        self.changed.emit()
+            self._claim.require_ports(case.ports_needed)
 
     def shut_down(self) -> None:
         self.stop()
-        self.bench.remove_recorder(self._recorder)
         self.blockSignals(True)
 
-    def _configure_ports(self) -> None:
-        if self.bench.status.settings.ports != self._ports():
-            self.bench.configure(SweepSettings(ports=self._ports()))
-
-    def _start_connected(self) -> None:
-        if self.bench.connected:
-            self.start(Source.SIMULATOR if self.bench.simulated else Source.ANALYSER)
-
-    def _recorder(self, capture: Capture) -> None:
-        if self.listening:
-            self._record(capture.sweep, None if capture.raw is capture.sweep else capture.raw)
-
     def _take(self, capture: Capture) -> None:
-        if self.listening:
-            self.note_uncorrected(capture.sweep, capture.raw)
-            self.awaiting = False
-            self.swept.emit(capture.sweep)
-            if self._single:
-                self._end()
+        self.note_uncorrected(capture.sweep, capture.uncorrected)
+        self.awaiting = False
+        self.swept.emit(capture.sweep)
 
-    def _follow_bench(self) -> None:
-        real = self.bench.connected and not self.bench.simulated
-        if (self._running and not self.bench.live) or not self.bench.connected:
-            self._end()
-        if self.bench.calibration is not self._calibration:
-            self._calibration = self.bench.calibration
+    def _follow_connection(self) -> None:
+        if self.connection.calibration is not self._calibration:
+            self._calibration = self.connection.calibration
             if self.source.sweeps and not self.listening:
                 self.recalibrated.emit()
         if self.recovering:
             self.awaiting = True
             self.interrupted.emit()
-        if real and self.source is Source.SIMULATOR:
+        if self.connection.real and self.source is Source.SIMULATOR:
             # Connected from the menu: an edit of the form must not bring the simulator back.
             self.source = Source.ANALYSER
         self.changed.emit()
 
-    def _failed(self) -> None:
-        if self._single:
-            self._end()
-
-    def _give_way(self, feed: "Feed") -> None:
-        if feed is not self:
-            self._end()
-
-    def _end(self) -> None:
-        if self.listening:
-            self._running = self._single = self.awaiting = False
-            self.ended.emit()
-            self.changed.emit()
+    def _ended(self) -> None:
+        self.awaiting = False
+        self.ended.emit()
+        self.changed.emit()

@@ -1,30 +1,23 @@
-"""Fits sweeps for a panel's worker threads. There are no widgets here."""
+"""Fits sweeps for a panel's worker threads."""
 
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from core.arrays import ComplexArray
-from core.case import sweep_of
 from core.files.tables import with_remarks
-from core.keys import value_at, with_value
 from core.measurement.case import FixtureCase
 from core.measurement.fixture import Fixture
 from core.measurement.result import FitResult
-from core.problems import make_case, make_fixture
 from core.progress import Progress, part
 from core.sweep import Sweep
 from core.table import Table
-from core.workflows.batch import case_remark
-
-MATERIAL_KEYS = ("sample.material", "sample.eps", "sample.tan_delta")
-VIRTUAL_KEYS = (*MATERIAL_KEYS, "sweep")
-"""What a case needs to be simulated, and a fit ignores."""
+from core.workflows.fitting import make_fixture
+from core.workflows.simulation import ideal_sweep
 
 _FIXTURES_KEPT = 4
 _LOCK_POLL_S = 0.05
@@ -32,7 +25,7 @@ _LOCK_POLL_S = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """A whole sweep, the case it was fitted with, and the model's S at the result's points."""
+    """A whole sweep, the case it was fitted with, and the model's S at `result.sweep`."""
 
     case: FixtureCase
     sweep: Sweep
@@ -50,27 +43,7 @@ class Fitted:
 
     def table(self, name: str | None = None) -> Table:
         """One of the result's tables, headed by the dimensions that it was fitted with."""
-        return with_remarks(self.result.table(name), [case_remark(self.case)])
-
-
-@lru_cache(maxsize=16)
-def without_virtual(case: FixtureCase) -> Any:
-    """The case as the fit sees it, so that swapping the virtual sample builds no new model."""
-    tables = case.to_dict()
-    for key in VIRTUAL_KEYS:
-        tables = with_value(tables, key, None)
-    return make_case(tables)
-
-
-def with_virtual(case: FixtureCase, donor: FixtureCase) -> Any:
-    """The case with the donor's material and sweep, where it has none of its own."""
-    tables, lent = case.to_dict(), donor.to_dict()
-    if case.dielectric.material is None and case.dielectric.eps is None:
-        for key in MATERIAL_KEYS:
-            tables = with_value(tables, key, value_at(lent, key))
-    if case.sweep is None:
-        tables = with_value(tables, "sweep", lent.get("sweep"))
-    return make_case(tables)
+        return with_remarks(self.result.table(name), [self.case.remark()])
 
 
 class Fitter:
@@ -84,7 +57,7 @@ class Fitter:
     def fixture(self, case: FixtureCase, progress: Progress) -> Iterator[Fixture]:
         progress(0.0, "Loading the model")
         with self._guard:
-            fixture, lock = self._entry(without_virtual(case))
+            fixture, lock = self._entry(case.for_fit())
         while not lock.acquire(timeout=_LOCK_POLL_S):
             progress(0.0, "Waiting for the model")
         try:
@@ -96,16 +69,10 @@ class Fitter:
         with self.fixture(case, progress) as fixture:
             return fitted_by(fixture, sweep, fixture.fit(sweep, progress))
 
-    def compute(self, case: FixtureCase, progress: Progress) -> Sweep:
-        """What a perfect analyser would measure of the case's own sample."""
-        frequency = sweep_of(case.sweep)
-        with self.fixture(case, progress) as fixture:
-            fixture.prepare(frequency, progress)
-            s = fixture.scattering(frequency, case.dielectric.permittivity(frequency))
-        return Sweep(frequency, s, source="Wavebench's model of the fixture", simulated=True)
-
     def fit_computed(self, case: FixtureCase, progress: Progress) -> Fitted:
-        sweep = self.compute(case, part(progress, 0, 0.7))
+        """Fit what an ideal analyser would measure of the case's own sample."""
+        with self.fixture(case, progress) as fixture:
+            sweep = ideal_sweep(fixture, case, part(progress, 0, 0.7))
         return self.fit(case, sweep, part(progress, 0.7, 1))
 
 

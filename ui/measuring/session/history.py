@@ -1,4 +1,4 @@
-"""The permittivity of a run against time, in bounded memory. There are no widgets here."""
+"""The permittivity of a run against time, in bounded memory."""
 
 from datetime import datetime
 from typing import NamedTuple

@@ -6,16 +6,13 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QWidget
 from shiboken6 import isValid
 
 from core.measurement.case import FixtureCase
 from core.progress import Progress
 from core.workflows.batch import FileFit, fit_files, read_file
 from ui.jobs import Job, call_on_gui
-from ui.measuring.controls.preview import PreviewDialog
 from ui.measuring.session.fitting import Fitted, Fitter, fitted_by
-from ui.widgets import dialogs
 
 
 class Intake(QObject):
@@ -25,23 +22,23 @@ class Intake(QObject):
         opened: Fires with the sweep to show: the only one, or the last of a batch.
         fitted: Fires with the name and the `Fitted` of each file of a batch.
         refused: Fires with all that has gone wrong since files were last offered.
+        unclear: Fires with files that do not say what their numbers mean, and the function that
+            reads them again, given Touchstone options.
     """
 
     opened = Signal(object)
     fitted = Signal(str, object)
     refused = Signal(object)
+    unclear = Signal(object, object)
 
-    def __init__(self, panel: QWidget, fitter: Fitter, case: Callable[[], FixtureCase]) -> None:
-        super().__init__(panel)
-        self._panel, self._fitter, self._case = panel, fitter, case
+    def __init__(self, parent: QObject, fitter: Fitter, case: Callable[[], FixtureCase]) -> None:
+        super().__init__(parent)
+        self._fitter, self._case = fitter, case
         self._queue: deque[tuple[Sequence[Path], str, bool]] = deque()
         self._faults: list[str] = []
         self.job = Job(self, "Reading")
         self.job.cancelled.connect(self._queue.clear)
         self.job.busy_changed.connect(self._next)
-
-    def ask(self) -> None:
-        self.open(dialogs.choose_files(self._panel, "Open data", dialogs.DATA_FILES, many=True))
 
     def open(self, paths: Sequence[Path]) -> None:
         if paths:
@@ -83,11 +80,8 @@ class Intake(QObject):
         if good := [file.sweep for file in clear if not file.error]:
             self.opened.emit(good[-1])
         if unclear := [file.path for file in files if file.unclear]:
-            dialog = PreviewDialog(self._panel, unclear)
-            dialog.accepted.connect(lambda: self._read_again(unclear, dialog.options, batch))
-            dialog.finished.connect(dialog.deleteLater)
-            dialog.open()
+            self.unclear.emit(unclear, partial(self._read_again, unclear, batch))
 
-    def _read_again(self, paths: Sequence[Path], options: str, batch: bool) -> None:
+    def _read_again(self, paths: Sequence[Path], batch: bool, options: str) -> None:
         self._queue.appendleft((paths, options, batch))
         self._next()

@@ -16,7 +16,7 @@ from core.measurement.case import FixtureCase
 from core.progress import Progress
 from core.sweep import Sweep
 from core.table import Table
-from core.workflows.batch import case_remark, stack_results
+from core.workflows.batch import stack_results
 from ui.jobs import Job
 from ui.measuring.session.fitting import Fitted, Fitter
 from ui.measuring.session.scene import PRESENT, Layer
@@ -146,10 +146,10 @@ def table_maker(entries: Sequence[Kept]) -> Callable[[], Table]:
     notes += [
         f"{entry.name}: left out, since it has no fit" for entry in entries if not entry.fitted
     ]
-    cases = [(entry.name, entry.measurement.case) for entry in entries]
+    cases = [(entry.name, entry.fitted.case) for entry in entries if entry.fitted]
 
     def make() -> Table:
-        remarks = [f"{name}: {case_remark(case)}" for name, case in cases]
+        remarks = [f"{name}: {case.remark()}" for name, case in cases]
         return with_remarks(stack_results(results, "name"), [*remarks, *notes])
 
     return make

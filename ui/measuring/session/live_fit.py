@@ -11,7 +11,7 @@ from core.measurement.case import FixtureCase
 from core.progress import Progress
 from core.sweep import Sweep
 from ui.jobs import Job, Work
-from ui.measuring.session.fitting import Fitted, Fitter, without_virtual
+from ui.measuring.session.fitting import Fitted, Fitter
 from ui.measuring.session.history import History
 from ui.measuring.session.logger import Logger
 
@@ -108,12 +108,12 @@ class LiveFit(QObject):
         if self._waiting is not None:
             case, work = self._waiting
             free = not self.job.busy and not self._painting.isActive()
-            if free or self._asked != without_virtual(case):
+            if free or self._asked != case.for_fit():
                 self._waiting = None
                 self._start(case, work, swept=True)
 
     def _start(self, case: FixtureCase, work: Work[Fitted], swept: bool) -> None:
-        self._asked = without_virtual(case)
+        self._asked = case.for_fit()
         self.job.start(work, partial(self._done, swept), self._fail)
 
     def _done(self, swept: bool, fitted: Fitted) -> None:

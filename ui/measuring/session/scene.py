@@ -4,10 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from core.measurement.result import EXPLANATIONS, Flag, flag_names
-from core.sweep import SIMULATED_REMARK
+from core.measurement.flags import EXPLANATIONS, Flag, flag_names
 from ui.measuring.session.fitting import Fitted
-from ui.plots.figure import Figure
 
 SIMULATED = "SIMULATED"
 PRESENT = "Present"
@@ -38,15 +36,6 @@ class Scene:
     def layers(self) -> list[Layer]:
         """The present result first. It needs no name while it is alone."""
         return [Layer(PRESENT if self.overlays else "", 0, self.present), *self.overlays]
-
-
-def mark_origin(figure: Figure, layers: Sequence[Layer]) -> None:
-    """Make the figure say where its data came from, on screen and in whatever it exports."""
-    simulated = any(layer.fitted.sweep.simulated for layer in layers)
-    remarks = [SIMULATED_REMARK] if simulated else []
-    for name, _, fitted in layers:
-        remarks += [f"{name}: {line}" if name else line for line in fitted.sweep.provenance()]
-    figure.set_provenance(tuple(dict.fromkeys(remarks)), SIMULATED if simulated else "")
 
 
 def flag_words(flags: int) -> str:

@@ -6,7 +6,8 @@ from PySide6.QtWidgets import QWidget
 from core.measurement.uncertainty.budget import Budget
 from core.table import Table
 from ui.forms.form import CaseForm
-from ui.measuring.session.scene import Layer, Scene, mark_origin
+from ui.measuring.session.scene import Layer, Scene
+from ui.measuring.views.provenance import mark_origin
 from ui.plots.table import TableView
 from ui.widgets.controls import Choice, button, label, row, stack
 
@@ -24,9 +25,9 @@ class BudgetView(QWidget):
         self.place.setAccessibleName("Where the budget holds")
         self.place.chosen.connect(self._fill)
         self.edit_button = button("", self._edit, tip="Standard uncertainties, in the form")
-        self.verdict = label(wrap=True)
+        self.summary = label(wrap=True)
         self.table = TableView(digits=2)
-        stack(self, row(self.place, None, self.edit_button), self.verdict, self.table)
+        stack(self, row(self.place, None, self.edit_button), self.summary, self.table)
 
     def show_scene(self, scene: Scene) -> None:
         self._scene = scene
@@ -36,11 +37,11 @@ class BudgetView(QWidget):
         if self._scene is None or (budget := self._scene.present.result.budget) is None:
             return
         point = self._scene.index if self.place.value else None
-        if point is not None and not np.isfinite(budget.eps_u[point]):
+        if point is not None and not np.isfinite(budget.real_u[point]):
             words = "The fit found no permittivity at the marker."
         else:
             words = "Largest for ε′: {}. For tanδ: {}.".format(*budget.largest(point))
-        self.verdict.setText(f"{words}\n{_ASSUMED}" if budget.assumed else words)
+        self.summary.setText(f"{words}\n{_ASSUMED}" if budget.assumed else words)
         self.edit_button.setText("Enter my own" if budget.assumed else "Edit")
         self.table.set_table(_table(budget, point))
         mark_origin(self.table, [Layer("", 0, self._scene.present)])
@@ -57,7 +58,7 @@ class BudgetView(QWidget):
 
 
 def _table(budget: Budget, point: int | None) -> Table:
-    shares = [share for share in budget.shares(point) if share.eps_u or share.tan_delta_u]
+    shares = [share for share in budget.shares(point) if share.real_u or share.loss_tangent_u]
     columns = {"Cause": np.array(["Combined", *(share.cause for share in shares)])}
     uncertainties = np.array([share[1:] for share in shares]).reshape(-1, 2)
     for name, column in zip(("ε′", "tanδ"), uncertainties.T, strict=True):

@@ -5,7 +5,8 @@ import numpy as np
 from core.constants import GHZ
 from core.table import Table
 from ui.measuring.session.kept import KeptMeasurements
-from ui.measuring.session.scene import PRESENT, SIMULATED, Layer, Scene, flag_words, mark_origin
+from ui.measuring.session.scene import PRESENT, SIMULATED, Layer, Scene, flag_words
+from ui.measuring.views.provenance import mark_origin
 from ui.plots.table import TableView
 
 

@@ -1,4 +1,4 @@
-"""The tab with a law of dispersion, fitted over the band."""
+"""The tab with a dispersion model, fitted over the band."""
 
 import numpy as np
 from PySide6.QtCore import QSignalBlocker, Qt
@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from core.constants import GHZ
 from core.errors import InputError
 from ui.forms.form import CaseForm
-from ui.measuring.session.scene import Layer, Scene, mark_origin
+from ui.measuring.session.scene import Layer, Scene
+from ui.measuring.views.provenance import mark_origin
 from ui.measuring.views.spectra import PERMITTIVITY
 from ui.measuring.views.steady import SteadyPlot
 from ui.plots.curves import FREQUENCY, Curve
@@ -24,7 +25,7 @@ FIT_CAPTIONS = {"fit.start_ghz": "lowest", "fit.stop_ghz": "highest", "fit.model
 
 
 class DispersionView(QWidget):
-    """Edits `fit.model` in the form, so the law is saved, exported and reported with the result.
+    """Edits `fit.model` in the form, so the model is saved, exported and reported with the result.
 
     While the form names none, it shows the constant one: the band's weighted average.
     """
@@ -33,7 +34,7 @@ class DispersionView(QWidget):
         super().__init__()
         self._form = form
         self.model = Choice({title: name for name, title in MODELS.items()})
-        self.model.setAccessibleName("Law of dispersion")
+        self.model.setAccessibleName("Dispersion model")
         self.conductivity = QCheckBox("With conductivity")
         self.model.chosen.connect(self._choose)
         self.conductivity.toggled.connect(self._choose)
@@ -42,7 +43,7 @@ class DispersionView(QWidget):
         self.plots = [SteadyPlot(FREQUENCY, quantity.axis) for quantity in PERMITTIVITY]
         self.plots[0].link_x(self.plots[1])
         self.warnings = label(look="warning", wrap=True)
-        choices = row("Law", self.model, self.conductivity, None)
+        choices = row("Model", self.model, self.conductivity, None)
         stack(self, choices, self.parameters, self.warnings, *self.plots)
 
     def show_scene(self, scene: Scene) -> None:
@@ -51,12 +52,12 @@ class DispersionView(QWidget):
         with QSignalBlocker(self.conductivity):
             self.conductivity.setChecked(settings.conductivity)
         if scene.present.case.fit.model and result.dispersion is None:
-            raise InputError("this law could not be fitted; see the message below")
+            raise InputError("this model could not be fitted; see the message below")
         dispersion = result.dispersion or result.fit_model()
         # Lines break between the parameters, and never inside one.
         entries = (f"{it.title} {it.text}" for it in dispersion.parameters.values())
         self.parameters.setText("   ·   ".join(entry.replace(" ", "\u00a0") for entry in entries))
-        # Those of a law that the case names are among the result's own.
+        # Those of a model that the case names are among the result's own.
         self.warnings.setText(
             "" if result.dispersion else "\n".join(map(sentence, dispersion.warnings))
         )
@@ -69,7 +70,7 @@ class DispersionView(QWidget):
             flagged = quantity.flagged(result.flags)
             plot.set_curves(
                 [
-                    Curve(gigahertz, values, "Law", 1),
+                    Curve(gigahertz, values, "Model", 1),
                     Curve(gigahertz, data, "Data", 0, flagged=flagged),
                 ]
             )

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
 
 from core.constants import GHZ
-from core.measurement.result import Flag
+from core.measurement.flags import Flag
 from ui.forms.editors import NumberEdit
 from ui.measuring.session.scene import SIMULATED, Scene, flag_reasons
 from ui.widgets.controls import ElidedLabel, label, set_look, tooltip

@@ -4,7 +4,8 @@ import numpy as np
 
 from core.arrays import ComplexArray, IntArray
 from core.constants import GHZ
-from ui.measuring.session.scene import Layer, Scene, mark_origin
+from ui.measuring.session.scene import Layer, Scene
+from ui.measuring.views.provenance import mark_origin
 from ui.plots.circular import SmithChart
 from ui.plots.curves import Curve
 
@@ -17,14 +18,15 @@ class FitChart(SmithChart):
 
     def show_scene(self, scene: Scene) -> None:
         present = scene.present
-        gigahertz, measured = present.result.frequency_hz / GHZ, present.result.sweep
+        measured = present.result.sweep
+        gigahertz = measured.frequency_hz / GHZ
         curves, modelled = [], []
         for port in range(min(measured.ports, present.model.shape[1], 2)):
             curves.append(Curve(gigahertz, measured.s[:, port, 0], f"S{port + 1}1", port))
             model = present.model[:, port, 0]
             dots = _spaced(model)
             modelled.append(Curve(gigahertz[dots], model[dots], "Model", "text", "points"))
-        self.set_marker(gigahertz[scene.index])
+        self.set_marker(present.result.frequency_hz[scene.index] / GHZ)
         self.set_curves([*curves, *modelled])
         mark_origin(self, [Layer("", 0, present)])
 

@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QWidget
 
 from core.arrays import BoolArray, IntArray, RealArray
 from core.constants import GHZ
-from core.measurement.result import Flag
-from ui.measuring.session.scene import Layer, Scene, flag_reasons, mark_origin
+from core.measurement.flags import Flag
+from ui.measuring.session.scene import Layer, Scene, flag_reasons
+from ui.measuring.views.provenance import mark_origin
 from ui.measuring.views.steady import SteadyPlot
 from ui.plots.curves import FREQUENCY, Axis, Curve
 from ui.widgets.controls import stack

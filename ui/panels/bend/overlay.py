@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QWidget
 from core.errors import InputError
 from core.files.sweeps import read_sweep
 from core.sweep import Sweep
-from instruments.settings import SweepSettings
+from ui.analyser.claim import Claim
+from ui.analyser.commands import AnalyserCommands
 from ui.analyser.connect_dialog import ConnectDialog
-from ui.analyser.connection import Bench, Capture
+from ui.analyser.connection import Connection
 from ui.jobs import Job
 from ui.panels.base import Panel
 from ui.widgets import dialogs
@@ -26,17 +27,21 @@ class Overlay(QWidget):
     def __init__(self, panel: Panel[Any]) -> None:
         super().__init__()
         self.sweep: Sweep | None = None
-        self.live = False
         self._panel = panel
-        self._bench = panel.workspace.service(Bench)
+        self._connection = panel.workspace.service(Connection)
         self._job = Job(self, "Reading the overlay")
         self._name = ElidedLabel("muted")
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(menu_button("Overlay", self._list_sources))
         layout.addWidget(self._name, 1)
-        self._bench.swept.connect(self._swept)
-        self._bench.changed.connect(self._bench_changed)
+        self._claim = Claim(self, self._connection)
+        self._claim.swept.connect(lambda capture: self.set_sweep(capture.sweep))
+        self._claim.ended.connect(lambda: self._keep(self.sweep))
+
+    @property
+    def live(self) -> bool:
+        return self._claim.active
 
     def read(self, path: Path) -> None:
         """Lay a data file over the model."""
@@ -45,29 +50,26 @@ class Overlay(QWidget):
 
     def go_live(self) -> None:
         """Follow the analyser, after asking for one if none is connected."""
-        if not self._bench.connected:
-            self._bench.commands.show(ConnectDialog).accepted.connect(self.go_live)
-            return
-        self._job.cancel()
-        self.live = True
-        self._bench.configure(SweepSettings(ports=2))
-        self._bench.start()
+        if not self._connection.connected:
+            commands = self._panel.workspace.service(AnalyserCommands)
+            commands.show(ConnectDialog).accepted.connect(self.go_live)
+        elif self._connection.simulated:
+            self.simulate()  # or it would go on showing another panel's device
+        else:
+            self._job.cancel()
+            self._claim.start(ports=2)
 
     def simulate(self) -> None:
         """Follow the simulated analyser, with the present bend as its device."""
+        self._job.cancel()
         try:
-            self._bench.simulate(self._panel.case)
+            self._claim.start(ports=2, simulated=self._panel.case)
         except InputError as error:
             self._failed(error)
-        else:
-            self.go_live()
 
     def stop(self) -> None:
         """Stop following the analyser. Its last sweep stays."""
-        if self.live:
-            self.live = False
-            self._bench.stop()
-            self._keep(self.sweep)
+        self._claim.stop()
 
     def clear(self) -> None:
         self.stop()
@@ -90,7 +92,7 @@ class Overlay(QWidget):
             add_entry(menu, "Stop the live sweep", self.stop)
         else:
             add_entry(menu, "Live sweep", self.go_live)
-        if self._bench.simulated or not self._bench.connected:
+        if self._connection.simulated or not self._connection.connected:
             add_entry(menu, "Simulated analyser", self.simulate)
         if self.sweep is not None:
             add_entry(menu, "Remove", self.clear)
@@ -98,15 +100,6 @@ class Overlay(QWidget):
     def _choose_file(self) -> None:
         for path in dialogs.choose_files(self, "Overlay a measurement", dialogs.DATA_FILES):
             self.read(path)
-
-    def _swept(self, capture: Capture) -> None:
-        if self.live:
-            self.set_sweep(capture.sweep)
-
-    def _bench_changed(self) -> None:
-        if self.live and not self._bench.live:
-            self.live = False
-            self._keep(self.sweep)
 
     def _failed(self, error: InputError) -> None:
         self._panel.notices.post("overlay", [sentence(error)], "error")

@@ -8,11 +8,12 @@ import numpy as np
 from PySide6.QtGui import QHideEvent
 
 from core.bend.case import BendCase
-from core.bend.cost import solve_cost
+from core.bend.cost import estimate_cost
 from core.bend.placing import new_post
 from core.bend.result import BendResult
 from core.bend.solver import by_other_method, solve
 from core.constants import MM
+from core.cost import Cost
 from core.files.project import PanelState
 from core.parameter_sweep import Metric
 from core.progress import Progress
@@ -25,7 +26,7 @@ from ui.panels.bend.drawing import dimensioned
 from ui.panels.bend.field import FieldView
 from ui.panels.bend.overlay import Overlay
 from ui.panels.bend.spectra import MethodsView, ModesView, ResponseView
-from ui.panels.solver import Cost, SolverPanel
+from ui.panels.solver import SolverPanel
 from ui.plots.shapes import Shape
 
 _POST_KEYS = {
@@ -132,7 +133,7 @@ class BendPanel(SolverPanel[BendCase, BendResult]):
         return dimensioned(case)
 
     def cost(self, case: BendCase) -> Cost:
-        return Cost(*solve_cost(case))
+        return estimate_cost(case)
 
     def solve(self, case: BendCase, progress: Progress) -> BendResult:
         return solve(case, self.field.give_way(progress))

@@ -1,5 +1,6 @@
 """The tab with the field inside the chamber, at the marker and for the fitted sample."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -13,9 +14,10 @@ from core.errors import InputError
 from core.outline.fields import FieldGrid
 from core.progress import Progress
 from core.units import format_quantity
-from ui.measuring.session.scene import Layer, Scene, mark_origin
-from ui.panels.measuring import MeasuringPanel
+from ui.measuring.session.scene import Layer, Scene
+from ui.measuring.views.provenance import mark_origin
 from ui.panels.outline.field import COMPONENTS, mirrored_field
+from ui.panels.views import View
 from ui.plots.curves import Axis
 from ui.plots.field import FieldMap
 from ui.widgets.controls import Choice
@@ -32,8 +34,8 @@ class _Request(NamedTuple):
 class ChamberField(QObject):
     """Solves again only when the case, the marker or the sample changes: not for every sweep."""
 
-    def __init__(self, panel: MeasuringPanel[ChamberCase]) -> None:
-        super().__init__(panel)
+    def __init__(self, parent: QObject, add_view: Callable[..., View]) -> None:
+        super().__init__(parent)
         self._asked: _Request | None = None
         self._solved: tuple[_Request, FieldGrid] | None = None
         self.map = FieldMap(Axis("r", "mm"), Axis("z", "mm"))
@@ -42,7 +44,7 @@ class ChamberField(QObject):
         self.component.chosen.connect(self._draw)
         self.map.header.insertWidget(2, self.component)
         self.map.tools.append(self.component)
-        self.view = panel.add_view("Field", self.map, self._follow)
+        self.view = add_view("Field", self.map, self._follow)
         self.view.job.cancelled.connect(self._forget)
 
     def _follow(self, scene: Scene) -> None:

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 
 from core.chamber.case import ChamberCase
 from ui.forms.rules import FormRules
-from ui.measuring.session.fitting import VIRTUAL_KEYS
-from ui.measuring.views.dispersion import FIT_CAPTIONS
 from ui.panels.chamber.drawing import chamber_shapes, dimensions
 from ui.panels.chamber.field import ChamberField
 from ui.panels.measuring import MeasuringPanel
@@ -19,11 +17,11 @@ _EXAMPLE_NOTE = (
 
 class ChamberPanel(MeasuringPanel[ChamberCase]):
     kind = "chamber"
-    rules = FormRules(order=("sample", "chamber"), elsewhere=VIRTUAL_KEYS, captions=FIT_CAPTIONS)
+    rules = FormRules(order=("sample", "chamber"))
 
     def build(self) -> None:
         super().build()
-        self.field = ChamberField(self)
+        self.field = ChamberField(self, self.add_view)
 
     @staticmethod
     def draw(case: ChamberCase) -> Sequence[Shape]:

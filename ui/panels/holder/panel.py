@@ -8,12 +8,10 @@ from core.arrays import RealArray
 from core.constants import GHZ
 from core.holder.case import HolderCase
 from core.holder.result import HolderFit
-from core.measurement.result import Flag
+from core.measurement.flags import Flag
 from core.measurement.uncertainty.rounding import loss_text, with_uncertainty
 from ui.forms.rules import Either, FormRules, Tables
-from ui.measuring.session.fitting import VIRTUAL_KEYS
 from ui.measuring.session.scene import Scene
-from ui.measuring.views.dispersion import FIT_CAPTIONS
 from ui.measuring.views.spectra import PERMITTIVITY, Quantity
 from ui.panels.holder.drawing import holder_shapes
 from ui.panels.holder.empty import EmptyHolder
@@ -22,7 +20,6 @@ from ui.plots.curves import Axis
 from ui.plots.shapes import Shape
 
 _PERMEABILITY = "Permeability"
-_USUAL_BAND = (1.25, 1.89)  # Of a guide, in cut-off frequencies.
 _NOTED_SHIFT_MM = 0.2
 _FAILED = (Flag.NO_CONVERGENCE | Flag.POOR_FIT | Flag.UNPHYSICAL).value
 
@@ -40,14 +37,14 @@ def _hidden(tables: Tables) -> Iterator[str]:
 
 
 def _mu(result: HolderFit) -> tuple[RealArray, RealArray] | None:
-    fitted = result.permeability
-    return (fitted.permittivity.real, fitted.eps_u) if fitted else None
+    fitted = result.mu_budget
+    return (fitted.value.real, fitted.real_u) if fitted else None
 
 
 def _magnetic_loss(result: HolderFit) -> tuple[RealArray, RealArray] | None:
-    if (fitted := result.permeability) is None:
+    if (fitted := result.mu_budget) is None:
         return None
-    return -fitted.permittivity.imag / fitted.permittivity.real, fitted.tan_delta_u
+    return -fitted.value.imag / fitted.value.real, fitted.loss_tangent_u
 
 
 _MAGNETIC = (
@@ -62,7 +59,6 @@ class HolderPanel(MeasuringPanel[HolderCase]):
     quantities = (*PERMITTIVITY, *_MAGNETIC)
     rules = FormRules(
         hidden=_hidden,
-        elsewhere=VIRTUAL_KEYS,
         either=(Either("", ("coax",), ("guide",)),),
         starting={
             "coax.inner_radius_mm": 1.52,
@@ -70,7 +66,6 @@ class HolderPanel(MeasuringPanel[HolderCase]):
             "guide.standard": "WR-90",
         },
         captions={
-            **FIT_CAPTIONS,
             "two-port": "Two-port",
             "forward": "Forward only (S21)",
             "nrw": "ε and μ (NRW)",
@@ -86,16 +81,13 @@ class HolderPanel(MeasuringPanel[HolderCase]):
     def build(self) -> None:
         super().build()
         self.permeability = self.add_spectra(_PERMEABILITY, _MAGNETIC)
-        self.empty = EmptyHolder(self)
+        self.empty = EmptyHolder(self, self.session.live, self.form, self.notices)
         self.bar.insertWidget(self.bar.indexOf(self.export_button), self.empty.button)
-        self.live.fitted.connect(self._note_position)
+        self.session.live.fitted.connect(self._note_position)
 
     @staticmethod
     def draw(case: HolderCase) -> Sequence[Shape]:
         return holder_shapes(case)
-
-    def ports_needed(self) -> int:
-        return 1 if self.case.method == "one-port" else 2
 
     def figures(self, scene: Scene) -> Mapping[str, str]:
         figures, result = dict(super().figures(scene)), scene.present.result
@@ -106,16 +98,9 @@ class HolderPanel(MeasuringPanel[HolderCase]):
         return figures
 
     def virtual_case(self) -> HolderCase:
-        """A guide whose single-mode band the case's sweep misses gets its usual band."""
         case = super().virtual_case()
-        if case.guide is None or case.sweep is None:
-            return case
-        cutoff, frequency = case.guide.cutoff_hz, case.sweep.hertz
-        if cutoff < frequency.min() < 2 * cutoff:
-            return case
-        start, stop = (min(float(f"{share * cutoff / GHZ:.3g}"), 1e4) for share in _USUAL_BAND)
-        points = max(len(frequency), 2) if stop > start else 1
-        return case.changed({"sweep": {"start_ghz": start, "stop_ghz": stop, "points": points}})
+        guide = case.guide
+        return case.changed({"sweep": guide.single_mode_sweep(case.sweep)}) if guide else case
 
     def case_changed(self, case: HolderCase) -> None:
         self.offer_view(_PERMEABILITY, case.method == "nrw")
@@ -123,7 +108,7 @@ class HolderPanel(MeasuringPanel[HolderCase]):
         super().case_changed(case)
 
     def _note_position(self) -> None:
-        shown, notes, warnings = self.live.shown, [], []
+        shown, notes, warnings = self.session.live.shown, [], []
         assert shown and isinstance(shown.result, HolderFit) and isinstance(shown.case, HolderCase)
         found, holder = shown.result.before_mm, shown.case.holder
         # A fit that has failed over most of the band puts the sample anywhere.

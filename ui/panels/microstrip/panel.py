@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QPushButton
 
 from core.arrays import RealArray
 from core.constants import GHZ
+from core.cost import Cost
 from core.microstrip.case import MicrostripCase
-from core.microstrip.cost import solve_seconds
+from core.microstrip.cost import estimate_cost
 from core.microstrip.result import MicrostripResult
 from core.parameter_sweep import Metric
 from core.table import Table
@@ -18,7 +19,7 @@ from core.units import format_number, format_quantity
 from ui.forms.rules import FormRules, Tables
 from ui.panels.microstrip.drawing import STRIP_WIDTH, dimensioned
 from ui.panels.microstrip.modes import ModesView
-from ui.panels.solver import Cost, SolverPanel
+from ui.panels.solver import SolverPanel
 from ui.plots.curves import FREQUENCY, Axis, Mark, spectrum
 from ui.plots.plot import Plot
 from ui.plots.shapes import Shape
@@ -103,7 +104,7 @@ class MicrostripPanel(SolverPanel[MicrostripCase, MicrostripResult]):
         return dimensioned(case.microstrip)
 
     def cost(self, case: MicrostripCase) -> Cost:
-        return Cost(solve_seconds(case))
+        return estimate_cost(case)
 
     def set_stale(self, reason: str, patient: bool = False) -> None:
         super().set_stale(reason, patient)

@@ -7,8 +7,10 @@ import numpy as np
 
 from core.arrays import RealArray
 from core.constants import GHZ
+from core.cost import Cost
 from core.outline.case import OutlineCase
-from core.outline.cost import solve_cost
+from core.outline.cost import estimate_cost
+from core.outline.fields import FieldGrid
 from core.outline.solver import field_map
 from core.parameter_sweep import Metric
 from core.result import NetworkResult
@@ -16,7 +18,7 @@ from core.units import format_quantity
 from ui.forms.rules import FormRules, Tables
 from ui.jobs import Work
 from ui.panels.outline.field import COMPONENTS, mirrored_field
-from ui.panels.solver import Cost, SolverPanel
+from ui.panels.solver import SolverPanel
 from ui.plots.circular import SmithChart
 from ui.plots.curves import FREQUENCY, Axis, decibels, spectrum
 from ui.plots.field import FieldMap
@@ -86,7 +88,7 @@ class OutlinePanel(SolverPanel[OutlineCase, NetworkResult]):
         return [*shapes, Line([(0, low), (0, high)], "axis")]
 
     def cost(self, case: OutlineCase) -> Cost:
-        return Cost(*solve_cost(case))
+        return estimate_cost(case)
 
     def summary(self, case: OutlineCase, result: NetworkResult) -> Mapping[str, str]:
         level = _reflection_db(result)

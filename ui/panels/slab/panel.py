@@ -1,37 +1,33 @@
 """The panel of the dielectric resonator."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from core.case import sweep_of
 from core.constants import GHZ
-from core.files.project import PanelState
-from core.files.sweeps import read_sweep
+from core.cost import Cost
 from core.slab.case import SlabCase
-from core.slab.cost import solve_seconds
+from core.slab.cost import estimate_cost
 from core.slab.result import BlockResult, JunctionResult
 from core.sweep import Sweep
 from core.units import format_number, format_quantity
 from ui.forms.rules import FormRules, Tables
 from ui.jobs import Work
-from ui.panels.base import Export
+from ui.panels.base import Panel
 from ui.panels.slab.details import ConvergenceTab, FieldTab, ModesTab, Solution
 from ui.panels.slab.drawing import dimensioned
-from ui.panels.slab.fitting import FitTab
 from ui.panels.slab.marker import Marker
 from ui.panels.slab.metrics import METRICS, coefficient, first_trapped
 from ui.panels.slab.spectra import BlockSpectra, JunctionSpectra, q_text
-from ui.panels.solver import Cost, SolverPanel
+from ui.panels.solver import SolverPanel
 from ui.plots.shapes import Shape
 from ui.widgets import dialogs
 from ui.widgets.controls import Choice
 
-BLOCK_TAB, JUNCTION_TAB, FIT_TAB = "S-parameters", "R and T", "Fit ε"
+BLOCK_TAB, JUNCTION_TAB = "S-parameters", "R and T"
 _LENGTH = "slab.length_mm"
 
 
@@ -41,15 +37,12 @@ def _hidden(tables: Tables) -> list[str]:
     return ["slab.before_mm", "slab.after_mm", "fit", "uncertainty"]
 
 
-def _is_to_be_fitted(case: SlabCase) -> bool:
-    return case.slab.length_mm is not None and case.slab.eps is None and not case.slab.material
-
-
 class SlabPanel(SolverPanel[SlabCase, Solution]):
     kind = "slab"
     data_files = ("*",)
     rules = FormRules(
         hidden=_hidden,
+        elsewhere=("fit", "uncertainty"),  # The block's measuring panel edits them.
         sliders={
             "slab.gap_mm": lambda case: (0, max(case.guide.size_mm[0] - case.slab.width_mm, 0)),
             "slab.width_mm": lambda case: (
@@ -86,7 +79,7 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
         self.marker = Marker(self)
         self.block, self.junction = BlockSpectra(self.marker), JunctionSpectra(self.marker)
         self.field, self.modes = FieldTab(self.marker), ModesTab(self.marker)
-        self.convergence, self.fit = ConvergenceTab(self.marker), FitTab(self.choose_data)
+        self.convergence = ConvergenceTab(self.marker)
 
         self.add_computed_view(BLOCK_TAB, self.block, _resolve, self._show_block)
         junction = self.add_view(JUNCTION_TAB, self.junction, self._show_junction)
@@ -99,7 +92,6 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
         convergence = self.add_computed_view(
             "Convergence", self.convergence, self.convergence.request, self.convergence.show_table
         )
-        self.add_case_view(FIT_TAB, self.fit, self.fit.request, self.fit.show_fit)
         self.offer_view(JUNCTION_TAB, False)
 
         for view in (field, modes, convergence):
@@ -107,32 +99,21 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
         self.junction.changed.connect(junction.refresh)
         self.field.changed.connect(field.refresh)
         self.block.picked.connect(self.field.choose)
-        self.fit.adopted.connect(self._adopt)
-        self.fit.noticed.connect(partial(self.notices.post, "fit"))
-        self.form.replaced.connect(self._replaced)
-        self.add_command("Run", "&Fit ε to a file…", self.choose_data)
+        self.add_command("Run", "&Measure this block", lambda: self.open_data(()))
 
     def draw(self, case: SlabCase) -> Sequence[Shape]:
         return dimensioned(case)
 
     def cost(self, case: SlabCase) -> Cost:
-        return Cost(solve_seconds(case))
+        return estimate_cost(case)
 
     def case_changed(self, case: SlabCase) -> None:
         self.structure.set_value(case.slab.length_mm is not None)
         self._last_length = case.slab.length_mm or self._last_length
-        if self.fit.fit_of(case) is None:
-            self.notices.post("fit", ())
-        if _is_to_be_fitted(case):
-            self.hold("There is no ε′: type one, or fit it to a file")
+        if case.has_ports and not case.slab.is_known:
+            self.hold("There is no ε′: type one, or drop a measurement of this block")
         else:
             super().case_changed(case)
-        self.views[FIT_TAB].refresh()
-
-    def set_stale(self, reason: str, patient: bool = False) -> None:
-        super().set_stale(reason, patient)
-        if self.form.error is None:  # The fit needs no solution, nor even an ε or a sweep.
-            self.views[FIT_TAB].set_stale("")
 
     def result_changed(self, case: SlabCase, result: Solution) -> None:
         self.marker.follow(sweep_of(case.sweep))
@@ -157,28 +138,19 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
                 figures[f"R{to}{source}"] = f"{size} ∠{phase:.2f}°"
         return figures
 
-    def choose_data(self) -> None:
-        self.open_data(dialogs.choose_files(self, "Open data", dialogs.DATA_FILES))
-
     def open_data(self, paths: Sequence[Path]) -> None:
-        self.read_one(paths, read_sweep, self._take_data)
+        """Measure this block: its panel takes the form's case, and any data."""
+        self.form.commit()
+        case = self.case
 
-    def exports(self) -> Mapping[str, Export]:
-        offers = dict(super().exports())
-        if fitted := self.fit.fit_of(self.case):
-            offers["Fitted permittivity"] = fitted.result.table
-        return offers
+        def hand_over(panel: Panel[SlabCase]) -> None:
+            panel.form.set_case(case)
+            panel.open_data(paths)
 
-    def state(self) -> PanelState:
-        return replace(super().state(), sweeps={"data": self.fit.data} if self.fit.data else {})
-
-    def restore(self, state: PanelState) -> None:
-        self.fit.data = state.sweeps.get("data")
-        super().restore(state)
-
-    def _replaced(self, case: SlabCase) -> None:
-        if _is_to_be_fitted(case):
-            self.show_view(FIT_TAB)
+        if case.has_ports:
+            self.workspace.panel_wanted.emit("block", hand_over)
+        else:
+            dialogs.tell(self, "A junction cannot be measured. Choose Block, and give its length.")
 
     def _offer_spectra(self, is_block: bool) -> None:
         wanted, other = (BLOCK_TAB, JUNCTION_TAB) if is_block else (JUNCTION_TAB, BLOCK_TAB)
@@ -198,19 +170,6 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
     def _set_structure(self, is_block: bool) -> None:
         length = self._last_length or round(self.case.guide.size_mm[0] / 2, 2)
         self.form.set_values({_LENGTH: length if is_block else None})
-
-    def _take_data(self, sweep: Sweep) -> None:
-        self.fit.data = sweep
-        self.workspace.modified.emit()
-        self.views[FIT_TAB].refresh()
-        self.show_view(FIT_TAB)
-
-    def _adopt(self, values: dict[str, Any]) -> None:
-        if self.case.sweep is None and self.fit.fitted and (model := self.fit.fitted.model):
-            start, stop = (float(f"{end / GHZ:.9g}") for end in model.frequency_hz[[0, -1]])
-            points = 201 if stop > start else 1
-            values |= {"sweep": {"start_ghz": start, "stop_ghz": stop, "points": points}}
-        self.form.set_values(values)
 
 
 def _resolve(case: SlabCase, result: Solution) -> Work[tuple[BlockResult, Sweep] | None]:

@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import Any, ClassVar
 from weakref import WeakKeyDictionary
 
+from core.cost import Cost
 from core.errors import InputError
 from core.parameter_sweep import Metric
 from core.progress import Progress
 from core.strip.case import OWN_SHAPES, SHAPE_KEYS, Points, StripCase
-from core.strip.cost import solve_cost
+from core.strip.cost import estimate_cost
 from core.strip.model import Model
 from core.strip.points_file import read_points
 from core.strip.published.study import integration_table
@@ -19,7 +20,7 @@ from core.strip.solver import can_reuse, solve, solve_after
 from core.units import format_quantity
 from ui.forms.rules import Either, FormRules, Tables
 from ui.jobs import Work
-from ui.panels.solver import Cost, SolverPanel
+from ui.panels.solver import SolverPanel
 from ui.panels.strip.plots import CurrentPlots, EchoPlots, IntegrationPlot, NearFieldPlot
 from ui.panels.strip.sketch import INCIDENCE, sketch
 from ui.plots.shapes import Shape
@@ -118,7 +119,7 @@ class StripPanel(SolverPanel[StripCase, StripResult]):
     def cost(self, case: StripCase) -> Cost:
         if self.solved and can_reuse(self.solved[0], case):
             return Cost(0)
-        return Cost(*solve_cost(case))
+        return estimate_cost(case)
 
     def solve(self, case: StripCase, progress: Progress) -> StripResult:
         solved = self.solved

@@ -1,0 +1,14 @@
+from .calibration.storage import load_calibration as load_calibration
+from .errors import Cancelled as Cancelled
+from .errors import InputError as InputError
+from .files.cases import example_case as example_case
+from .files.cases import load_case as load_case
+from .files.cases import save_case as save_case
+from .files.sweeps import read_sweep as read_sweep
+from .files.sweeps import write_sweep as write_sweep
+from .problems import make_case as make_case
+from .problems import solve as solve
+from .sweep import Sweep as Sweep
+from .version import __version__ as __version__
+from .workflows.fitting import fit as fit
+from .workflows.fitting import make_fixture as make_fixture

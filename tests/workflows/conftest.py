@@ -1,0 +1,1 @@
+from tests.measurement.conftest import chamber  # noqa: F401

@@ -1,0 +1,1 @@
+"""The released path of `ui.analyser`."""

@@ -1,0 +1,261 @@
+"""All that a measuring panel knows, apart from its form: sweeps, results and whether they hold."""
+
+import re
+import time
+from enum import Enum
+
+import numpy as np
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from core.errors import InputError
+from core.files.project import PanelState
+from core.measurement.case import FixtureCase
+from core.sweep import Sweep
+from ui.analyser.connection import Connection
+from ui.jobs import running_jobs
+from ui.measuring.session.feed import Feed, Source
+from ui.measuring.session.fitting import Fitter
+from ui.measuring.session.intake import Intake
+from ui.measuring.session.kept import Kept, KeptMeasurements
+from ui.measuring.session.live_fit import LiveFit
+from ui.measuring.session.logger import Logger
+from ui.measuring.session.scene import Scene
+
+MOST_OVERLAYS = 12
+
+_WATCH_MS = 250
+_LONGEST_LAG_S = 2.0
+_SUFFIX = re.compile(r"(?<=.)\.(s\d+p|ts|csv|cti|citi|txt|dat)$", re.IGNORECASE)
+
+
+class Staleness(Enum):
+    """Why the result on show is not that of the case and the source in force."""
+
+    CURRENT = ""
+    FITTING = "Fitting…"
+    AWAITING_SWEEP = "Waiting for a sweep…"
+    RECOVERING = "The analyser does not answer; trying again…"
+    NO_SWEEP = "Out of date: press Start or Single"
+    RECALIBRATED = "The calibration has changed: connect the fixture, and press Start"
+    FAILED = "Out of date: see the message below"
+    NO_RESULT = "No result"
+    CANCELLED = "Cancelled: press Start, open a file or change a value"
+
+    @property
+    def pending(self) -> bool:
+        """Whether it will pass without the user's doing."""
+        return self in (Staleness.FITTING, Staleness.AWAITING_SWEEP, Staleness.RECOVERING)
+
+
+class MeasuringSession(QObject):
+    """Fits the source's sweeps with the case that it is given, and holds the newest result.
+
+    Attributes:
+        live: The newest sweep and the last good result.
+        origin: The sweep's file, its analyser, or its name among the kept.
+        stale_reason: `staleness` in words, or what the work that is waited for says of itself.
+        staleness_changed: Fires whenever either has been set.
+        scene_changed: There is a new result, or the marker has moved.
+        case_wanted: Fires with a case for the form, which hands it back through `set_case`.
+        modified: Something that a project stores has changed.
+    """
+
+    staleness_changed = Signal()
+    scene_changed = Signal()
+    case_wanted = Signal(object)
+    modified = Signal()
+
+    def __init__(
+        self, parent: QObject, connection: Connection, case: FixtureCase, marker_hz: float
+    ) -> None:
+        super().__init__(parent)
+        self.case, self.marker_hz, self.origin = case, marker_hz, ""
+        self.staleness, self.stale_reason = Staleness.CURRENT, ""
+        self._band = (0.0, 0.0)
+        self._restored = False
+        self.fitter, self.logger = Fitter(), Logger(self)
+        self.live = LiveFit(self, self.fitter, self.logger)
+        self.kept = KeptMeasurements(self, self.fitter)
+        self.intake = Intake(self, self.fitter, lambda: self.case)
+        self.feed = Feed(self, connection, case, self._record)
+        self._wire()
+
+    @property
+    def sample_name(self) -> str:
+        """The name of the file or of the kept measurement on screen, or else a new one."""
+        if self.feed.source is not Source.FILE or self.live.sweep is None or not self.origin:
+            return self.kept.next_name()
+        return _SUFFIX.sub("", self.origin)
+
+    @property
+    def can_keep(self) -> bool:
+        return self.live.on_screen is not None and not self.feed.awaiting
+
+    def scene(self) -> Scene | None:
+        shown, overlays = self.live.shown, self.kept.layers(ticked_only=True)
+        return Scene(shown, overlays[-MOST_OVERLAYS:], self.marker_hz) if shown else None
+
+    def set_case(self, case: FixtureCase, virtual: FixtureCase) -> None:
+        """Fit with `case` from now on, and simulate `virtual`, which has a sample and a sweep."""
+        self.case = case
+        self.feed.follow_case(virtual)
+        if not self._restored:
+            return
+        if self.feed.source is Source.MODEL:
+            self.show_model()
+        elif self.feed.source is Source.SIMULATOR:
+            self.live.forget()  # the last sweep is of the old sample, not of the new dimensions
+        elif self.live.sweep is not None:
+            self._fit_again(self.live.sweep, self.origin)
+        else:
+            self._await_sweep()
+
+    def set_marker(self, hertz: float) -> None:
+        self.marker_hz = hertz
+        self.scene_changed.emit()
+
+    def show_model(self) -> None:
+        """Show what the model predicts for the virtual sample."""
+        self.feed.use(Source.MODEL)
+        self.origin = ""
+        self.live.fit_model(self.feed.case)
+        self._set_staleness(Staleness.FITTING)
+
+    def show_stored(self, sweep: Sweep, origin: str = "") -> None:
+        """Stop any run, and show a sweep from a file, a project or the kept ones."""
+        self.feed.use(Source.FILE)
+        self._fit_again(sweep, origin or sweep.source)
+
+    def keep(self) -> Kept | None:
+        """Keep the sweep on screen. One that could not be fitted is kept all the same."""
+        if (sweep := self.live.on_screen) is None or not self.can_keep:
+            return None
+        fitted = self.live.shown if self.live.current else None
+        uncorrected = self.feed.uncorrected(sweep)
+        return self.kept.add(self.sample_name, self.case.for_fit(), sweep, fitted, uncorrected)
+
+    def recall(self, entry: Kept) -> None:
+        """Show a kept measurement, and ask for its own case."""
+        measurement, case = entry.measurement, entry.measurement.case
+        self.feed.note_uncorrected(measurement.sweep, measurement.uncorrected)
+        self.show_stored(measurement.sweep, entry.name)
+        if isinstance(case, type(self.case)):
+            self.case_wanted.emit(case.for_simulation(self.feed.case))
+
+    def state(self) -> PanelState:
+        stored = self.live.sweep if self.feed.source is not Source.MODEL else None
+        sweeps = {"present": stored, "uncorrected": self.feed.uncorrected(stored)}
+        return PanelState(
+            self.case,
+            {"marker_hz": self.marker_hz, "origin": self.origin},
+            {name: sweep for name, sweep in sweeps.items() if sweep},
+            tuple(entry.measurement for entry in self.kept.entries),
+        )
+
+    def restore(self, state: PanelState) -> None:
+        """Begin with a stored state, whose case has been set already."""
+        self._restored = True
+        if isinstance(marker := state.settings.get("marker_hz"), float):
+            self.marker_hz = marker
+        if sweep := state.sweeps.get("present"):
+            self.feed.note_uncorrected(sweep, state.sweeps.get("uncorrected"))
+            self.show_stored(sweep, str(state.settings.get("origin", "")))
+        else:
+            self.show_model()
+        self.kept.restore(state.kept)
+
+    def shut_down(self) -> None:
+        self.feed.shut_down()
+        self.logger.stop()
+
+    def _wire(self) -> None:
+        self.feed.started.connect(self._await_sweep)
+        self.feed.interrupted.connect(self._await_sweep)
+        self.feed.recalibrated.connect(self._recalibrated)
+        self.feed.swept.connect(self._take_swept)
+        self.feed.ended.connect(self._run_ended)
+        self.live.fitted.connect(self._fitted)
+        self.live.failed.connect(self._failed)
+        self.live.job.cancelled.connect(self._cancelled)
+        self.intake.opened.connect(self._file_opened)
+        self.intake.fitted.connect(lambda name, fit: self.kept.add(name, fit.case, fit.sweep, fit))
+        self.kept.edited.connect(self.modified)
+        watch = QTimer(self, interval=_WATCH_MS)
+        watch.timeout.connect(self._watch)
+        watch.start()
+
+    def _set_staleness(self, staleness: Staleness, words: str = "") -> None:
+        self.staleness, self.stale_reason = staleness, words or staleness.value
+        self.staleness_changed.emit()
+
+    def _watch(self) -> None:
+        """Say what a wait is for, such as compiling, and notice a fit that falls behind."""
+        job = self.live.job
+        lagging = job.busy and time.monotonic() - job.started_at > _LONGEST_LAG_S
+        if lagging and self.staleness is Staleness.CURRENT:
+            # The sample has changed so much that it needs a new model, say.
+            self._set_staleness(Staleness.FITTING)
+        elif self.staleness in (Staleness.FITTING, Staleness.AWAITING_SWEEP):
+            slow = next((job for job in running_jobs() if job.title and job.is_slow), None)
+            if slow is not None:
+                self._set_staleness(self.staleness, f"{slow.progress[1].rstrip('.…')}…")
+
+    def _record(self, sweep: Sweep, uncorrected: Sweep | None) -> None:
+        self.logger.add_sweep(sweep, self.feed.case.for_fit(), uncorrected)
+
+    def _take_swept(self, sweep: Sweep) -> None:
+        self.origin = sweep.source
+        self.live.fit_swept(self.case, sweep, self.marker_hz)
+
+    def _fit_again(self, sweep: Sweep, origin: str) -> None:
+        self.origin = origin
+        self.live.fit_stored(self.case, sweep)
+        self._set_staleness(Staleness.FITTING)
+
+    def _await_sweep(self, other_source: bool = False) -> None:
+        """What is on screen is from before the start, or from before the link failed."""
+        if other_source:
+            self.live.forget()
+        self.live.forget_pace()
+        if self.feed.recovering:
+            self._set_staleness(Staleness.RECOVERING)
+        else:
+            listening = self.feed.listening
+            self._set_staleness(Staleness.AWAITING_SWEEP if listening else Staleness.NO_SWEEP)
+
+    def _recalibrated(self) -> None:
+        self.live.outdate()
+        self._set_staleness(Staleness.RECALIBRATED)
+
+    def _fitted(self) -> None:
+        assert self.live.shown is not None
+        frequency = self.live.shown.result.frequency_hz
+        band = np.nanmin(frequency), np.nanmax(frequency)
+        if band != self._band and not band[0] <= self.marker_hz <= band[1]:
+            self.marker_hz = float(np.nanmedian(frequency))
+        self._band = band
+        if self.feed.awaiting:
+            self._await_sweep()
+        else:
+            self._set_staleness(Staleness.CURRENT)
+        self.scene_changed.emit()
+
+    def _failed(self, error: InputError) -> None:
+        self._set_staleness(Staleness.FAILED if self.live.shown else Staleness.NO_RESULT)
+
+    def _cancelled(self) -> None:
+        self.feed.stop()
+        self._set_staleness(Staleness.CANCELLED)
+
+    def _run_ended(self) -> None:
+        self.live.forget_pace()
+        if self.live.current:
+            self._fitted()
+        elif not self.live.busy and self.staleness.pending:
+            self._set_staleness(Staleness.NO_SWEEP)
+        if self.live.sweep is not None and not self.live.sweep.simulated:
+            self.modified.emit()
+
+    def _file_opened(self, sweep: Sweep) -> None:
+        self.show_stored(sweep)
+        self.modified.emit()

@@ -1,0 +1,1 @@
+"""The panel in which a dielectric block in a guide is measured."""
