@@ -35,13 +35,11 @@ class Slab(Dielectric):
         0.0,
         title="Before",
         description="Empty guide from the reference plane of port 1 to the block.",
-        json_schema_extra=ADVANCED,
     )
     after_mm: Distance = Field(
         0.0,
         title="After",
         description="Empty guide from the block to the reference plane of port 2.",
-        json_schema_extra=ADVANCED,
     )
 
 

@@ -7,13 +7,14 @@ determine stays as entered, so that it cannot drag the others with it.
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from core.arrays import BoolArray, ComplexArray, RealArray
 from core.case import Case
 from core.errors import InputError
+from core.measurement.broadband import BroadbandFixture
 from core.measurement.case import FixtureCase
 from core.measurement.influences import Influence
 from core.measurement.points import in_band, row_norms, usable_points
@@ -25,9 +26,6 @@ from core.sweep import Sweep
 from core.validation import suggest
 from core.workflows.characterisation_result import Adjusted, Characterisation, Residuals
 from core.workflows.fitting import make_fixture
-
-if TYPE_CHECKING:  # It loads Numba.
-    from core.measurement.broadband import BroadbandFixture
 
 MOST_SAMPLES = 50
 
@@ -198,7 +196,7 @@ def _compare_one(
     values = {it.path: case.number(it.path) or 0.0 for it in chosen}
     # Perfect walls have no derivative by their conductivity, so very good ones stand in.
     finite = {it.path: _value(it, 0) for it in chosen if math.isinf(values[it.path])}
-    fixture = cast("BroadbandFixture", make_fixture(case.changed(finite)))
+    fixture = cast(BroadbandFixture, make_fixture(case.changed(finite)))
     progress(0.0, "Fitting the fixture")
     with np.errstate(all="ignore"):
         known = case.dielectric.permittivity(sweep.frequency_hz)

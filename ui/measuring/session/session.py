@@ -190,8 +190,11 @@ class MeasuringSession(QObject):
 
     def _watch(self) -> None:
         """Say what a wait is for, such as compiling, and notice a fit that falls behind."""
-        job = self.live.job
-        lagging = job.busy and time.monotonic() - job.started_at > _LONGEST_LAG_S
+        job, pace = self.live.job, self.live.sweeps_per_second
+        patience = _LONGEST_LAG_S * max(
+            1 / pace if pace else 1.0, 1.0
+        )  # A slow fixture gets longer.
+        lagging = job.busy and time.monotonic() - job.started_at > patience
         if lagging and self.staleness is Staleness.CURRENT:
             # The sample has changed so much that it needs a new model, say.
             self._set_staleness(Staleness.FITTING)
