@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from app.calibration_flag import correction_of
 from app.output import blaming, notify
 from core.errors import InputError
 
@@ -39,7 +40,7 @@ def fixture_case(options: argparse.Namespace) -> "Case":
         raise InputError(f"{options.case}: --empty corrects a holder, not a {case.kind}; omit it")
     from core.holder.empty import corrected
 
-    empty = read_sweep(options.empty, options.options)
+    empty = correction_of(options)(read_sweep(options.empty, options.options))
     with blaming(options.empty):
         correction = corrected(case, empty)
     notify(f"{options.empty}: {notice}" for notice in (*empty.notices, correction.summary))

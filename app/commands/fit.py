@@ -4,6 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
+from app.calibration_flag import add_calibration_flag, correction_of
 from app.fixtures import add_fixture_flags, fixture_case
 from app.inputs import add_options_flag, expand_wildcards, protect_inputs
 from app.output import add_output_option, blaming, emit_table, notify, terminal_progress
@@ -26,6 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default="permittivity",
         help="print the uncertainty by cause, or the dispersion model, instead of the points",
     )
+    add_calibration_flag(parser)
     add_options_flag(parser)
     add_output_option(parser, ".csv")
 
@@ -46,7 +48,7 @@ def run(options: argparse.Namespace) -> int:
     with blaming(options.case):
         fixture = make_fixture(case)
     with terminal_progress() as progress:
-        fits = list(fit_files(fixture, paths, options.options, progress))
+        fits = list(fit_files(fixture, paths, options.options, progress, correction_of(options)))
     if not batch and fits[0].error:
         raise InputError(fits[0].error)
     for fit in fits:

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from app.calibration_flag import add_calibration_flag, correction_of
 from app.display import explain_missing_library
 from app.fixtures import add_fixture_flags, fixture_case
 from app.inputs import add_options_flag, protect_inputs
@@ -25,6 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help='of the headline and the budget, such as "300 MHz"; by default mid-band',
     )
     add_fixture_flags(parser)
+    add_calibration_flag(parser)
     add_options_flag(parser)
 
 
@@ -33,7 +35,10 @@ def run(options: argparse.Namespace) -> int:
     from core.units import parse_number
     from core.workflows.fitting import make_fixture
 
-    case, sweep = fixture_case(options), read_sweep(options.data, options.options)
+    case, sweep = (
+        fixture_case(options),
+        correction_of(options)(read_sweep(options.data, options.options)),
+    )
     output = options.output or options.data.with_suffix(".pdf")
     if output.suffix.lower() != ".pdf":
         raise InputError(f"{output}: a report is a PDF; name a .pdf file")

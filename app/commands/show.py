@@ -3,12 +3,14 @@
 import argparse
 from pathlib import Path
 
+from app.calibration_flag import add_calibration_flag, correction_of
 from app.inputs import add_options_flag, protect_inputs
 from app.output import add_output_option, emit_sweep, notify
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("data", type=Path, metavar="DATA", help="a Touchstone, CSV or CITI file")
+    add_calibration_flag(parser)
     add_options_flag(parser)
     add_output_option(parser, ".csv, .s1p, .s2p, .ts")
 
@@ -17,7 +19,7 @@ def run(options: argparse.Namespace) -> int:
     from core.files.sweeps import read_sweep
 
     protect_inputs(options.output, [options.data])
-    sweep = read_sweep(options.data, options.options)
+    sweep = correction_of(options)(read_sweep(options.data, options.options))
     notify(f"{options.data}: {notice}" for notice in sweep.notices)
     emit_sweep(sweep, options.output)
     return 0

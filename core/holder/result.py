@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 
-from core.arrays import ComplexArray
+from core.arrays import ComplexArray, RealArray
 from core.holder.case import Method
 from core.measurement.result import FitResult
 from core.measurement.uncertainty.budget import Budget
-from core.table import Table
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -28,17 +27,18 @@ class HolderFit(FitResult):
         """The complex permeability, if it was fitted."""
         return self.mu_budget.value if self.mu_budget else None
 
-    def _permittivity_table(self) -> Table:
-        table = super()._permittivity_table()
-        columns, remarks = dict(table.columns), [*table.remarks, f"method: {self.method}"]
-        if self.before_mm is not None:
-            remarks.append(f"fitted_before_mm: {self.before_mm:.4f}")
-        if self.mu_budget:
-            mu = self.mu_budget.value
-            columns |= {
-                "mu": mu.real,
-                "mu_tan_delta": -mu.imag / mu.real,
-                "mu_u": self.mu_budget.real_u,
-                "mu_tan_delta_u": self.mu_budget.loss_tangent_u,
-            }
-        return Table(columns, tuple(remarks))
+    def _own_columns(self) -> dict[str, RealArray]:
+        if (budget := self.mu_budget) is None:
+            return {}
+        return {
+            "mu": budget.value.real,
+            "mu_tan_delta": -budget.value.imag / budget.value.real,
+            "mu_u": budget.real_u,
+            "mu_tan_delta_u": budget.loss_tangent_u,
+        }
+
+    def _own_remarks(self) -> tuple[str, ...]:
+        method = f"method: {self.method}"
+        if self.before_mm is None:
+            return (method,)
+        return method, f"fitted_before_mm: {self.before_mm:.4f}"

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from core.arrays import ComplexArray, IntArray, RealArray
+from core.constants import VACUUM_PERMITTIVITY
 from core.errors import InputError
 from core.materials.dispersion import PARAMETERS, DispersionModel, ModelName
 from core.measurement.dispersion_fit import DispersionFit, fit_dispersion
@@ -56,6 +57,21 @@ class FitResult(Result):
     @property
     def tan_delta(self) -> RealArray:
         return -self.permittivity.imag / self.permittivity.real
+
+    @property
+    def eps_imag(self) -> RealArray:
+        """ε″, positive for loss."""
+        return -self.permittivity.imag
+
+    @property
+    def conductivity_s_per_m(self) -> RealArray:
+        """ωε0ε″: the whole loss, as an effective conductivity."""
+        return 2 * np.pi * VACUUM_PERMITTIVITY * self.frequency_hz * self.eps_imag
+
+    @property
+    def eps_imag_u(self) -> RealArray:
+        """The standard uncertainty of ε″."""
+        return self.budget.imag_u if self.budget else np.full(len(self.flags), np.nan)
 
     @property
     def eps_u(self) -> RealArray:
@@ -110,10 +126,23 @@ class FitResult(Result):
             "residual": self.residual,
             "flag": np.array([names[flags] for flags in self.flags.tolist()]),
         }
+        columns |= {"eps_u": self.eps_u, "tan_delta_u": self.tan_delta_u}
+        columns |= self._own_columns()
+        columns |= {
+            "eps_imag": self.eps_imag,
+            "eps_imag_u": self.eps_imag_u,
+            "conductivity_s_per_m": self.conductivity_s_per_m,
+        }
         remarks = self.sweep.provenance()
         if self.budget:
-            columns |= {"eps_u": self.eps_u, "tan_delta_u": self.tan_delta_u}
             remarks += self.budget.remarks()
         if self.dispersion:
             remarks += self.dispersion.remarks()
-        return Table(columns, remarks)
+        return Table(columns, (*remarks, *self._own_remarks()))
+
+    def _own_columns(self) -> dict[str, RealArray]:
+        """What a fixture's own kind of result adds to the main table."""
+        return {}
+
+    def _own_remarks(self) -> tuple[str, ...]:
+        return ()

@@ -1,6 +1,6 @@
 """Fits many data files with one fixture. A bad file does not stop the rest."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -14,6 +14,9 @@ from core.measurement.result import FitResult
 from core.progress import Progress, silent
 from core.sweep import SIMULATED_REMARK, Sweep
 from core.table import Table
+
+Correction = Callable[[Sweep], Sweep]
+"""Such as the `apply` of a calibration."""
 
 
 @dataclass(frozen=True)
@@ -46,16 +49,20 @@ def read_file(path: Path, options: str = "") -> FileFit:
 
 
 def fit_files(
-    fixture: Fixture, paths: Sequence[Path], options: str = "", progress: Progress = silent
+    fixture: Fixture,
+    paths: Sequence[Path],
+    options: str = "",
+    progress: Progress = silent,
+    correct: Correction = lambda sweep: sweep,
 ) -> Iterator[FileFit]:
-    """Read and fit each file in turn. `options` is as for `read_sweep`."""
+    """Read, correct and fit each file in turn. `options` is as for `read_sweep`."""
     for index, path in enumerate(paths):
 
         def report(fraction: float, text: str, index: int = index, name: str = path.name) -> None:
             progress((index + fraction) / len(paths), f"{name}: {text}")
 
         report(0.0, "Reading")
-        yield _fit_file(fixture, read_file(path, options), report)
+        yield _fit_file(fixture, read_file(path, options), correct, report)
 
 
 def stack_results(results: Sequence[tuple[str, FitResult]], label: str = "file") -> Table:
@@ -78,8 +85,11 @@ def stack_results(results: Sequence[tuple[str, FitResult]], label: str = "file")
     return Table(columns, tuple(remarks))
 
 
-def _fit_file(fixture: Fixture, file: FileFit, progress: Progress) -> FileFit:
+def _fit_file(fixture: Fixture, file: FileFit, correct: Correction, progress: Progress) -> FileFit:
+    if file.sweep is None:
+        return file
     try:
-        return replace(file, result=fixture.fit(file.sweep, progress)) if file.sweep else file
+        sweep = correct(file.sweep)
+        return replace(file, sweep=sweep, result=fixture.fit(sweep, progress))
     except InputError as error:
         return replace(file, error=f"{file.path}: {error}")

@@ -38,7 +38,7 @@ def test_nrw_parts_eps_from_mu_and_flags_half_waves():
     dips = np.abs(sweep.s[:, 0, 0])
     half_wave = result.flags & Flag.HALF_WAVE != 0
     assert half_wave[dips < 0.05].all() and not half_wave[dips > 0.3].any() and half_wave.any()
-    assert list(result.table().columns)[-4:] == ["mu", "mu_tan_delta", "mu_u", "mu_tan_delta_u"]
+    assert list(result.table().columns)[7:11] == ["mu", "mu_tan_delta", "mu_u", "mu_tan_delta_u"]
 
 
 @pytest.mark.parametrize("method", [None, "nrw"])

@@ -60,6 +60,17 @@ def test_noise_matches_the_scatter_whether_stated_or_estimated(method):
     assert fit(case, sweep).budget.noise == pytest.approx(1e-3, rel=0.07)
 
 
+def test_the_loss_as_eps_imag_and_as_a_conductivity():
+    case = holder(WR90, 3.0, uncertainty={"s_parameter": 1e-3})
+    frequency = np.linspace(9e9, 12e9, 3001)
+    eps = 6 - 0.2j / (2 * np.pi * frequency * 8.8541878128e-12)
+    columns = fit(case, measure(case, frequency, eps, 1e-3)).table().columns
+    assert list(columns)[-3:] == ["eps_imag", "eps_imag_u", "conductivity_s_per_m"]
+    assert np.mean(columns["conductivity_s_per_m"]) == pytest.approx(0.2, rel=1e-3)
+    errors = (columns["eps_imag"] + eps.imag) / columns["eps_imag_u"]
+    assert np.std(errors) == pytest.approx(1, abs=0.05)
+
+
 def test_a_table_sets_to_zero_what_it_omits():
     case = holder(WR90)
     sweep = measure(case, X_BAND, 4 - 0.1j, 1e-3)
@@ -67,7 +78,7 @@ def test_a_table_sets_to_zero_what_it_omits():
     assert assumed.budget.assumed and assumed.eps_u.min() > 1e-3
     assert "typical values" in " ".join(assumed.table().remarks)
     assert not stated.budget.assumed and stated.eps_u.max() < 1e-9
-    assert list(stated.table().columns)[4:] == ["flag", "eps_u", "tan_delta_u"]
+    assert list(stated.table().columns)[4:7] == ["flag", "eps_u", "tan_delta_u"]
     listed = {"Analyser noise", "Residual errors", "Sample length", "Air gap", "Model error"}
     assert listed | {"Fixture dimensions"} <= set(stated.table("budget").columns["cause"])
 

@@ -68,6 +68,11 @@ class Budget:
     def loss_tangent_u(self) -> RealArray:
         return np.sqrt(self.variances[1].sum(axis=0))
 
+    @cached_property
+    def imag_u(self) -> RealArray:
+        common = sum((changes.imag**2).sum(axis=0) for changes in self.common.values())
+        return np.sqrt((self.noise * self.magnification) ** 2 + common)
+
     def shares(self, point: int | None = None) -> list[Share]:
         """The budget at a point, or its median over the band; the largest cause for ε′ first."""
         found = np.isfinite(self.real_u)
