@@ -6,11 +6,13 @@ from typing import Self
 
 import numpy as np
 
-from core.arrays import BoolArray, ComplexArray, RealArray
+from core.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from core.errors import InputError
 from core.table import Table, complex_columns
 
 SIMULATED_REMARK = "SIMULATED data, not a measurement"
+
+_NOT_MEASURED = 1e-9  # Analysers write zeros or −200 dB.
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +28,11 @@ class Sweep:
         simulated: Whether a simulated analyser made it. The mark follows it into every file.
         corrected: Whether a calibration has been applied, if known.
         notices: What the user should know about how it was read.
-        calibration: A description of the correction that Wavebench itself applied, if any.
+        calibration: A description of the correction: Wavebench's own, or as a file records it.
+        measured: Which parameters it holds, shape (ports, ports), if that is stated.
+        uncertainty: The file's own standard uncertainty of the real and of the imaginary part of
+            `s`, in its shape, if it gives one.
+        analyser: The instrument's identity, from a file's header.
 
     Example:
         >>> Sweep([1e9, 2e9], [0.5, 0.5j]).s.shape
@@ -42,6 +48,9 @@ class Sweep:
     corrected: bool | None = None
     notices: tuple[str, ...] = ()
     calibration: str = ""
+    measured: BoolArray | None = None
+    uncertainty: RealArray | None = None
+    analyser: str = ""
 
     def __post_init__(self) -> None:
         frequency = np.asarray(self.frequency_hz, dtype=float)
@@ -55,47 +64,120 @@ class Sweep:
             )
         object.__setattr__(self, "frequency_hz", frequency)
         object.__setattr__(self, "s", s)
+        self._shape("measured", bool, s.shape[1:])
+        self._shape("uncertainty", float, s.shape)
+
+    def _shape(self, name: str, kind: type, shape: tuple[int, ...]) -> None:
+        """Make an optional field an array of this shape."""
+        if getattr(self, name) is None:
+            return
+        array = np.asarray(getattr(self, name)).astype(kind, copy=False)
+        if array.shape != shape and (*array.shape, 1, 1) != shape:
+            raise InputError(f"`{name}` has the shape {array.shape}; give it the shape {shape}")
+        object.__setattr__(self, name, array.reshape(shape))
 
     @property
     def ports(self) -> int:
         return self.s.shape[1]
 
-    def select(self, keep: BoolArray) -> Self:
-        """The sweep at the points where `keep` is true."""
-        return replace(self, frequency_hz=self.frequency_hz[keep], s=self.s[keep])
+    def holds(self, row: int, column: int) -> bool:
+        """Whether `s[:, row, column]` was measured: as stated, or else if it is mostly not zero."""
+        if self.ports <= max(row, column):
+            return False
+        if self.measured is not None:
+            return bool(self.measured[row, column])
+        some = self.s[:: len(self.s) // 50 + 1, row, column]
+        # Written so that a NaN counts as measured: it is a bad point, not a missing parameter.
+        return int(np.count_nonzero(np.abs(some) <= _NOT_MEASURED)) < len(some) / 2
+
+    def select(self, keep: BoolArray | IntArray) -> Self:
+        """The sweep at the points where `keep` is true, or at those that it lists."""
+        return replace(
+            self,
+            frequency_hz=self.frequency_hz[keep],
+            s=self.s[keep],
+            uncertainty=None if self.uncertainty is None else self.uncertainty[keep],
+        )
 
     def renormalised(self, reference_ohm: float) -> Self:
         """The same network referred to another real impedance at every port."""
         old = np.broadcast_to(self.reference_ohm, self.ports)
         if np.all(old == reference_ohm):
             return self
-        step = np.diag((reference_ohm - old) / (reference_ohm + old))
-        scale = (reference_ohm + old) / np.sqrt(old)
-        denominator = np.eye(self.ports) - step @ self.s
-        with np.errstate(invalid="ignore"):
-            usable = np.abs(np.linalg.det(denominator)) > 0
-        s = np.full_like(self.s, np.nan)
-        s[usable] = (self.s[usable] - step) @ np.linalg.inv(denominator[usable])
-        return replace(self, s=scale[:, None] * s / scale, reference_ohm=reference_ohm)
+        s, uncertainty = renormalise(self.s, old, reference_ohm, self.uncertainty)
+        notices = self.notices
+        if self.measured is not None and not self.measured.all():
+            s[:, ~self.measured] = 0
+            notices += (
+                f"renormalising to {reference_ohm:g} Ω needs every S-parameter, and those not "
+                "measured were taken for zero",
+            )
+        return replace(
+            self, s=s, reference_ohm=reference_ohm, uncertainty=uncertainty, notices=notices
+        )
 
     def table(self) -> Table:
         """Columns `frequency_hz, s11_re, s11_im, s21_re, ...`."""
         columns = {"frequency_hz": self.frequency_hz}
-        separator = "_" if self.ports > 9 else ""
-        for source in range(self.ports):
-            for target in range(self.ports):
-                name = f"s{target + 1}{separator}{source + 1}"
-                columns |= complex_columns(name, self.s[:, target, source])
+        for name, (row, column) in parameter_names(self.ports).items():
+            columns |= complex_columns(name.lower(), self.s[:, row, column])
         ohms = " ".join(f"{ohm:.12g}" for ohm in np.atleast_1d(self.reference_ohm))
         return Table(columns, (*self.provenance(), f"reference_ohm: {ohms}"))
 
     def provenance(self) -> tuple[str, ...]:
         """Where the data came from, as lines for the head of any file made from them."""
-        lines = [SIMULATED_REMARK] if self.simulated else []
-        if self.source:
-            lines.append(f"source: {self.source}")
-        if self.time:
-            lines.append(f"time: {self.time.isoformat()}")
-        if self.calibration:
-            lines.append(f"calibration: {self.calibration}")
-        return tuple(lines)
+        facts = {
+            "source": self.source,
+            "analyser": self.analyser,
+            "time": self.time and self.time.isoformat(),
+            "corrected": {True: "yes", False: "no", None: ""}[self.corrected],
+            "calibration": self.calibration,
+            "measured": self._part_measured(),
+        }
+        lines = [f"{key}: {value}" for key, value in facts.items() if value]
+        return (SIMULATED_REMARK, *lines) if self.simulated else tuple(lines)
+
+    def _part_measured(self) -> str:
+        """The names of the parameters that it holds, if some are stated to be missing."""
+        if self.measured is None or self.measured.all():
+            return ""
+        return " ".join(name for name, at in parameter_names(self.ports).items() if self.holds(*at))
+
+
+def parameter_names(ports: int) -> dict[str, tuple[int, int]]:
+    """`S11`, `S21`, `S12`, ... with the row and column of each."""
+    separator = "_" if ports > 9 else ""
+    return {
+        f"S{row + 1}{separator}{column + 1}": (row, column)
+        for column in range(ports)
+        for row in range(ports)
+    }
+
+
+def renormalise(
+    s: ComplexArray,
+    old_ohm: RealArray | ComplexArray,
+    new_ohm: float,
+    uncertainty: RealArray | None = None,
+) -> tuple[ComplexArray, RealArray | None]:
+    """S and its uncertainty, referred to `new_ohm` at every port; NaN where there is no such S.
+
+    `old_ohm` has the shape (ports,) or (points, ports). With Γ and A the diagonal matrices of
+    (new − old)/(new + old) and (new + old)/√old, S′ = A (S − Γ)(1 − ΓS)⁻¹ A⁻¹. For a complex
+    impedance these are the travelling waves of a field solver, not power waves. The errors of
+    different parameters are taken as independent.
+    """
+    step = ((new_ohm - old_ohm) / (new_ohm + old_ohm))[..., None]
+    scale = ((new_ohm + old_ohm) / np.sqrt(old_ohm))[..., None]
+    identity = np.eye(s.shape[1])
+    denominator = identity - step * s
+    inverse = np.full_like(s, np.nan)
+    with np.errstate(invalid="ignore"):
+        usable = np.abs(np.linalg.det(denominator)) > 0
+        inverse[usable] = np.linalg.inv(denominator[usable])
+        right = inverse / scale.swapaxes(-1, -2)
+        shifted = s - step * identity
+        if uncertainty is not None:
+            left = scale * (identity + shifted @ inverse * step.swapaxes(-1, -2))
+            uncertainty = np.sqrt(np.abs(left) ** 2 @ uncertainty**2 @ np.abs(right) ** 2)
+        return scale * shifted @ right, uncertainty

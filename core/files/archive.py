@@ -146,6 +146,10 @@ def _array(content: bytes) -> NDArray[Any]:
     return np.frombuffer(content, dtype, offset=stream.tell()).reshape(shape).copy()
 
 
+def _optional_array(value: object) -> NDArray[Any] | None:
+    return None if value is None else expect(value, np.ndarray)
+
+
 def _sweep(fields: dict[str, Any]) -> Sweep:
     stated = fields["reference_ohm"]
     ohms = tuple(map(float, stated if isinstance(stated, list) else [stated]))
@@ -159,6 +163,9 @@ def _sweep(fields: dict[str, Any]) -> Sweep:
         corrected=None if fields["corrected"] is None else expect(fields["corrected"], bool),
         notices=tuple(expect(notice, str) for notice in fields["notices"]),
         calibration=expect(fields.get("calibration", ""), str),
+        measured=_optional_array(fields.get("measured")),
+        uncertainty=_optional_array(fields.get("uncertainty")),
+        analyser=expect(fields.get("analyser", ""), str),
     )
     if len(ohms) not in (1, sweep.ports) or not all(0 < ohm < math.inf for ohm in ohms):
         raise ValueError("a sweep has no valid reference impedance")

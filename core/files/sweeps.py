@@ -11,12 +11,11 @@ from core.files.atomic import write_atomically
 from core.files.formats.citi import is_citi, read_citi
 from core.files.formats.csv_export import read_csv
 from core.files.formats.csv_layout import find_sheet
-from core.files.formats.network import correction_remarks
 from core.files.formats.options import ASSUMED, Options, parse_options, resembles_options
 from core.files.formats.touchstone import ports_in_suffix, read_touchstone
 from core.files.formats.touchstone_writer import touchstone_text
 from core.files.kinds import require_kind
-from core.files.tables import with_remarks, write_table
+from core.files.tables import write_table
 from core.files.text import decode, read_bytes
 from core.sweep import Sweep
 
@@ -116,7 +115,7 @@ def write_sweep(sweep: Sweep, path: str | Path) -> Path:
         raise InputError(f"cannot write {path}: the sweep has no points; measure one first")
     ports_for_target(path, sweep.ports)
     if suffix == ".csv":
-        write_table(with_remarks(sweep.table(), correction_remarks(sweep)), path)
+        write_table(sweep.table(), path)
         return path
     if suffix not in (".ts", f".s{sweep.ports}p"):
         path = path.with_name(f"{path.name}.s{sweep.ports}p")

@@ -123,11 +123,6 @@ def make_sweep(
     return Sweep(np.ascontiguousarray(frequency_hz), s, reference, notices=tuple(notices))
 
 
-def correction_remarks(sweep: Sweep) -> tuple[str, ...]:
-    """The line that says whether a calibration was applied, where that is known."""
-    return () if sweep.corrected is None else (_CORRECTED_REMARKS[sweep.corrected],)
-
-
 def with_provenance(sweep: Sweep, remarks: Sequence[str]) -> Sweep:
     """The sweep with what our own remarks in its file say about its origin."""
     time = None
@@ -144,6 +139,7 @@ def with_provenance(sweep: Sweep, remarks: Sequence[str]) -> Sweep:
         simulated=any(remark.startswith(mark) for remark in remarks),
         corrected=next(states, None),
         calibration=remark_value(remarks, "calibration"),
+        analyser=remark_value(remarks, "analyser"),
     )
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from core.files.formats.network import correction_remarks
 from core.files.tables import one_line
 from core.sweep import Sweep
 
@@ -13,8 +12,7 @@ def touchstone_text(sweep: Sweep, *, version_2: bool = False) -> str:
     """The file's text, in Hz and real and imaginary parts, with every digit."""
     ohms = np.broadcast_to(sweep.reference_ohm, sweep.ports).astype(float).tolist()
     version_2 = version_2 or len(set(ohms)) > 1
-    remarks = dict.fromkeys((*sweep.provenance(), *correction_remarks(sweep)))
-    lines = [f"! {one_line(remark)}" for remark in remarks]
+    lines = [f"! {one_line(remark)}" for remark in sweep.provenance()]
     option_line = f"# Hz S RI R {_shortest(ohms[0])}"
     if version_2:
         lines += ["[Version] 2.0", option_line, f"[Number of Ports] {sweep.ports}"]
