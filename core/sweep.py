@@ -71,7 +71,7 @@ class Sweep:
         """Make an optional field an array of this shape."""
         if getattr(self, name) is None:
             return
-        array = np.asarray(getattr(self, name)).astype(kind, copy=False)
+        array: BoolArray | RealArray = np.asarray(getattr(self, name), dtype=kind)
         if array.shape != shape and (*array.shape, 1, 1) != shape:
             raise InputError(f"`{name}` has the shape {array.shape}; give it the shape {shape}")
         object.__setattr__(self, name, array.reshape(shape))
