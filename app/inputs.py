@@ -4,19 +4,45 @@ import argparse
 import glob
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 from core.errors import InputError
 
 
 def add_options_flag(parser: argparse.ArgumentParser) -> None:
+    """`--options` and `--columns`. Both end up in `options`, the argument of `read_sweep`."""
     parser.add_argument(
         "--options",
         default="",
-        type=_checked_options,
+        action=_AddOptions,
         metavar="TEXT",
         help='what the numbers mean in a file that does not say, such as "MHz RI R 50"',
     )
+    parser.add_argument(
+        "--columns",
+        dest="options",
+        action=_AddOptions,
+        metavar="LIST",
+        help='what each column of a table holds, such as "GHz,skip,S21:dB,S21:deg"',
+    )
+
+
+class _AddOptions(argparse.Action):
+    def __call__(
+        self, parser: Any, namespace: argparse.Namespace, text: Any, flag: str | None = None
+    ) -> None:
+        from core.files.formats.assignment import parse_given, split_given
+
+        options, columns = split_given(namespace.options)
+        more, other = ("", text) if "--columns" in self.option_strings else split_given(text)
+        columns = other or columns
+        namespace.options = f"{more or options} columns={columns}" if columns else more or options
+        try:
+            parse_given(namespace.options)
+        except InputError as error:
+            raise argparse.ArgumentError(self, str(error)) from None
 
 
 def expand_wildcards(paths: Sequence[Path]) -> list[Path]:
@@ -29,20 +55,22 @@ def expand_wildcards(paths: Sequence[Path]) -> list[Path]:
     return expanded
 
 
+def input_files(options: argparse.Namespace) -> list[Path]:
+    """Every file that a command was given, whichever flag named it, except its output."""
+    given = (value for name, value in vars(options).items() if name != "output")
+    lists = (value if isinstance(value, list) else [value] for value in given)
+    return expand_wildcards([item for items in lists for item in items if isinstance(item, Path)])
+
+
 def protect_inputs(output: Path | None, inputs: Sequence[Path]) -> None:
-    """Refuse to write the result over one of the files that it is made from."""
-    for path in inputs:
+    """Refuse an output that cannot be written, or would replace a file that it is made from."""
+    from core.files.atomic import check_target
+    from core.files.sweeps import possible_targets
+
+    if output is None:
+        return
+    for target, path in product(possible_targets(output), inputs):
         with suppress(OSError):
-            if output and output.samefile(path):
-                raise InputError(f"{output} is an input and would be lost; name another output")
-
-
-def _checked_options(text: str) -> str:
-    if text:
-        from core.files.formats.options import parse_options
-
-        try:
-            parse_options(text)
-        except InputError as error:
-            raise argparse.ArgumentTypeError(str(error)) from None
-    return text
+            if target.samefile(path):
+                raise InputError(f"{target} is an input and would be lost; name another output")
+    check_target(output)

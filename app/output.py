@@ -1,9 +1,10 @@
 """Where a command's words go: results to standard output or a file, the rest to standard error."""
 
 import argparse
+import os
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -27,16 +28,30 @@ def notify(notices: Iterable[str]) -> None:
 
 
 def emit_table(table: "Table", output: Path | None) -> None:
-    from core.files.tables import table_text, write_table
+    from core.files.tables import table_blocks, write_table
 
     if output is None:
-        # Bytes, so that the result is UTF-8 whatever the console's code page.
-        sys.stdout.buffer.write(table_text(table).encode("utf-8"))
-        sys.stdout.flush()
+        _print_result(table_blocks(table))
     elif output.suffix.lower() == ".csv":
         write_table(table, output)
     else:
         raise InputError(f"{output}: this result is a table, not S-parameters; name a .csv file")
+
+
+def _print_result(pieces: Iterable[str]) -> None:
+    from core.files.atomic import explaining_write_errors
+
+    try:
+        # Bytes, so that the result is UTF-8 whatever the console's code page.
+        sys.stdout.buffer.writelines(piece.encode("utf-8") for piece in pieces)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise
+    except OSError:
+        with suppress(OSError):  # or Python's last flush would fail again, and change the status
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        with explaining_write_errors("the result"):
+            raise
 
 
 def emit_sweep(sweep: "Sweep", output: Path | None) -> None:
@@ -47,6 +62,8 @@ def emit_sweep(sweep: "Sweep", output: Path | None) -> None:
 
     if (written := write_sweep(sweep, output)) != output:
         notify([f"saved as {written}"])
+    if sweep.uncertainty is not None and written.suffix.lower() != ".csv":
+        notify(["Touchstone cannot hold the data's uncertainty; a .csv file keeps it"])
 
 
 @contextmanager

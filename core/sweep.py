@@ -2,15 +2,17 @@
 
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from core.arrays import BoolArray, ComplexArray, IntArray, RealArray
 from core.errors import InputError
 from core.table import Table, complex_columns
 
 SIMULATED_REMARK = "SIMULATED data, not a measurement"
+UNCORRECTED_NOTICE = "the analyser's correction is off, so the data are raw; calibrate first"
 
 _NOT_MEASURED = 1e-9  # Analysers write zeros or −200 dB.
 
@@ -33,6 +35,8 @@ class Sweep:
         uncertainty: The file's own standard uncertainty of the real and of the imaginary part of
             `s`, in its shape, if it gives one.
         analyser: The instrument's identity, from a file's header.
+        port_ohm: The reference impedances, shape (points, ports), if they are complex or vary with
+            frequency, as a field solver's do. `reference_ohm` is then their typical size.
 
     Example:
         >>> Sweep([1e9, 2e9], [0.5, 0.5j]).s.shape
@@ -51,6 +55,7 @@ class Sweep:
     measured: BoolArray | None = None
     uncertainty: RealArray | None = None
     analyser: str = ""
+    port_ohm: ComplexArray | None = None
 
     def __post_init__(self) -> None:
         frequency = np.asarray(self.frequency_hz, dtype=float)
@@ -66,15 +71,22 @@ class Sweep:
         object.__setattr__(self, "s", s)
         self._shape("measured", bool, s.shape[1:])
         self._shape("uncertainty", float, s.shape)
+        self._shape("port_ohm", complex, s.shape[:2])
 
     def _shape(self, name: str, kind: type, shape: tuple[int, ...]) -> None:
-        """Make an optional field an array of this shape."""
+        """Make an optional field an array of this shape.
+
+        One for other points is dropped: programs take parts of a sweep with `dataclasses.replace`.
+        """
         if getattr(self, name) is None:
             return
-        array: BoolArray | RealArray = np.asarray(getattr(self, name), dtype=kind)
-        if array.shape != shape and (*array.shape, 1, 1) != shape:
+        array: NDArray[Any] = np.asarray(getattr(self, name), dtype=kind)
+        if array.shape == shape or (self.ports == 1 and array.shape == shape[:1]):
+            object.__setattr__(self, name, array.reshape(shape))
+        elif name != "measured" and array.shape[1:] == shape[1:]:
+            object.__setattr__(self, name, None)
+        else:
             raise InputError(f"`{name}` has the shape {array.shape}; give it the shape {shape}")
-        object.__setattr__(self, name, array.reshape(shape))
 
     @property
     def ports(self) -> int:
@@ -97,14 +109,17 @@ class Sweep:
             frequency_hz=self.frequency_hz[keep],
             s=self.s[keep],
             uncertainty=None if self.uncertainty is None else self.uncertainty[keep],
+            port_ohm=None if self.port_ohm is None else self.port_ohm[keep],
         )
 
     def renormalised(self, reference_ohm: float) -> Self:
         """The same network referred to another real impedance at every port."""
-        old = np.broadcast_to(self.reference_ohm, self.ports)
+        old = self.port_ohm
+        if old is None:
+            old = np.broadcast_to(self.reference_ohm, self.ports)
         if np.all(old == reference_ohm):
             return self
-        s, uncertainty = renormalise(self.s, old, reference_ohm, self.uncertainty)
+        s, uncertainty = _renormalise(self.s, old, reference_ohm, self.uncertainty)
         notices = self.notices
         if self.measured is not None and not self.measured.all():
             s[:, ~self.measured] = 0
@@ -113,16 +128,31 @@ class Sweep:
                 "measured were taken for zero",
             )
         return replace(
-            self, s=s, reference_ohm=reference_ohm, uncertainty=uncertainty, notices=notices
+            self,
+            s=s,
+            reference_ohm=reference_ohm,
+            uncertainty=uncertainty,
+            notices=notices,
+            port_ohm=None,
         )
 
     def table(self) -> Table:
-        """Columns `frequency_hz, s11_re, s11_im, s21_re, ...`."""
+        """Columns `frequency_hz, s11_re, s11_im, s21_re, ...`.
+
+        Any uncertainties follow as `s11_u, ...`, and varying impedances as `port1_ohm_re, ...`.
+        """
         columns = {"frequency_hz": self.frequency_hz}
-        for name, (row, column) in parameter_names(self.ports).items():
-            columns |= complex_columns(name.lower(), self.s[:, row, column])
-        ohms = " ".join(f"{ohm:.12g}" for ohm in np.atleast_1d(self.reference_ohm))
-        return Table(columns, (*self.provenance(), f"reference_ohm: {ohms}"))
+        places = {name.lower(): at for name, at in parameter_names(self.ports).items()}
+        for name, (row, column) in places.items():
+            columns |= complex_columns(name, self.s[:, row, column])
+        if self.uncertainty is not None:
+            columns |= {f"{name}_u": self.uncertainty[:, *at] for name, at in places.items()}
+        if self.port_ohm is None:
+            ohms = " ".join(f"{ohm:.12g}" for ohm in np.atleast_1d(self.reference_ohm))
+            return Table(columns, (*self.provenance(), f"reference_ohm: {ohms}"))
+        for port, impedance in enumerate(self.port_ohm.T, 1):
+            columns |= complex_columns(f"port{port}_ohm", impedance)
+        return Table(columns, self.provenance())
 
     def provenance(self) -> tuple[str, ...]:
         """Where the data came from, as lines for the head of any file made from them."""
@@ -154,7 +184,7 @@ def parameter_names(ports: int) -> dict[str, tuple[int, int]]:
     }
 
 
-def renormalise(
+def _renormalise(
     s: ComplexArray,
     old_ohm: RealArray | ComplexArray,
     new_ohm: float,

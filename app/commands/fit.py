@@ -6,7 +6,7 @@ from pathlib import Path
 
 from app.calibration_flag import add_calibration_flag, correction_of
 from app.fixtures import add_fixture_flags, fixture_case
-from app.inputs import add_options_flag, expand_wildcards, protect_inputs
+from app.inputs import add_options_flag, expand_wildcards, input_files, protect_inputs
 from app.output import add_output_option, blaming, emit_table, notify, terminal_progress
 from core.errors import InputError
 
@@ -18,7 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=Path,
         nargs="+",
         metavar="DATA",
-        help="Touchstone, CSV or CITI files; with several, a last column names each row's file",
+        help="data files; with several, a last column names each row's file",
     )
     add_fixture_flags(parser)
     parser.add_argument(
@@ -38,7 +38,7 @@ def run(options: argparse.Namespace) -> int:
     from core.workflows.fitting import make_fixture
 
     paths = expand_wildcards(options.data)
-    protect_inputs(options.output, [options.case, *paths, *filter(None, [options.empty])])
+    protect_inputs(options.output, input_files(options))
     if options.output and options.output.suffix.lower() != ".csv":
         raise InputError(f"{options.output}: the result of a fit is a table; name a .csv file")
     batch = paths != options.data or len(paths) > 1

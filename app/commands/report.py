@@ -6,7 +6,7 @@ from pathlib import Path
 from app.calibration_flag import add_calibration_flag, correction_of
 from app.display import explain_missing_library
 from app.fixtures import add_fixture_flags, fixture_case
-from app.inputs import add_options_flag, protect_inputs
+from app.inputs import add_options_flag, input_files, protect_inputs
 from app.output import blaming, notify, terminal_progress
 from core.constants import GHZ
 from core.errors import InputError
@@ -14,7 +14,9 @@ from core.errors import InputError
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("case", type=Path, metavar="CASE", help="the fixture and sample (.toml)")
-    parser.add_argument("data", type=Path, metavar="DATA", help="a Touchstone, CSV or CITI file")
+    parser.add_argument(
+        "data", type=Path, metavar="DATA", help="a Touchstone, CSV, Excel or CITI file"
+    )
     parser.add_argument(
         "-o", "--output", type=Path, metavar="OUT", help="the PDF; by default beside DATA"
     )
@@ -35,14 +37,12 @@ def run(options: argparse.Namespace) -> int:
     from core.units import parse_number
     from core.workflows.fitting import make_fixture
 
-    case, sweep = (
-        fixture_case(options),
-        correction_of(options)(read_sweep(options.data, options.options)),
-    )
-    output = options.output or options.data.with_suffix(".pdf")
+    output = options.output or options.data.parent / f"{options.data.stem}.pdf"
     if output.suffix.lower() != ".pdf":
         raise InputError(f"{output}: a report is a PDF; name a .pdf file")
-    protect_inputs(output, [options.case, options.data])
+    protect_inputs(output, input_files(options))
+    case = fixture_case(options)
+    sweep = correction_of(options)(read_sweep(options.data, options.options))
     at_hz = None if options.at is None else parse_number(options.at, "GHz") * GHZ
     with blaming(options.case):
         fixture = make_fixture(case)

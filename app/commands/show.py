@@ -4,12 +4,14 @@ import argparse
 from pathlib import Path
 
 from app.calibration_flag import add_calibration_flag, correction_of
-from app.inputs import add_options_flag, protect_inputs
+from app.inputs import add_options_flag, input_files, protect_inputs
 from app.output import add_output_option, emit_sweep, notify
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("data", type=Path, metavar="DATA", help="a Touchstone, CSV or CITI file")
+    parser.add_argument(
+        "data", type=Path, metavar="DATA", help="a Touchstone, CSV, Excel or CITI file"
+    )
     add_calibration_flag(parser)
     add_options_flag(parser)
     add_output_option(parser, ".csv, .s1p, .s2p, .ts")
@@ -18,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from core.files.sweeps import read_sweep
 
-    protect_inputs(options.output, [options.data])
+    protect_inputs(options.output, input_files(options))
     sweep = correction_of(options)(read_sweep(options.data, options.options))
     notify(f"{options.data}: {notice}" for notice in sweep.notices)
     emit_sweep(sweep, options.output)

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from app.inputs import input_files, protect_inputs
 from app.output import add_output_option, blaming, emit_sweep, emit_table, notify, terminal_progress
 
 
@@ -17,6 +18,7 @@ def run(options: argparse.Namespace) -> int:
     from core.problems import solve
     from core.result import NetworkResult
 
+    protect_inputs(options.output, input_files(options))
     case = load_case(options.case)
     with blaming(options.case), terminal_progress() as progress:
         result = solve(case, progress)

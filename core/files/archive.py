@@ -166,6 +166,7 @@ def _sweep(fields: dict[str, Any]) -> Sweep:
         measured=_optional_array(fields.get("measured")),
         uncertainty=_optional_array(fields.get("uncertainty")),
         analyser=expect(fields.get("analyser", ""), str),
+        port_ohm=_optional_array(fields.get("port_ohm")),
     )
     if len(ohms) not in (1, sweep.ports) or not all(0 < ohm < math.inf for ohm in ohms):
         raise ValueError("a sweep has no valid reference impedance")

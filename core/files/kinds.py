@@ -23,13 +23,13 @@ _NAMES: dict[str, str] = {
 _CURES: dict[str, str] = {
     "project": "choose a .wavebench file",
     "case": "choose a .toml file that describes the problem",
-    "data": "choose a Touchstone, CSV or CITI file",
+    "data": "choose a Touchstone, CSV, Excel or CITI file",
 }
 _SIGNATURES = {
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|BM....\0\0|II\*\0|MM\0\*|RIFF....WEBP": "a picture",
     rb"%PDF": "a PDF document",
-    rb"PK\x03\x04.*(xl/|spreadsheet)": "a spreadsheet workbook (save it as CSV)",
-    rb"\xd0\xcf\x11\xe0": "an Office document (save a table as CSV)",
+    rb"PK\x03\x04.*spreadsheet": "an OpenDocument spreadsheet (save it as .xlsx or CSV)",
+    rb"\xd0\xcf\x11\xe0": "an old or encrypted Office document (save a table as .xlsx or CSV)",
     rb"PK\x03\x04|PK\x05\x06|\x1f\x8b|7z\xbc\xaf|Rar!|BZh\d1|\xfd7zXZ": "an archive (unpack it)",
     rb"\x80[\x02-\x05]": "a Python pickle, which can run code and is never opened",
     rb"MATLAB \d|\x89HDF|\x93NUMPY": "a binary array file",
@@ -44,7 +44,7 @@ _TEXT_SIGNATURES = {
 }
 _CONTROL_CHARACTERS = re.compile(r"[\0-\x08\x0e-\x1a]")
 _CASE_LINE = re.compile(r"""^[ \t]*(kind\s*=\s*["']|format\s*=\s*\d)""", re.MULTILINE | re.I)
-_DATA_LINE = re.compile(r"^[ \t]*(!|CITIFILE|[-+.\d][-+.,;\deE \t]+[\d.]$)", re.MULTILINE)
+_DATA_LINE = re.compile(r"^[ \t]*(!|CITIFILE|SDATCV|[-+.\d][-+.,;\deE \t]+[\d.]$)", re.MULTILINE)
 
 
 def file_kind(path: str | Path) -> Kind:
@@ -59,6 +59,15 @@ def require_kind(path: Path, wanted: Kind) -> None:
         raise InputError(f"{path} is {_NAMES[kind]}, not {_NAMES[wanted]}; {_CURES[wanted]}")
 
 
+def is_workbook(path: Path) -> bool:
+    """Whether the file is an Excel workbook of the .xlsx kind."""
+    return _is_workbook(read_bytes(path, _HEAD_BYTES, head_only=True))
+
+
+def _is_workbook(head: bytes) -> bool:
+    return bool(re.match(rb"PK\x03\x04.*xl/(workbook|worksheets|_rels|theme)", head, re.DOTALL))
+
+
 def _identify(path: Path, cure: str, other_text: Kind) -> Kind:
     head = read_bytes(path, _HEAD_BYTES, head_only=True)
     suffix = path.suffix.lower()
@@ -66,6 +75,8 @@ def _identify(path: Path, cure: str, other_text: Kind) -> Kind:
         suffix == PROJECT_SUFFIX or head.startswith(PROJECT_MANIFEST.encode(), _ZIP_NAME_OFFSET)
     ):
         return "project"
+    if _is_workbook(head):
+        return "data"
     text = decode(head)
     if foreign := _foreign_name(head, text):
         raise InputError(f"{path} is {foreign}; {cure}")

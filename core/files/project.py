@@ -13,7 +13,7 @@ from typing import Any
 from core.case import Case
 from core.errors import InputError
 from core.files.archive import ArchiveReader, ArchiveWriter, expect
-from core.files.atomic import atomic_stream
+from core.files.atomic import atomic_stream, explaining_write_errors
 from core.files.kinds import PROJECT_SUFFIX, require_kind
 from core.sweep import Sweep
 from core.version import __version__
@@ -108,8 +108,9 @@ def save_project(project: Project, path: str | Path) -> Path:
         'lot.wavebench'
     """
     path = Path(path)
-    if path.suffix.lower() != PROJECT_SUFFIX and not path.is_dir():
-        path = path.with_name(path.name + PROJECT_SUFFIX)
+    with explaining_write_errors(path):
+        if path.suffix.lower() != PROJECT_SUFFIX and not path.is_dir():
+            path = path.with_name(path.name + PROJECT_SUFFIX)
     tree = {
         "format": PROJECT_FORMAT,
         "written_by": f"Wavebench {__version__}",

@@ -1,7 +1,12 @@
 """`wavebench show` and `wavebench fit`."""
 
 import csv
+import errno
+import os
+import subprocess
+import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -77,3 +82,72 @@ def test_swapped_arguments_are_named(wavebench, bench):
     status, out, errors = wavebench("fit", bench / "2.s1p", bench / "case.toml")
     assert (status, out) == (2, "")
     assert "2.s1p is a data file, not a case file" in errors
+
+
+def test_columns_are_given_by_either_flag(wavebench, tmp_path, capsys):
+    data = tmp_path / "a.csv"
+    data.write_text("n,a,b,c\n7,90,2,-20\n", encoding="utf-8")
+    columns = "skip,S21:deg,f,S21:dB"
+    for flags in (
+        ["--columns", columns, "--options", "MHz"],
+        ["--options", "MHz", "--columns", columns],
+        ["--options", f"MHz columns={columns}"],
+    ):
+        row = rows(wavebench("show", data, *flags)[1])[0]
+        assert (row["frequency_hz"], float(row["s21_im"])) == ("2000000.0", 0.1)
+    with pytest.raises(SystemExit):
+        wavebench("show", data, "--columns", "f,S21:dbb,S21:deg")
+    assert "'S21:dbb' is unknown" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "show raw.s1p -o raw",
+        "show raw.s1p -o link",
+        "show raw.s1p --calibration in.csv -o in.csv",
+        "solve in.csv -o in.csv",
+        "fit in.csv raw.s1p -o in.csv",
+        "fit case.toml *.csv -o in.csv",
+        "fit case.toml raw.s1p --empty in.csv -o in.csv",
+        "fit case.toml raw.s1p --calibration in.csv -o ./in.csv",
+        "report case.toml raw.s1p --empty in.pdf -o in.pdf",
+        "report case.toml in.pdf",
+    ],
+)
+def test_no_command_writes_over_an_input(wavebench, tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    for name in ("raw.s1p", "in.csv", "in.pdf"):
+        Path(name).write_text("# GHz RI\n1 .5 0\n", encoding="utf-8")
+    os.link("raw.s1p", "link.s1p")
+    status, _, errors = wavebench(*command.split())
+    assert status == 2
+    assert "is an input and would be lost" in errors
+
+
+@pytest.mark.parametrize("name", ["x" * 300 + ".s1p", "x" * 254, "x" * 300 + "/a.csv", "no/a.csv"])
+def test_a_name_that_cannot_be_written_gets_a_sentence(wavebench, bench, name):
+    status, _, errors = wavebench("show", bench / "2.s1p", "-o", bench / name)
+    assert status == 2
+    assert "cannot write" in errors
+
+
+def test_a_locked_folder_gets_a_sentence(wavebench, bench, monkeypatch):
+    def stat(path, real=os.stat, **details):
+        if "locked" in str(path):
+            raise PermissionError(errno.EACCES, "")
+        return real(path, **details)
+
+    monkeypatch.setattr(os, "stat", stat)
+    status, _, errors = wavebench("show", bench / "2.s1p", "-o", bench / "locked" / "a.s1p")
+    assert status == 2
+    assert "read-only" in errors
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_behind_standard_output_gets_a_sentence(bench):
+    with Path("/dev/full").open("wb") as full:
+        command = [sys.executable, "-m", "app", "show", bench / "2.s1p"]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, check=False)
+    assert (done.returncode, done.stderr.count(b"\n")) == (2, 1)
+    assert b"the disk is full" in done.stderr

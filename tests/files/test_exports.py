@@ -83,12 +83,12 @@ def test_a_phase_belongs_to_the_parameter_on_its_left(read, header):
 def test_a_phase_without_a_unit_is_never_misread_silently(read):
     def sweep_of(*angles):
         rows = (f"{n + 1},1,{angle}" for n, angle in enumerate(angles))
-        return read(" / ".join(["f(GHz),mag,phase", *rows]), "a.csv")
+        return read(" / ".join(["f(GHz),S11 mag,S11 phase", *rows]), "a.csv")
 
     wrapped, small, large = sweep_of(-2, -3, 2.5), sweep_of(-1, -2), sweep_of(-1, -20)
     assert_allclose(np.angle(wrapped.s.ravel()), [-2, -3, 2.5])
     assert_allclose(np.angle(small.s.ravel(), deg=True), [-1, -2])
-    assert "in radians" in wrapped.notices[0] and "in degrees" in small.notices[0]
+    assert "as radians" in wrapped.notices[0] and "as degrees" in small.notices[0]
     assert not large.notices
 
 
@@ -118,18 +118,18 @@ def test_what_the_columns_leave_open_is_asked_for(read):
         ("Freq(Hz),S11(DB) / 1,-3 / 2,-4", "fit needs both"),
         ("Frequency, Formatted Data, Formatted Data / 1e6,-.3,0 / 2e6,-.4,0", "fit needs both"),
         ("! DATA Freq,S11 / ! FREQ UNIT Hz / BEGIN / 1,-3 / END", "fit needs both"),
-        ("Freq(Hz),S11(MAG),S11(DEG) / 1,-3,0", "if it is in dB"),
+        ("Freq(Hz),S11(LIN),S11(DEG) / 1,-3,0", "if it is in dB"),
         ("Freq(Hz),Re Z (Ohm),Im Z (Ohm) / 1,50,0", "no S-parameter"),
         ("Freq(Hz),Re(Z),Im(Z) / 1,50,0", "no S-parameter"),
         ("Freq(Hz),Y_re,Y_im / 1,.02,0", "no S-parameter"),
-        ("frequency_hz,eps_re,eps_im / 1,1.2,0", "no S-parameter"),
+        ("frequency_hz,eps_re,eps_im / 1,1.2,0", "table of permittivity"),
         ("Freq(Hz),S11 Real(mU),S11 Imag(mU) / 1,300,0", "no S-parameter"),
         ("Freq(Hz),Sdd11(DB),Sdd11(DEG) / 1,-3,0", "no S-parameter"),
         ("Freq(Hz),Trc1_S11(DB),Trc2(DB),Trc2(DEG) / 1,-3,-9,5", "fit needs both"),
         ("Freq(Hz),S11(DB),Freq(Hz),S11(DEG) / 1,-3,2,5", "frequency differ"),
         ("! DATA f(Hz),S11(DB),S11(DEG) / BEGIN / 1,-3,0", "cut off before END"),
         ("Time(s),S11(REAL),S11(IMAG) / 1,0,0", "sweep of time"),
-        ("frequency_hz,eps,tan_delta,residual,flag / 1,2,0,0,", "fitted permittivity"),
+        ("frequency_hz,eps,tan_delta,residual,flag / 1,2,0,0,", "table of permittivity"),
         (KEYSIGHT, "line 6: the file is cut off"),
         ("Freq(Hz),S11(DB),S11(DEG) / 1,-3,0 / 2,-3", "line 3: the row is cut off"),
         ("Freq(Hz),S11(DB),S11(DEG) / 1,-3,5,10,5", "line 2: the row holds 5"),

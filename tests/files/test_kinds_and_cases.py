@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 from core.errors import InputError
-from core.files import sweeps
+from core.files import contents
 from core.files.cases import case_text, example_case, load_case, save_case
 from core.files.kinds import file_kind
 from core.files.project import Project, load_project, save_project
@@ -27,7 +27,7 @@ def zipped(name):
     [
         (b"\x89PNG\r\n\x1a\n\0\0", "is a picture"),
         (b"%PDF-1.7", "is a PDF"),
-        (zipped("xl/workbook.xml"), "is a spreadsheet"),
+        (zipped("spreadsheet"), "is an OpenDocument spreadsheet"),
         (zipped("a.s1p"), "is an archive"),
         (pickle.dumps([1]), "is a Python pickle"),
         (b"<!DOCTYPE html>", "HTML"),
@@ -57,7 +57,7 @@ def test_our_own_kinds_are_told_apart_whatever_their_names(tmp_path):
 
 @pytest.mark.parametrize("limit", ["MAX_DATA_BYTES", "MAX_LINES", "MAX_LINE_LENGTH"])
 def test_limits_of_size(read, monkeypatch, limit):
-    monkeypatch.setattr(sweeps, limit, 2)
+    monkeypatch.setattr(contents, limit, 2)
     with pytest.raises(InputError, match=r"limit|over 2"):
         read("# RI / 1 0 0 / 2 0 0")
 

@@ -1,5 +1,7 @@
 """What a sweep knows about itself, and keeps."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -49,6 +51,12 @@ def test_renormalised_uncertainty_is_the_scatter_of_renormalised_noise():
 def test_a_field_of_the_wrong_shape_is_refused(field):
     with pytest.raises(InputError, match=field):
         two_port(**{field: np.ones(5)})
+
+
+def test_replacing_the_points_drops_what_belonged_to_the_old_ones():
+    sweep = two_port(uncertainty=np.ones((3, 2, 2)), port_ohm=np.ones((3, 2)))
+    part = replace(sweep, frequency_hz=sweep.frequency_hz[:2], s=sweep.s[:2])
+    assert part.uncertainty is None and part.port_ohm is None
 
 
 def test_provenance_tells_all_that_is_known():

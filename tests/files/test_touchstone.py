@@ -82,6 +82,47 @@ def test_a_series_resistor_between_unequal_ports(read, parameter, row):
     assert_allclose(read(f"{head} / 1 {row}").s[0], [[0.5, through], [through, 0]], atol=1e-15)
 
 
+@pytest.mark.parametrize(
+    ("parameter", "order", "row"),
+    [
+        ("S", "D1,2 C1,2", ".25 0 .25 0 .25 0 .25 0"),
+        ("S", "C1,2 D2,1", ".25 0 -.25 0 -.25 0 .25 0"),
+        ("Z", "D1,2 C1,2", "200 0 50 0 50 0 50 0"),
+    ],
+)
+def test_mixed_modes_of_150_and_50_ohms_to_ground(read, parameter, order, row):
+    head = f"[Version] 2.1 / # {parameter} RI R 50 / [Number of Ports] 2"
+    sweep = read(f"{head} / [Mixed-Mode Order] {order} / 1 {row}")
+    assert_allclose(sweep.s[0], [[0.5, 0], [0, 0]], atol=1e-15)
+
+
+def test_version_2_may_break_its_lines_inside_a_pair(read):
+    rows = f"1 {TWO_PORT} / 2 .11 0 .21 / 0 .12 0 .22 0"
+    assert_array_equal(read(f"{VERSION_2} / [Number of Frequencies] 2 / {rows}").s, [MATRIX] * 2)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"!Agilent,E5071C,,, / #,Hz,S,RI,R,75,,, / ,,,, / 5,{TWO_PORT.replace(' ', ',')},,",
+        f"#;Hz;S;RI;R;75 / 5;{TWO_PORT.replace(' ', ';').replace('.', '0,')}",
+        f'"! Maker, Model" / "# Hz S RI R 75" / "5 {TWO_PORT}"',
+        f"!Maker,Model,1 / # Hz S RI R 75,, / 5 {TWO_PORT},,",
+        f"[Version],2.0 / #,Hz,S,RI,R,75 / [Number,of,Ports],2 / 5,{TWO_PORT.replace(' ', ',')}",
+    ],
+)
+def test_touchstone_that_went_through_a_spreadsheet(read, content):
+    sweep = read(content, "a.csv")
+    assert (sweep.frequency_hz[0], sweep.s.tolist(), sweep.reference_ohm) == (5, [MATRIX], 75)
+
+
+@pytest.mark.parametrize("head", ["", "# S RI R 50 / "])
+def test_hertz_are_not_taken_for_gigahertz(read, head):
+    sweep = read(f"{head}8200000000 -.36 .21")
+    assert (sweep.frequency_hz[0], sweep.s[0, 0, 0]) == (8.2e9, -0.36 + 0.21j)
+    assert "Hz" in sweep.notices[0]
+
+
 def test_falling_rows_are_sorted_and_noise_is_skipped(read):
     rows = " / ".join(f"{ghz} {ghz / 10} 0 0 0 0 0 0 0" for ghz in (3, 2, 1))
     sweep = read(f"# RI / {rows}", "a.s2p")
@@ -143,6 +184,12 @@ def test_encodings_and_line_ends(read, encoding, line_end):
         ("! nothing here", "a.s1p", "no rows"),
         ("[Version] 3.0 / # RI / 1 0 0", "a.ts", "version '3.0'"),
         (f"{VERSION_2} / [Number of Frequencies] 2 / 1 {TWO_PORT}", "a.ts", "1 of 2"),
+        (f"{VERSION_2} / [Number of Frequencies] 2 / 1 {TWO_PORT} / [End]", "a.ts", "1 of 2"),
+        (f"{VERSION_2} / [Mixed-Mode Order] D1,2 D1,2 / 1 {TWO_PORT}", "a.ts", "each port once"),
+        (f"{VERSION_2} / [Mixed-Mode Order] S1 S3 / 1 {TWO_PORT}", "a.ts", "each port once"),
+        ("# GHz RI / 8200000000 0 0", "a.s1p", "correct the unit"),
+        ("8200 .5 0", "a.s1p", "give the options"),
+        ("# RI / 1 0 0 / ! Port Impedance 9 0 / 2 0 0 / ! Port Impedance 8 0 / 3 0 0", "a", "each"),
         (f"{VERSION_2} / [Reference] 50 50 50 / 1 {TWO_PORT}", "a.ts", "3 reference"),
         (f"{VERSION_2} / [Binary] 64", "a.ts", "line 4: the keyword"),
         ("[Version] 2.0 / [Number of Ports] 99999999 / 1 0 0", "a.ts", "between 1 and 64"),

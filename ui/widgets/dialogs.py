@@ -1,5 +1,6 @@
 """File choosers and message boxes. Tests replace `run_dialog`."""
 
+import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -11,7 +12,10 @@ from ui.settings import recall, remember
 FileKinds = Mapping[str, str]
 """Patterns by the name of the kind of file: `{"Table": "*.csv", "Touchstone": "*.s1p *.s2p"}`."""
 
-DATA_FILES = {"Data files": "*.s*p *.ts *.csv *.cti *.citi *.txt *.dat", "All files": "*"}
+DATA_FILES = {
+    "Data files": "*.s*p *.ts *.csv *.xlsx *.cti *.citi *.txt *.dat *.prn *.tab *.tsv *.sdatcv",
+    "All files": "*",
+}
 
 
 def run_dialog(dialog: QDialog) -> bool:
@@ -38,7 +42,19 @@ def choose_target(parent: QWidget, title: str, kinds: FileKinds, name: str) -> P
     dialog.filterSelected.connect(use_suffix)
     use_suffix(dialog.nameFilters()[0])
     dialog.selectFile(name)
-    return next(iter(_chosen(dialog)), None)
+    path = next(iter(_chosen(dialog)), None)
+    return path if path and _may_extend(parent, path, kinds) else None
+
+
+def _may_extend(parent: QWidget, path: Path, kinds: FileKinds) -> bool:
+    """The chooser takes `.5mm` in `run_1.5mm` for an extension, and asks about the wrong file."""
+    suffixes = [pattern[1:] for patterns in kinds.values() for pattern in patterns.split()]
+    if path.suffix.lower() in suffixes:
+        return True
+    for name in (path.name + suffix for suffix in suffixes):
+        if os.path.isfile(path.with_name(name)):  # noqa: PTH113 (never raises, whatever the name)
+            return ask(parent, f"Replace {name}?", "", ["Replace", "Cancel"]) == "Replace"
+    return True
 
 
 def ask(parent: QWidget, question: str, detail: str, answers: Sequence[str]) -> str:

@@ -8,13 +8,17 @@ import numpy as np
 
 from core.arrays import ComplexArray, RealArray
 from core.errors import InputError
-from core.files.formats import network
-from core.files.formats.numbers import NumberedLine, parse_rows
-from core.files.formats.options import Options, parse_ohms
+from core.files.formats import impedances, network
+from core.files.formats.header import with_header
+from core.files.formats.numbers import NumberedLine, parse_rows, parse_table
+from core.files.formats.options import Options
+from core.files.formats.parameters import Ports, listed
 from core.sweep import Sweep
 
 _FORMS = {"RI": "RI", "MAGANGLE": "MA", "MA": "MA", "DBANGLE": "DB", "DB": "DB"}
 _TRACE = re.compile(r"S(?:\[?(\d)(\d)\]?|\[(\d{1,3}),(\d{1,3})\])?")
+_IMPEDANCE = re.compile(r"PORTZ\[?(\d{0,3})\]?")
+_HEAD_LINES = 50
 _OPENERS = ("VAR_LIST_BEGIN", "SEG_LIST_BEGIN", "BEGIN")
 
 
@@ -28,7 +32,7 @@ class _Package:
 
 
 def is_citi(lines: list[str]) -> bool:
-    return any(line.lstrip().upper().startswith("CITIFILE") for line in lines[:50])
+    return any(line.lstrip().upper().startswith("CITIFILE") for line in lines[:_HEAD_LINES])
 
 
 def read_citi(lines: list[str], given: Options) -> Sweep:
@@ -40,23 +44,29 @@ def read_citi(lines: list[str], given: Options) -> Sweep:
             f"it announces {len(package.arrays)} arrays but holds {len(package.blocks)}; "
             "save it again"
         )
-    traces = {}
-    reference = []
+    traces: dict[Ports, ComplexArray] = {}
+    ohms: dict[int, ComplexArray] = {}
+    unread = []
     for heading, block in zip(package.arrays, package.blocks, strict=True):
         name = "".join(heading.text.split()[1:-1])
         if trace := _TRACE.fullmatch(name):
             target, source = [int(port) for port in trace.groups() if port] or [1, 1]
-            traces[target, source] = _values(heading, block, len(frequency))
-        elif name.startswith("PORTZ"):
-            ohms = _values(heading, block, len(frequency))
-            if np.any(ohms != ohms[0]):
-                raise InputError("its port impedance varies; export the data renormalised to 50 Ω")
-            reference.append(parse_ohms(str(ohms[0])))
+            if (target, source) in traces:
+                unread.append(f"a second {name}")
+            traces.setdefault((target, source), _values(heading, block, len(frequency)))
+        elif port := _IMPEDANCE.fullmatch(name):
+            ohms[int(port[1] or len(ohms) + 1)] = _values(heading, block, len(frequency))
+        else:
+            unread.append(name)
     if not traces:
         raise InputError("it holds no S-parameters (DATA S[1,1]); export the corrected data")
-    s, notices = network.gather_traces(traces)
-    ohms_of_ports = reference or given.reference_ohm or (50.0,)
-    return network.make_sweep(frequency, s, ohms_of_ports, package.notices + notices)
+    notices = package.notices + [f"arrays that were not read: {listed(unread)}"] * bool(unread)
+    ports = network.ports_of(traces, notices)
+    stated = impedances.of_ports(ohms, ports, notices)
+    reference = (given.reference_ohm or (50.0,)) if stated is None else stated
+    sweep = network.tidied(network.sweep_of_traces(frequency, traces, reference), notices)
+    remarks = [line.lstrip("#! ") for line in lines[:_HEAD_LINES] if line.startswith(("#", "!"))]
+    return with_header(sweep, remarks, ports)
 
 
 def _scan(lines: list[str]) -> _Package:
@@ -128,7 +138,4 @@ def _values(heading: NumberedLine, block: list[NumberedLine], points: int) -> Co
 
 
 def _columns(lines: list[NumberedLine], width: int) -> RealArray:
-    rows = parse_rows(lines, lambda text: text.replace(",", " ").split())
-    if len(wrong := np.flatnonzero(rows.counts != width)):
-        raise InputError(f"line {lines[wrong[0]].number}: {width} numbers belong here; correct it")
-    return rows.values.reshape(-1, width)
+    return parse_table(lines, width, lambda text: text.replace(",", " ").split())

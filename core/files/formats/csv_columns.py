@@ -1,28 +1,72 @@
-"""What the name of a column in an analyser's CSV export means."""
+"""What the heading of a column in an export means."""
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
-from core.files.formats.options import UNITS
+from core.files.formats.parameters import PortNames, find_parameters, first_mode
 
-_PARAMETER = re.compile(r"s ?[(\[]?(\d{1,2})[,_](\d{1,2})(?!\d)|s[ _]?(\d)(\d)(?!\d)")
-_OTHER_QUANTITY = re.compile(
-    r"(?<![a-z])([zy] ?\(?\d,?\d|s[cd]{2}\d|eps|(re|im)?[zy](in|re|im|real|imag)?(?![a-z0])|mu\b)"
-    r"|ohm|ω|impedance|admittance|swr|delay|unc|ε|μ|permittivity|permeability"
-)
-_AXIS_NAME = re.compile(r"y[- ]?(axis|data|values?)")
+
+def _folded(text: str) -> str:
+    """In lower case and without accents."""
+    letters = unicodedata.normalize("NFKD", text.lower())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(_folded(text).split())
+
+
 # The first that fits decides: "Log Mag (dB)" is in dB, and "Phase (rad)" in radians.
 _PARTS = {
-    "rad": {"rad", "radian", "radians"},
-    "deg": {"deg", "degree", "degrees", "°"},
-    "angle": {"phase", "ang", "angle", "arg", "pha", "phs", "∠"},
-    "loss": {"returnloss", "loss"},
-    "db": {"db", "log", "logmag", "logm", "mlog"},
-    "re": {"re", "real"},
-    "im": {"im", "imag", "imaginary"},
-    "mag": {"mag", "magnitude", "lin", "linmag", "linear", "mlin", "abs", "amplitude", "|"},
+    "rad": _words("rad radian radians radianes radianti рад"),
+    "deg": _words("deg degree degrees ° grad grados gradi graus graden degres град 度"),
+    "angle": _words("phase ang cang angle arg pha phs ∠ fase faza winkel angulo фаза 相位 位相"),
+    "loss": _words("returnloss loss rl"),
+    "db": _words("db log logmag logm mlog дб"),
+    "re": _words("re real realteil reel reelle reale действительная 实部 実部"),
+    "im": _words(
+        "im imag imaginary imaginar imaginarteil imaginaire imaginaria immaginaria мнимая 虚部"
+    ),
+    "lin": _words("lin linmag linear mlin"),
+    "mag": _words(
+        "mag magnitude abs amplitude | betrag magnitud modulo module modul amplitud ampiezza "
+        "модуль амплитуда 幅度 幅值 振幅"
+    ),
+    "complex": _words("complex"),
 }
+PARTS = frozenset(_PARTS)
+"""Of a complex number. `angle` and `mag` leave their unit open; `complex` is the whole."""
+
+_HERTZ = {
+    **{unit.lower(): unit for unit in ("Hz", "kHz", "MHz", "GHz", "THz")},
+    **{"гц": "Hz", "кгц": "kHz", "мгц": "MHz", "ггц": "GHz"},
+}
+_FREQUENCY = tuple(_words("freq frec frek stimulus czestot taajuus частот 频率 頻率 周波数 주파수"))
+_OTHER_AXIS = _words("time distance power zeit temps tiempo")
+_COUNTERS = _words("pnt point index idx no nr n row unnamed")
+_REFLECTION = _words("reflection refl return returnloss rl gamma γ")
+_TRANSMISSION = _words("transmission insertion")
+_FILLERS = _words(
+    "data formatted value values part partie parte coefficient unwrapped in of s y axis"
+)
+
+_VARIATION = re.compile(r"(?<=[\])]) (?:- |: )(.*)$|\(([^()]*=[^()]*)\)")
+_MEMORY = re.compile(r"mem(?:ory)?\d*(?:\[[^\]]*\])?")
+_TRACE = re.compile(r"(?:trc|trace|tr) ?(\d+)|(?:mag|phase|real|imag)(\d+)\b")
+_UNCERTAINTY = re.compile(r"(?<![a-zA-Z])u ?\(|_u$")
+_IMPEDANCE = re.compile(
+    r"(?<![a-z])(?:z[0o]|z_?ref|port ?z|ref(?:erence)?\W*imp(?:edance)?|port impedance)(?![a-z])"
+    r"[ _(\[]*(?:port)?(?P<port>[a-z]*\d+(?::1)?)?|port(?P<ours>\d+)_ohm"
+)
+_OTHER_QUANTITY = re.compile(
+    r"(?<![a-z])([zy] ?\(?\d,?\d|s[cd]{2}\d|(re|im)?[zy](in|re|im|real|imag)?(?![a-z0])|mu\b"
+    r"|std|err|limit|db ?10|dbm|gamma\(\d)"
+    r"|ohm|ω|impedance|admittance|resistance|reactance|swr|delay|unc|eps|ε|μ|permittivity"
+)
+_MATERIAL = re.compile(r"eps|ε|permittiv|tan.?[dδ]|^e_?r?[ _]?(['′\"12]|re|im)")
+_AXIS_NAME = re.compile(r"y[- ]?(axis|data|values?)")
 
 
 @dataclass(frozen=True)
@@ -30,42 +74,83 @@ class Column:
     """A column's meaning.
 
     Attributes:
-        part: `frequency`, `time`, `other`, a key of `_PARTS`, or nothing if the name says nothing.
-        ports: The (to, from) ports of its S-parameter, if named.
+        quantity: `s`, `uncertainty` (of S), `impedance` (of a port), `frequency`, `axis` (time,
+            distance or power), `counter` or `other`.
+        part: One of `PARTS`, or nothing if the heading does not say.
+        ports: The names of the (to, from) ports, if the heading gives them.
         unit: Of the frequency, if named.
+        trace: The number of the analyser's trace, if named.
+        variant: What sets it apart from the same parameter elsewhere: a memory, or a variation.
     """
 
+    quantity: str = "s"
     part: str = ""
-    ports: tuple[int, int] | None = None
+    ports: PortNames | None = None
     unit: str | None = None
-
-    @property
-    def holds_part(self) -> bool:
-        """Whether it is known to hold one part of a complex number."""
-        return self.part in _PARTS
+    trace: str = ""
+    variant: str = ""
 
 
-def interpret(name: str) -> Column:
+@lru_cache(maxsize=1024)
+def interpret(heading: str) -> Column:
     """Understands `Freq(Hz)`, `S11(DB)`, `re:Trc1_S21`, `s11_im`, `dB(S(2,1))` and their like."""
-    name = unicodedata.normalize("NFKC", name).lower()
-    parameter = _PARAMETER.search(name)
-    words = re.findall(r"[a-z]+|[°∠|]", _PARAMETER.sub(" ", name))
-    unit = next((unit for unit in UNITS for word in words if _names_unit(word, unit)), None)
-    named = any(word.startswith(("freq", "fréq", "stimulus")) or word == "f" for word in words)
+    heading = heading.strip()[:300]
+    name = _folded(heading)
+    variant = " ".join(match[1] or match[2] or "" for match in _VARIATION.finditer(name))
+    name = _VARIATION.sub(" ", name)
+    if memory := _MEMORY.search(name):
+        name, variant = name.replace(memory[0], " "), "memory"
+    trace = _TRACE.search(name)
+    parameters, rest = find_parameters(re.sub(r"(trc|trace|tr) ?\d+", " ", name))
+    words = re.findall(r"[^\W\d_]+|[°∠|]", _UNCERTAINTY.sub(" ", rest))
+    if not parameters and (axis := _axis(rest, words)):
+        return axis
+    if impedance := _IMPEDANCE.search(rest):
+        port = first_mode(impedance["port"] or impedance["ours"] or "")
+        ports = (port, port) if port else None
+        return Column("impedance", _part(words), ports, variant=variant)
+    column = Column("s", _part(words), trace=trace[1] or trace[2] if trace else "", variant=variant)
+    column = _identified(column, parameters, words)
+    # By the GUM's convention a capital U is an expanded uncertainty, here of unknown coverage.
+    if _OTHER_QUANTITY.search(_AXIS_NAME.sub("", rest)) or re.search(r"\bU\d* ?\(\w", heading):
+        return replace(column, quantity="other")
+    if column.quantity == "s" and _UNCERTAINTY.search(rest):
+        return replace(column, quantity="uncertainty")
+    return column
+
+
+def is_material(heading: str) -> bool:
+    """Whether the heading is a permittivity's or a loss tangent's."""
+    return bool(_MATERIAL.search(_folded(heading)))
+
+
+def _axis(name: str, words: list[str]) -> Column | None:
+    bare = [re.sub("^(frequency|freq|f)", "", word) for word in words]
+    unit = next((_HERTZ[word] for word in bare if word in _HERTZ), None)
+    named = any(word.startswith(_FREQUENCY) or word == "f" for word in words)
     if named or (unit and len(words) == 1 and not re.search(r"\d", name)):
-        if {"s", "ns", "ps", "dbm"} & set(words):
-            return Column("time")
-        return Column("frequency", unit=unit)
-    if words[:1] in (["time"], ["distance"], ["power"]):
-        return Column("time")
-    if _OTHER_QUANTITY.search(_AXIS_NAME.sub("", name)):
-        return Column("other")
-    part = next((part for part, names in _PARTS.items() if names & set(words)), "")
-    if parameter is None:
-        return Column(part if part or not words or "data" in words else "other")
-    target, source = (int(port) for port in parameter.groups() if port)
-    return Column(part, (target, source))
+        other = {"s", "ns", "ps", "dbm"} & set(words)
+        return Column("axis") if other else Column("frequency", unit=unit)
+    if _OTHER_AXIS & set(words[:1]):
+        return Column("axis")
+    if words and _COUNTERS.issuperset(words):
+        return Column("counter")
+    return Column("other", unit=unit) if unit and not re.search(r"\d", name) else None
 
 
-def _names_unit(word: str, unit: str) -> bool:
-    return re.sub("^(frequency|freq|f)", "", word) == unit.lower()
+def _part(words: list[str]) -> str:
+    return next((part for part, names in _PARTS.items() if not names.isdisjoint(words)), "")
+
+
+def _identified(column: Column, parameters: list[PortNames], words: list[str]) -> Column:
+    """With its ports. One that names no parameter is data only if each of its words is known."""
+    if parameters:
+        to, source = map(first_mode, parameters[0])
+        if len(parameters) == 1 and to and source:
+            return replace(column, ports=(to, source))
+        return replace(column, quantity="other")
+    if set(words).difference(_FILLERS, _REFLECTION, _TRANSMISSION, *_PARTS.values()):
+        return replace(column, quantity="other")
+    if _TRANSMISSION.intersection(words):
+        return replace(column, ports=("2", "1"))
+    return replace(column, ports=("1", "1")) if _REFLECTION.intersection(words) else column

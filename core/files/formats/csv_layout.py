@@ -1,67 +1,123 @@
-"""Finds the table in a CSV export, among titles, comments and markers."""
+"""Finds the tables in an export, among titles, comments and markers."""
 
-import csv
 import re
+import unicodedata
 from dataclasses import dataclass, field
-from itertools import takewhile, zip_longest
+from itertools import zip_longest
 
 from core.errors import InputError
+from core.files.formats.cells import is_comment, is_value, remark_in, separator_of, split_cells
 from core.files.formats.csv_columns import interpret
 from core.files.formats.numbers import NumberedLine, is_number
 
+MAX_TABLES = 1000
+
 _LINES_SEARCHED = 500
 _HEADER_LINES = 4
+_TITLE_LINES = 20
+_BLANKS = ' ,;\t"'
 _END = re.compile(r"END\b", re.IGNORECASE)
+_BEGIN = re.compile(r"BEGIN\b", re.IGNORECASE)
+_RULE = re.compile(r"[-=_*+|#%!: \t,;\"]*")
 _UNIT = re.compile(r"\W*[kmgt]?hz\W*", re.IGNORECASE)
-_COMMENT_STARTS = ("#", "!", '"#', '"!', "%", "//")
+_COMMA_IN_NAME = re.compile(
+    r"(?i)[(\[][^()\[\]]{0,130}[)\]]|(?<![a-z])s\w{1,5}\(\d+\),|s\d,\d(?!\d)|(?<=/ab|/ar)[sg],"
+)
 
 
 @dataclass
-class CsvSheet:
-    """A table's column names, if it has any, and its rows as text."""
+class CsvTable:
+    """A table's headings, if it has any, its rows as text, and the lines of words above it.
+
+    Attributes:
+        unended: Whether the file stops in its last row, with no line end.
+        sheet: The name of its worksheet, in a workbook.
+    """
 
     separator: str | None
     names: list[str]
     rows: list[NumberedLine] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)
+    unended: bool = False
+    sheet: str = ""
+
+    @property
+    def first_cells(self) -> list[str]:
+        return split_cells(self.rows[0].text, self.separator)
+
+    @property
+    def width(self) -> int:
+        return len(self.names or self.first_cells)
+
+    @property
+    def place(self) -> str:
+        """Where it begins, for a message."""
+        line = f"line {self.rows[0].number}"
+        return f"{line} of {self.sheet!r}" if self.sheet else line
 
 
-def split_cells(text: str, separator: str | None) -> list[str]:
-    """The cells of a line, without empty ones at its end. No separator means white space."""
-    if '"' in text:
-        try:
-            cells = next(csv.reader([text], delimiter=separator or " ", skipinitialspace=True))
-        except csv.Error:
-            cells = [text]
-    else:
-        cells = text.split(separator)
-    while cells and not cells[-1].strip():
-        cells.pop()
-    return cells
-
-
-def find_sheet(lines: list[str]) -> CsvSheet | None:
-    """The first table with named columns, or else the first rows of numbers, if there are any."""
-    head = [
-        NumberedLine(*line)
-        for line in enumerate(lines[:_LINES_SEARCHED], 1)
-        if line[1].strip(" ,;\t")
-    ]
-    nameless = None
-    for index, line in enumerate(head):
-        separator = _separator(line.text)
-        cells = split_cells(line.text, separator)
-        if _is_comment(line.text) or sum(map(is_number, cells)) < 2:
+def find_tables(lines: list[str], notices: list[str]) -> list[CsvTable]:
+    """Each table in turn: one with named columns, or else rows of numbers."""
+    tables: list[CsvTable] = []
+    start = 0
+    while found := _find_table(lines, start):
+        table, first = found
+        above = (text for text in lines[start:first] if not _RULE.fullmatch(text))
+        table.remarks = [remark_in(text) for text in above]
+        start = _fill(table, lines, first)
+        if not table.rows:
+            break
+        if tables and _continues(table, tables[-1]):
+            tables[-1].rows += table.rows
+            tables[-1].unended = table.unended
             continue
-        if named := _header(head[max(0, index - _HEADER_LINES) : index], separator, len(cells)):
-            names, last = named
-            return _fill(CsvSheet(separator, names), lines, last)
-        if nameless is None and all(map(is_number, cells)):
-            nameless = CsvSheet(separator, []), _start_of_rows(head[: index + 1], separator)
+        tables.append(table)
+        if len(tables) > MAX_TABLES:
+            raise InputError(f"it holds over {MAX_TABLES:,} tables; export one sweep")
+    rest = (at for at in range(start, len(lines)) if _is_row(lines[at]))
+    if tables and (at := next(rest, None)) is not None:
+        notices.append(f"what follows its data, from line {at + 1}, was skipped")
+    return tables
+
+
+def _continues(table: CsvTable, before: CsvTable) -> bool:
+    """Whether the same heading merely stands again, as on a new page, above higher frequencies."""
+    if table.names != before.names or not set(table.remarks) <= set(before.remarks):
+        return False
+    cells = before.rows[-1].text, table.rows[0].text
+    try:
+        last, first = (float(split_cells(c, table.separator)[0].replace(",", ".")) for c in cells)
+    except ValueError:
+        return False
+    return first > last
+
+
+def _find_table(lines: list[str], start: int) -> tuple[CsvTable, int] | None:
+    """The next table, as yet without rows, and the index of the line below its headings."""
+    numbered = enumerate(lines[start : start + _LINES_SEARCHED], start + 1)
+    head: list[NumberedLine] = []
+    nameless = None
+    for line in (NumberedLine(*line) for line in numbered if not _RULE.fullmatch(line[1])):
+        head.append(line)
+        separator = separator_of(line.text)
+        cells = split_cells(line.text, separator)
+        if is_comment(line.text) or sum(map(is_value, cells)) < 2:
+            continue
+        if named := _header(head[-1 - _HEADER_LINES : -1], separator, len(cells)):
+            # A few numbers above a heading are settings, unless they look like a table themselves.
+            if nameless is None or nameless[0].separator != separator or not _is_table(head):
+                return CsvTable(separator, named[0]), named[1]
+            break
+        if nameless is None and all(is_value(cell) for cell in cells if cell.strip()):
+            nameless = CsvTable(separator, []), _start_of_rows(head, separator)
         elif nameless is not None and line.number > nameless[1] + _HEADER_LINES:
             break
-    return _fill(nameless[0], lines, nameless[1]) if nameless else None
+    return nameless
+
+
+def _is_table(head: list[NumberedLine]) -> bool:
+    rows = (split_cells(line.text, separator_of(line.text)) for line in head[:-1])
+    return sum(len(cells) > 2 and all(map(is_value, cells)) for cells in rows) > 1
 
 
 def _start_of_rows(head: list[NumberedLine], separator: str | None) -> int:
@@ -70,52 +126,46 @@ def _start_of_rows(head: list[NumberedLine], separator: str | None) -> int:
     start = head[-1].number
     for line in reversed(head):
         cells = split_cells(line.text, separator)
-        if _is_comment(line.text) or len(cells) != width or not any(map(is_number, cells)):
+        if is_comment(line.text) or len(cells) != width or not any(map(is_value, cells)):
             break
         start = line.number
     return start - 1
 
 
-def _separator(row: str) -> str | None:
-    for separator in ";\t":
-        if separator in row.strip():
-            return separator
-    words = row.split()
-    spaced = len(words) > 1 and all(is_number(word) and word[-1] != "," for word in words)
-    return (
-        "," if "," in row and not (spaced and all(word.count(",") < 2 for word in words)) else None
-    )
-
-
 def _header(
     above: list[NumberedLine], separator: str | None, width: int
 ) -> tuple[list[str], int] | None:
-    """The names of the columns, with any rows of parameters and units, and their last line."""
-    for index in range(len(above)):
-        names = _names(above[index].text, separator, width)
+    """The headings, joined with any rows of parameters and units, and their last line."""
+    for index, line in enumerate(above):
+        names = _names(line.text, separator, width)
         if not _is_header(names) or _header_follows(above[index + 1 :], separator, width):
             continue
-        parameters = split_cells(above[index - 1].text, separator) if index else []
-        if 1 < len(parameters) <= width and all(map(_is_parameter_or_blank, parameters)):
-            names = _joined(parameters, names)
-        last = above[index].number
-        for line in above[index + 1 :]:
-            units = split_cells(line.text, separator)
-            if any(map(is_number, units)):
+        upper = _cells(above[index - 1].text, separator) if index else []
+        if 1 < len(upper) <= width and _spans_columns(upper):
+            names = _joined(upper, names)
+        last = line.number
+        for below in above[index + 1 :]:
+            units = _cells(below.text, separator)
+            if any(map(is_value, units)):
                 break
-            if 1 < len(units) <= max(width, len(names)) and not _is_comment(line.text):
-                names, last = _joined(names, units), line.number
+            if 1 < len(units) <= max(width, len(names)) and not is_comment(below.text):
+                names, last = _joined(names, units), below.number
         return names, last
-    # Failing a name for the frequency, such as under `X`, the other names still count.
-    names = _names(above[-1].text, separator, width) if above else []
-    if len(names) == width > 2 and all(interpret(name).holds_part for name in names[1:]):
-        return [f"frequency {names[0]}", *names[1:]], above[-1].number
+    # Words above the numbers are headings, even if none is known to mean frequency.
+    for line in reversed(above[-2:]):
+        names = _names(line.text, separator, width)
+        if len(names) == width and not any(map(is_value, names)):
+            meanings = [interpret(name) for name in names[1:]]
+            if any(column.part for column in meanings) or (
+                line is above[-1] and separator and not is_comment(line.text)
+            ):
+                return names, line.number
     return None
 
 
 def _is_header(names: list[str]) -> bool:
-    parts = {interpret(name).part for name in names}
-    return len(names) > 1 and bool(parts & {"frequency", "time"}) and not any(map(is_number, names))
+    on_axis = any(interpret(name).quantity in ("frequency", "axis") for name in names)
+    return len(names) > 1 and on_axis and not any(map(is_value, names))
 
 
 def _header_follows(lines: list[NumberedLine], separator: str | None, width: int) -> bool:
@@ -124,65 +174,80 @@ def _header_follows(lines: list[NumberedLine], separator: str | None, width: int
     return any(_is_header([name for name in row if not _UNIT.fullmatch(name)]) for row in rows)
 
 
-def _is_parameter_or_blank(cell: str) -> bool:
-    column = interpret(cell)
-    return not cell.strip() or (column.ports is not None and not column.part)
+def _spans_columns(cells: list[str]) -> bool:
+    """Whether a row above the headings gives their parameters, or their parts."""
+    columns = [interpret(cell) for cell in cells[1:] if cell.strip()]
+    known = all(column.quantity == "s" and (column.ports or column.part) for column in columns)
+    return known and not cells[0].strip()
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
-    return [" ".join(cells) for cells in zip_longest(upper, lower, fillvalue="")]
+    """Two rows as one. A cell that was merged over several columns stands in the first of them."""
+    names, spanning = [], ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        if above.strip() or not below.strip():
+            spanning = "" if interpret(above).quantity == "frequency" else above
+        names.append(f"{above if above.strip() else spanning} {below}".strip())
+    return names
+
+
+def _cells(text: str, separator: str | None) -> list[str]:
+    """The cells of a line of headings, which `S(1,1)` and `S1,1` do not part."""
+    guarded = _COMMA_IN_NAME.sub(lambda name: name[0].replace(",", "\N{FULLWIDTH COMMA}"), text)
+    return [unicodedata.normalize("NFKC", name) for name in split_cells(guarded, separator)]
 
 
 def _names(text: str, separator: str | None, width: int) -> list[str]:
-    if re.match(r"\W*FREQ UNIT ", text):  # a FieldFox's remark
+    if re.match(r"\W*(FREQ|DATA) UNIT ", text):  # a FieldFox's remark
         return []
-    text = re.sub(r"(?i)(s ?[(\[]\d+),(\d+[)\]])", r"\1_\2", text.lstrip("#!%/ "))
-    names = split_cells(text, separator)
+    text = re.sub(r'^("?)[#!%/ ]*(DATA )?', r"\1", text)
+    names = _cells(text, separator)
     if len(names) == 1 or (separator is None and len(names) != width):
-        # Some analysers name their columns in a comment, lined up with spaces.
-        names = re.split(r"\s{2,}|\t", text.strip('" ,;\t'))
-        names = names if len(names) == width else re.sub(r" (?=[(\[])", "", " ".join(names)).split()
+        # Some programs name their columns in a comment, lined up with spaces.
+        names = re.split(r"\s{2,}|\t", text.strip(_BLANKS))
+        if len(names) != width:
+            names = re.sub(r" (?=[(\[/])|(?<=/) ", "", " ".join(names)).split()
         return names if len(names) == width else []
     return names
 
 
-def _fill(sheet: CsvSheet, lines: list[str], above: int) -> CsvSheet:
-    """Add the rows below the first `above` lines, and the remarks above those rows."""
-    head = lines[:above] + list(takewhile(lambda text: not _is_row(text), lines[above:]))
-    sheet.remarks = [_remark(text) for text in head if _is_comment(text)]
-    opened = any(text.lstrip(' ,;\t"').upper().startswith("BEGIN") for text in head)
-    for number, text in enumerate(lines[above:], above + 1):
-        if text[:1].isdigit():
-            sheet.rows.append(NumberedLine(number, text))
-            continue
-        content = text.strip(' ,;\t"')
-        if _END.match(content):
-            if any(rest.strip(' ,;\t"') and not _is_comment(rest) for rest in lines[number:]):
-                sheet.notices.append(f"only its first table was read, up to line {number}")
-            return sheet
-        if not _is_row(text):
-            continue
-        if sheet.rows and content[0].isalpha() and _is_header(split_cells(text, sheet.separator)):
-            sheet.notices.append(f"only its first table was read, up to line {number - 1}")
-            return sheet
-        sheet.rows.append(NumberedLine(number, text))
-    if opened:
-        last = sheet.rows[-1].number
-        raise InputError(f"line {last}: the file is cut off before END; save it again")
-    return sheet
+def _fill(table: CsvTable, lines: list[str], first: int) -> int:
+    """Add the rows from the line of index `first` on, and return the index of the line after."""
+    end = first
+    for at in range(first, len(lines)):
+        text = lines[at]
+        if not text.lstrip(' "+(')[:1].isdigit():
+            if table.rows and _END.match(text.strip(_BLANKS)):
+                return at + 1
+            if table.rows and _begins_table(lines, at, table):
+                break
+            if not _is_row(text):
+                if not table.rows and not _RULE.fullmatch(text):
+                    table.remarks.append(remark_in(text))
+                continue
+        table.rows.append(NumberedLine(at + 1, text))
+        end = at + 1
+    table.unended = end == len(lines)
+    if table.rows and any(map(_BEGIN.match, table.remarks)):
+        raise InputError(f"line {end}: the file is cut off before END; save it again")
+    return end
 
 
 def _is_row(text: str) -> bool:
-    return text.strip(' ,;\t"').upper() not in ("", "BEGIN") and not _is_comment(text)
+    return not (_RULE.fullmatch(text) or is_comment(text) or _BEGIN.match(text.strip(_BLANKS)))
 
 
-def _is_comment(text: str) -> bool:
-    # A spreadsheet's error values, such as #N/A, are cells of a damaged row.
-    return text.lstrip().startswith(_COMMENT_STARTS) and not re.match(r'"?#[A-Z/0]+[!?,;\t]', text)
-
-
-def _remark(text: str) -> str:
-    """A comment's words, without the quotes and empty cells that a spreadsheet adds."""
-    if text.startswith('"'):
-        text = ",".join(split_cells(text, ";" if '";' in text else "\t" if "\t" in text else ","))
-    return text.lstrip("#!%/ ").rstrip(" ,;\t")
+def _begins_table(lines: list[str], at: int, table: CsvTable) -> bool:
+    """Whether this line is a heading, or a title above one. Anything else is a row, if damaged."""
+    if _RULE.fullmatch(lines[at]):
+        return False
+    ahead = (text for text in lines[at : at + _TITLE_LINES] if not _RULE.fullmatch(text))
+    for text in ahead:
+        cells = split_cells(text, table.separator)
+        if not is_comment(text) and sum(map(is_value, cells)) > (not is_number(cells[0])):
+            # Rows with no heading are another table if they start again at the same frequency.
+            return text is not lines[at] and cells[0].strip() == table.first_cells[0].strip()
+        names = _names(text, table.separator, table.width)
+        if _is_header(names) or (names and table.names and names[0] == table.names[0]):
+            return True
+    return False

@@ -1,26 +1,29 @@
 """From the numbers of any data file to a sweep."""
 
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime
 
 import numpy as np
 
 from core.arrays import ComplexArray, RealArray
 from core.errors import InputError
 from core.files.formats.options import UNITS
-from core.sweep import SIMULATED_REMARK, Sweep
+from core.files.formats.parameters import Ports, listed, name_of
+from core.sweep import Sweep
+
+Ohms = Sequence[float] | RealArray | ComplexArray
+"""Reference impedances: one, one for each port, or of the shape (points, ports)."""
 
 MAX_PORTS = 64
-MAX_VALUES = 20_000_000
+MAX_VALUES = 10_000_000
 """Points times ports squared."""
 LARGEST_REFLECTION = 1.5
 """Of a passive device, however badly calibrated. A larger number is in dB, degrees or ohms."""
 
+_HIGHEST_HERTZ = 1e15  # ultraviolet light
+_SAME_IMPEDANCE = 1e-9
 # +1 at a port where the matrix gives the voltage, −1 where it gives the current.
 _OUTPUTS = {"Z": (1,), "Y": (-1,), "H": (1, -1), "G": (-1, 1)}
-_CORRECTED_REMARKS = {True: "corrected: yes", False: "corrected: no"}
 
 
 def check_size(points: int, ports: int) -> None:
@@ -74,76 +77,110 @@ def to_scattering(
     return signs[:, None] * s
 
 
-def gather_traces(
-    traces: Mapping[tuple[int, int], ComplexArray],
-) -> tuple[ComplexArray, list[str]]:
-    """The matrix of separate traces, keyed by (to, from) port counted from 1, and notices."""
-    (target, source), first = next(iter(traces.items()))
-    if len(traces) == 1 and target == source:
-        renamed = [f"its only trace, S{target}{source}, is taken for S11"] if target != 1 else []
-        return first[:, None, None], renamed
-    ports = max(map(max, traces))
-    check_size(len(first), ports)
-    if min(map(min, traces)) < 1:
+def ports_of(traces: Collection[Ports], notices: list[str]) -> list[int]:
+    """The analyser's ports that these traces use, in order. They become ports 1, 2, ..."""
+    ports = sorted({port for trace in traces for port in trace})
+    if ports[0] < 1:
         raise InputError("a trace belongs to port 0; number the ports from 1")
-    s = np.zeros((len(first), ports, ports), dtype=complex)
-    for (target, source), values in traces.items():
-        s[:, target - 1, source - 1] = values
-    held = ", ".join(f"S{target}{source}" for target, source in traces)
-    return s, [f"it holds only {held}; the rest is set to zero"] if len(traces) < ports**2 else []
+    if len(ports) == 1 and ports != [1]:
+        notices.append(f"its only trace, {name_of((ports[0], ports[0]))}, is taken for S11")
+    elif ports[-1] != len(ports):
+        notices.append(f"its ports {listed([str(port) for port in ports])} are numbered from 1")
+    if len(traces) < len(ports) ** 2:
+        notices.append(f"it holds only {listed([name_of(trace) for trace in traces])}")
+    return ports
 
 
-def make_sweep(
+def sweep_of_traces(
     frequency_hz: RealArray,
-    s: ComplexArray,
-    reference_ohm: Sequence[float],
-    notices: Sequence[str],
+    traces: Mapping[Ports, ComplexArray],
+    ohms: Ohms,
+    uncertainties: Mapping[Ports, RealArray] | None = None,
 ) -> Sweep:
-    """The sweep in order of frequency, with notices of whatever is odd about it."""
-    notices = list(dict.fromkeys(notices))
-    if len(reference_ohm) not in (1, s.shape[1]):
+    """The sweep of separate traces, which knows what it lacks."""
+    index = {port: at for at, port in enumerate(ports_of(traces, []))}
+    check_size(len(frequency_hz), len(index))
+    s = np.zeros((len(frequency_hz), len(index), len(index)), dtype=complex)
+    for (to, source), values in traces.items():
+        s[:, index[to], index[source]] = values
+    sweep = sweep_of_matrix(frequency_hz, s, ohms)
+    if uncertainties:
+        uncertainty = np.zeros(s.shape)
+        for (to, source), spread in uncertainties.items():
+            uncertainty[:, index[to], index[source]] = spread
+        sweep = replace(sweep, uncertainty=uncertainty)
+    if len(traces) == len(index) ** 2:
+        return sweep
+    # A trace of zeros is no more measured here than in a file that has all four.
+    measured = np.array([[sweep.holds(row, at) for at in index.values()] for row in index.values()])
+    return replace(sweep, measured=measured) if measured.any() else sweep
+
+
+def sweep_of_matrix(frequency_hz: RealArray, s: ComplexArray, ohms: Ohms) -> Sweep:
+    """The sweep, with impedances that are complex or vary kept for each point."""
+    stated = np.atleast_2d(np.asarray(ohms, dtype=complex))
+    if stated.shape[1] not in (1, s.shape[1]):
         raise InputError(
-            f"it gives {len(reference_ohm)} reference impedances for {s.shape[1]} ports; "
+            f"it gives {stated.shape[1]} reference impedances for {s.shape[1]} ports; "
             "give one, or one for each port"
         )
+    typical = np.median(np.abs(stated), axis=0)
+    if not (np.all(typical > 0) and np.isfinite(typical).all()) or np.all(stated.real < 0):
+        raise InputError("a port impedance is no positive number; export data renormalised to 50 Ω")
+    sizes = typical.tolist()
+    reference = sizes[0] if len(set(sizes)) == 1 else tuple(sizes)
+    sweep = Sweep(np.ascontiguousarray(frequency_hz), s, reference)
+    if np.allclose(stated, typical, _SAME_IMPEDANCE, 0):
+        return sweep
+    return replace(sweep, port_ohm=np.broadcast_to(stated, s.shape[:2]).copy())
+
+
+def tidied(sweep: Sweep, notices: Sequence[str]) -> Sweep:
+    """One sweep in order of frequency, with notices of whatever is odd about it."""
+    notices = list(notices)
+    _check_frequencies(sweep.frequency_hz)
+    if (points := _points_of_first_run(sweep.frequency_hz)) < len(sweep.s):
+        notices.append(
+            f"its frequencies come {len(sweep.s) // points} times over, as in a parameter sweep "
+            "or in files that were joined; only the first run was read"
+        )
+        sweep = sweep.select(np.arange(points))
+    if np.any(np.diff(sweep.frequency_hz[~np.isnan(sweep.frequency_hz)]) < 0):
+        sweep = sweep.select(np.argsort(sweep.frequency_hz, kind="stable"))
+        notices.append("the frequencies were out of order, and have been sorted")
+    return replace(sweep, notices=tuple(dict.fromkeys((*notices, *_oddities(sweep)))))
+
+
+def _check_frequencies(frequency_hz: RealArray) -> None:
     if np.any(frequency_hz < 0):
         raise InputError("it has negative frequencies, like a time sweep; export a frequency sweep")
-    if np.any(np.diff(frequency_hz[~np.isnan(frequency_hz)]) < 0):
-        order = np.argsort(frequency_hz, kind="stable")
-        frequency_hz, s = frequency_hz[order], s[order]
-        notices.append("the frequencies were out of order, and have been sorted")
-    if repeats := np.count_nonzero(np.diff(frequency_hz) == 0):
-        notices.append(f"points that repeat a frequency: {repeats}; all are kept")
-    usable = np.isfinite(frequency_hz) & np.isfinite(s).all(axis=(1, 2))
+    highest = np.max(frequency_hz, where=np.isfinite(frequency_hz), initial=0)
+    if highest > _HIGHEST_HERTZ:
+        raise InputError(
+            f"in the unit that it names, its frequencies reach {highest:.3g} Hz; correct the unit"
+        )
+
+
+def _points_of_first_run(frequency_hz: RealArray) -> int:
+    """All of them, unless the same frequencies come again and again."""
+    again = np.flatnonzero(frequency_hz[1:] == frequency_hz[0]) + 1
+    if len(again) == 0 or again[0] == 1 or len(frequency_hz) % again[0]:
+        return len(frequency_hz)
+    runs = frequency_hz.reshape(-1, again[0])
+    return int(again[0]) if np.all(runs == runs[0]) else len(frequency_hz)
+
+
+def _oddities(sweep: Sweep) -> Iterator[str]:
+    if repeats := np.count_nonzero(np.diff(sweep.frequency_hz) == 0):
+        yield f"points that repeat a frequency: {repeats}; all are kept"
+    usable = np.isfinite(sweep.frequency_hz) & np.isfinite(sweep.s).all(axis=(1, 2))
     if not usable.all():
-        notices.append(f"points that hold NaN or infinity: {np.count_nonzero(~usable)}")
-    if np.count_nonzero(np.abs(s[:, 0, 0]) > LARGEST_REFLECTION) > len(s) / 2:
-        notices.append("|S11| is mostly far above 1; check that the file's format is as it says")
-    reference = reference_ohm[0] if len(set(reference_ohm)) == 1 else tuple(reference_ohm)
-    return Sweep(np.ascontiguousarray(frequency_hz), s, reference, notices=tuple(notices))
-
-
-def with_provenance(sweep: Sweep, remarks: Sequence[str]) -> Sweep:
-    """The sweep with what our own remarks in its file say about its origin."""
-    time = None
-    with suppress(ValueError, OverflowError, OSError):
-        time = datetime.fromisoformat(remark_value(remarks, "time"))
-        time = time if time.tzinfo else time.astimezone()
-    states = (state for state, remark in _CORRECTED_REMARKS.items() if remark in remarks)
-    # A spreadsheet may have cut the mark at its comma.
-    mark = SIMULATED_REMARK.partition(",")[0]
-    return replace(
-        sweep,
-        source=remark_value(remarks, "source"),
-        time=time,
-        simulated=any(remark.startswith(mark) for remark in remarks),
-        corrected=next(states, None),
-        calibration=remark_value(remarks, "calibration"),
-        analyser=remark_value(remarks, "analyser"),
-    )
-
-
-def remark_value(remarks: Sequence[str], key: str) -> str:
-    """What follows `key: ` in the first remark that begins so, or nothing."""
-    start = f"{key}: "
-    return next((remark.removeprefix(start) for remark in remarks if remark.startswith(start)), "")
+        yield f"points that hold NaN or infinity: {np.count_nonzero(~usable)}"
+    if np.count_nonzero(np.abs(sweep.s[:, 0, 0]) > LARGEST_REFLECTION) > len(sweep.s) / 2:
+        yield "|S11| is mostly far above 1; check that the file's format is as it says"
+    if sweep.port_ohm is not None:
+        low, high = np.nanmin(np.abs(sweep.port_ohm)), np.nanmax(np.abs(sweep.port_ohm))
+        yield (
+            f"its port impedances are complex or vary with frequency ({low:.4g} to {high:.4g} Ω), "
+            "and are kept with the data; for a chamber, export data renormalised to 50 Ω"
+        )

@@ -91,6 +91,16 @@ def parse_rows(
     )
 
 
+def parse_table(
+    lines: Sequence[NumberedLine], width: int, split: Splitter = str.split
+) -> RealArray:
+    """Lines of `width` numbers each, shape (lines, width)."""
+    rows = parse_rows(lines, split)
+    if len(wrong := np.flatnonzero(rows.counts != width)):
+        raise InputError(f"line {lines[wrong[0]].number}: {width} numbers belong here; correct it")
+    return rows.values.reshape(-1, width)
+
+
 def check_last_number(lines: Sequence[NumberedLine], split: Splitter) -> None:
     """Refuse a file that stops, with no line end, inside what looks like its last number.
 

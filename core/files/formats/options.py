@@ -11,7 +11,9 @@ from core.files.formats.numbers import is_number
 UNITS = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12}
 FORMS = {"RI": "real and imaginary part", "MA": "magnitude and degrees", "DB": "dB and degrees"}
 ASSUMED = "read as"
-"""Stands in the notice of every reading that rests on options the file does not state."""
+"""Stands in the notice of every reading that rests on what the file does not state."""
+SURELY_HERTZ = 1e6
+"""As a number of MHz, a frequency this large would be beyond any analyser."""
 
 _WORDS = {
     **{unit.lower(): ("unit", unit) for unit in UNITS},
@@ -28,12 +30,13 @@ class UnstatedOptions(InputError):
 
 @dataclass(frozen=True)
 class Options:
-    """The options that were stated; the others are None."""
+    """The options that were stated; the others are None. Only the user states `columns`."""
 
     unit: str | None = None
     parameter: str | None = None
     form: str | None = None
     reference_ohm: tuple[float, ...] | None = None
+    columns: tuple[str, ...] | None = None
 
     def completed_by(self, other: "Options") -> Self:
         """These options, with the gaps filled from `other`."""

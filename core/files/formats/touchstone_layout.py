@@ -4,9 +4,11 @@ import re
 from dataclasses import dataclass, field
 
 from core.errors import InputError
+from core.files.formats.cells import split_cells
 from core.files.formats.numbers import NumberedLine, is_number
 from core.files.formats.options import Options, parse_options, resembles_options
 
+_LINES_SEARCHED = 500
 _KEYWORD = re.compile(r"\[([^\]]*)\](.*)")
 _SETTINGS = {
     "version",
@@ -34,11 +36,55 @@ class TouchstoneParts:
     notices: list[str] = field(default_factory=list)
     section: str = "network data"
 
+    def count(self, keyword: str) -> int | None:
+        """The keyword's argument, if it stands in the file."""
+        line = self.keywords.get(keyword)
+        if line is None:
+            return None
+        if not re.fullmatch(r"0*[1-9]\d{0,11}", line.text):
+            raise InputError(f"line {line.number}: [{keyword}] needs a count from 1; correct it")
+        return int(line.text)
+
+    def choice(self, keyword: str, choices: tuple[str, ...]) -> str:
+        """The keyword's argument; the first choice is its default."""
+        line = self.keywords.get(keyword, NumberedLine(0, choices[0]))
+        if line.text.lower() not in choices:
+            cure = " or ".join(choices)
+            raise InputError(f"line {line.number}: [{keyword}] is unclear; use {cure}")
+        return line.text.lower()
+
+
+def is_touchstone(lines: list[str]) -> bool:
+    """Whether an option line or a version marks the lines as Touchstone."""
+    return _marking_line(lines) is not None
+
+
+def _marking_line(lines: list[str]) -> str | None:
+    for line in lines[:_LINES_SEARCHED]:
+        text = re.sub(r'[,;"]', " ", line.partition("!")[0]).strip()
+        is_options = text[:1] == "#" and re.search("[a-zA-Z]", text) and resembles_options(text)
+        if is_options or text.lower().startswith("[version]"):
+            return line.partition("!")[0].strip()
+    return None
+
+
+def _out_of_cells(lines: list[str]) -> list[str]:
+    """Undo what a spreadsheet does to a file that it saves as CSV."""
+    marking = _marking_line(lines) or ""
+    separator = re.search(r"(?<!\d)[,;]|[,;](?!\d)", marking)
+    if not separator and '"' not in marking:
+        return lines
+    mark = separator[0] if separator else ","
+    # Opened as text it was split at spaces; opened as CSV, only its comments were split.
+    within_comments = " " if len(split_cells(marking, mark)) > 1 else mark
+    rows = (split_cells(line, mark) for line in lines)
+    return [(within_comments if row and "!" in row[0] else " ").join(row) for row in rows]
+
 
 def scan(lines: list[str]) -> TouchstoneParts:
     """Sort the lines. Numbers are left as text."""
     layout = TouchstoneParts()
-    for number, text in enumerate(lines, 1):
+    for number, text in enumerate(_out_of_cells(lines), 1):
         if "!" in text:
             text, _, comment = text.partition("!")
             layout.comments.append(comment.strip())

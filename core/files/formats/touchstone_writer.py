@@ -1,44 +1,55 @@
 """Writes Touchstone: version 1 wherever it can hold the data, since every program reads that."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from core.files.tables import one_line
 from core.sweep import Sweep
 
 _NUMBERS_ON_A_LINE = 8
+_BLOCK_VALUES = 50_000
 
 
-def touchstone_text(sweep: Sweep, *, version_2: bool = False) -> str:
-    """The file's text, in Hz and real and imaginary parts, with every digit."""
+def touchstone_blocks(sweep: Sweep, *, version_2: bool = False) -> Iterator[str]:
+    """The file's text piece by piece, in Hz and real and imaginary parts, with every digit.
+
+    Impedances that an option line cannot state follow each point in a comment, as HFSS writes them.
+    """
     ohms = np.broadcast_to(sweep.reference_ohm, sweep.ports).astype(float).tolist()
-    version_2 = version_2 or len(set(ohms)) > 1
+    constant = sweep.port_ohm is None
+    version_2 = version_2 or (constant and len(set(ohms)) > 1)
     lines = [f"! {one_line(remark)}" for remark in sweep.provenance()]
-    option_line = f"# Hz S RI R {_shortest(ohms[0])}"
+    lines += [] if constant else ["! Data is not renormalized"]
+    lines += ["[Version] 2.0"] if version_2 else []
+    lines.append(f"# Hz S RI R {_shortest(ohms[0])}" if constant else "# Hz S RI")
     if version_2:
-        lines += ["[Version] 2.0", option_line, f"[Number of Ports] {sweep.ports}"]
+        lines.append(f"[Number of Ports] {sweep.ports}")
         lines += ["[Two-Port Data Order] 21_12"] if sweep.ports == 2 else []
-        lines += [
-            f"[Number of Frequencies] {len(sweep.frequency_hz)}",
-            f"[Reference] {' '.join(map(_shortest, ohms))}",
-            "[Network Data]",
-        ]
-    else:
-        lines.append(option_line)
-    lines += _rows(sweep)
-    lines += ["[End]"] if version_2 else []
-    return "\n".join(lines) + "\n"
-
-
-def _rows(sweep: Sweep) -> list[str]:
+        lines.append(f"[Number of Frequencies] {len(sweep.frequency_hz)}")
+        lines += [f"[Reference] {' '.join(map(_shortest, ohms))}"] if constant else []
+        lines.append("[Network Data]")
+    yield "\n".join(lines) + "\n"
     # In rising order, because other programs take a step down for the start of noise data.
     order = np.argsort(sweep.frequency_hz, kind="stable")
-    s = sweep.s[order].transpose(0, 2, 1) if sweep.ports == 2 else sweep.s[order]
-    numbers = np.ascontiguousarray(s).view(float).reshape(len(order), -1)
-    template = _row_template(sweep.ports)
-    return [
+    step = _BLOCK_VALUES // sweep.ports**2 + 1
+    for start in range(0, len(order), step):
+        yield _rows(sweep.select(order[start : start + step]))
+    if version_2:
+        yield "[End]\n"
+
+
+def _rows(sweep: Sweep) -> str:
+    s = sweep.s.transpose(0, 2, 1) if sweep.ports == 2 else sweep.s
+    values, template = s.reshape(len(s), -1), _row_template(sweep.ports) + "\n"
+    if sweep.port_ohm is not None:
+        values = np.hstack([values, sweep.port_ohm])
+        template += "! Port Impedance" + " %r %r" * sweep.ports + "\n"
+    numbers = np.ascontiguousarray(values).view(float).tolist()
+    return "".join(
         template % (_shortest(frequency), *row)
-        for frequency, row in zip(sweep.frequency_hz[order].tolist(), numbers.tolist(), strict=True)
-    ]
+        for frequency, row in zip(sweep.frequency_hz.tolist(), numbers, strict=True)
+    )
 
 
 def _row_template(ports: int) -> str:

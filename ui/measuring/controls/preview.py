@@ -12,15 +12,16 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QVBoxLa
 from core.constants import GHZ
 from core.errors import InputError
 from core.files.formats.options import FORMS, UNITS
-from core.files.sweeps import first_lines, likely_options, read_sweep
-from core.progress import Progress
-from core.sweep import Sweep
+from core.files.preview import Preview, columns_text, preview_of
+from core.files.sweeps import read_sweep
+from core.sweep import Sweep, parameter_names
 from core.units import format_quantity
 from ui.forms.editors import NumberEdit
 from ui.jobs import Job
+from ui.measuring.controls.column_table import ColumnTable
 from ui.plots.circular import SmithChart
 from ui.plots.curves import Curve
-from ui.widgets.controls import Choice, label, row, sentence, set_look
+from ui.widgets.controls import Choice, column, label, row, sentence, set_look
 
 _PASSIVE_LIMIT = 1.1
 
@@ -39,7 +40,9 @@ class PreviewDialog(QDialog):
         self.text = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.text.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
-        self.chart = SmithChart("S11")
+        self.columns = ColumnTable()
+        self._listed_unless: list[tuple[str, str]] | None = None
+        self.chart = SmithChart("S")
         self.chart.setMinimumSize(300, 280)
         self.summary = label(wrap=True)
         standard = QDialogButtonBox.StandardButton
@@ -50,34 +53,43 @@ class PreviewDialog(QDialog):
         layout = QVBoxLayout(self)
         words = f"{self._path.name} does not say what its numbers mean.{others}"
         layout.addWidget(label(words, wrap=True))
-        layout.addWidget(row(self.text, self.chart, grow=self.text), 1)
+        left = column(self.text, self.columns, grow=self.columns)
+        self.text.setMaximumHeight(150)
+        layout.addWidget(row(left, self.chart, grow=left), 1)
         choices = ("Frequency in", self.unit, "Pairs are", self.form, "Reference", self.ohms)
-        layout.addWidget(row(*choices, None))
+        self._settings = row(*choices, None)
+        layout.addWidget(self._settings)
         layout.addWidget(self.summary)
         layout.addWidget(buttons)
-        self.resize(760, 470)
+        self.resize(960, 560)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        for changed in (self.unit.chosen, self.form.chosen, self.ohms.edited):
+        for changed in (self.unit.chosen, self.form.chosen, self.ohms.edited, self.columns.changed):
             changed.connect(self._read)
         self._job = Job(self)
-        self._job.start(partial(_look_at, self._path), self._begin, self._refuse)
+        self._job.start(lambda _: preview_of(paths[0]), self._begin, self._refuse)
 
-    def _begin(self, found: tuple[str, tuple[str, str]]) -> None:
-        text, (unit, form) = found
-        self.text.setPlainText(re.sub(r"[ \t]{2,}", "  ", text))
-        self.unit.set_value(unit)
-        self.form.set_value(form)
+    def _begin(self, preview: Preview) -> None:
+        self.text.setPlainText(re.sub(r"[ \t]{2,}", "  ", preview.text))
+        self.unit.set_value(preview.unit)
+        self.form.set_value(preview.form)
+        self.columns.show_columns(preview.columns)
+        self._listed_unless = self.columns.chosen() if preview.bare else None
+        self._settings.setVisible(not preview.stated)
         self._read()
 
     def _read(self) -> None:
         self.open_button.setEnabled(False)
+        chosen = self.columns.chosen()
+        self.form.setEnabled(not chosen or any(h[0] == "S" and not part for h, part in chosen))
         try:
             options = f"{self.unit.value} {self.form.value} R {self.ohms.number()!r}"
         except InputError as error:
             self._job.cancel()
             self._refuse(error)
             return
+        if chosen != self._listed_unless:
+            options += f" columns={columns_text(chosen)}"
         path = self._path
         self._job.start(
             lambda _: read_sweep(path, options), partial(self._show, options), self._refuse
@@ -85,21 +97,25 @@ class PreviewDialog(QDialog):
 
     def _show(self, options: str, sweep: Sweep) -> None:
         self.options = options
-        gigahertz, reflection = sweep.frequency_hz / GHZ, sweep.s[:, 0, 0]
-        self.chart.set_curves([Curve(gigahertz, reflection, style="line+points")])
+        gigahertz = sweep.frequency_hz / GHZ
+        held = {
+            name: sweep.s[:, *at] for name, at in parameter_names(2).items() if sweep.holds(*at)
+        }
+        held = held or {"S11": sweep.s[:, 0, 0]}
+        self.chart.set_curves(
+            [Curve(gigahertz, s, name, style="line+points") for name, s in held.items()]
+        )
         start, stop = (format_quantity(float(gigahertz[end]), "GHz") for end in (0, -1))
-        largest = np.fmax.reduce(np.abs(reflection))
-        warning = ", more than a passive sample reflects" if largest > _PASSIVE_LIMIT else ""
+        largest, name = max((np.fmax.reduce(np.abs(s)), name) for name, s in held.items())
+        warning = ", more than a passive sample gives" if largest > _PASSIVE_LIMIT else ""
         self.summary.setText(
-            f"{len(gigahertz)} points from {start} to {stop}. |S11| reaches {largest:.3g}{warning}."
+            f"{', '.join(held)} at {len(gigahertz)} points from {start} to {stop}. "
+            f"|{name}| reaches {largest:.3g}{warning}."
         )
         set_look(self.summary, "warning" if warning else "")
         self.open_button.setEnabled(True)
 
     def _refuse(self, error: InputError) -> None:
-        self.summary.setText(sentence(error))
+        self.chart.set_curves([])
+        self.summary.setText(sentence(str(error).removeprefix(f"{self._path}: ")))
         set_look(self.summary, "error")
-
-
-def _look_at(path: Path, progress: Progress) -> tuple[str, tuple[str, str]]:
-    return first_lines(path), likely_options(path)
