@@ -13,7 +13,7 @@ from core.files.contents import Contents, open_contents
 from core.files.formats.assignment import SKIP
 from core.files.formats.csv_columns import Column
 from core.files.formats.csv_export import suggest_columns
-from core.files.formats.options import Options
+from core.files.formats.options import ASSUMED, Options
 from core.files.formats.touchstone import likely_form
 from core.sweep import parameter_names
 
@@ -44,12 +44,14 @@ class Preview:
     """The head of a file, and the likeliest reading of it.
 
     Attributes:
+        doubt: What the file leaves open, in the reader's words.
         columns: Empty if its rows run over several lines.
         bare: Whether it is Touchstone with no option line, which needs no list of columns.
         stated: Whether an option line gives the unit, the format and the reference.
     """
 
     text: str
+    doubt: str
     columns: tuple[PreviewColumn, ...]
     unit: str
     form: str
@@ -58,13 +60,17 @@ class Preview:
 
 
 def preview_of(path: Path) -> Preview:
+    """For a file that `rests_on_assumptions`, or was refused with `UnstatedOptions`."""
     with open_contents(path) as contents, np.errstate(all="ignore"):
         text = "\n".join(line[:_CHARACTERS_SHOWN] for line in contents.lines[:_LINES_SHOWN])
         if contents.states_format:
             sweep = contents.read(Options())
             held = next((n for n, at in parameter_names(2).items() if sweep.holds(*at)), "S11")
-            trace = PreviewColumn("", "", FREQUENCY), *[PreviewColumn("", "", held)] * 2
-            return Preview(text, trace, "GHz", "MA", bare=False, stated=True)
+            trace = (
+                PreviewColumn("Frequency", "", FREQUENCY),
+                PreviewColumn("The trace", f"{sweep.s[0].sum():.4f}", held, "complex"),
+            )
+            return Preview(text, _doubt(contents), trace, "GHz", "MA", bare=False, stated=True)
         tables = contents.tables([])
         bare = contents.is_bare_touchstone(tables)
         columns, unit = [], None
@@ -77,7 +83,8 @@ def preview_of(path: Path) -> Preview:
         if bare and not any(column.holds in _TWO_PORT for column in columns):
             columns = []
         likely_unit, form = _likely_options(contents, columns, bare)
-        return Preview(text, tuple(columns[:MOST_COLUMNS]), unit or likely_unit, form, bare, False)
+        shown = tuple(columns[:MOST_COLUMNS])
+        return Preview(text, _doubt(contents), shown, unit or likely_unit, form, bare, False)
 
 
 def columns_text(choices: Iterable[tuple[str, str]]) -> str:
@@ -85,6 +92,15 @@ def columns_text(choices: Iterable[tuple[str, str]]) -> str:
     return ",".join(
         f"{holds}:{part}" if part and holds != SKIP else holds for holds, part in choices
     )
+
+
+def _doubt(contents: Contents) -> str:
+    """The cause in the reader's notice or refusal, without its cure."""
+    try:
+        words = [notice for notice in contents.read(Options()).notices if ASSUMED in notice]
+    except InputError as error:
+        words = [str(error)]
+    return words[0].partition(";")[0] if words else ""
 
 
 def _choices(column: Column) -> tuple[str, str]:

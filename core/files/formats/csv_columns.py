@@ -95,7 +95,7 @@ class Column:
 def interpret(heading: str) -> Column:
     """Understands `Freq(Hz)`, `S11(DB)`, `re:Trc1_S21`, `s11_im`, `dB(S(2,1))` and their like."""
     heading = heading.strip()[:300]
-    name = _folded(heading)
+    name = re.sub(r"\bd b\b", "db", _folded(heading))
     variant = " ".join(match[1] or match[2] or "" for match in _VARIATION.finditer(name))
     name = _VARIATION.sub(" ", name)
     if memory := _MEMORY.search(name):

@@ -1,7 +1,7 @@
 """Reads S-parameters from tables: our own, and the exports of analysers and simulators."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -58,9 +58,9 @@ def suggest_columns(tables: list[CsvTable]) -> Iterator[tuple[CsvTable, list[Col
             found = identify(entries, table.remarks, Options(form="RI"), [])
         except InputError:
             found = []
+        halves = Counter(entry.at for entry in found)
         for entry in found:
-            paired = sum(other.at == entry.at for other in found) > 1
-            part = "complex" if paired else "" if open_parts else entry.column.part
+            part = "complex" if halves[entry.at] > 1 else "" if open_parts else entry.column.part
             columns[entry.at] = replace(entry.column, part=part)
         yield table, columns
 

@@ -18,7 +18,7 @@ _TITLE_LINES = 20
 _BLANKS = ' ,;\t"'
 _END = re.compile(r"END\b", re.IGNORECASE)
 _BEGIN = re.compile(r"BEGIN\b", re.IGNORECASE)
-_RULE = re.compile(r"[-=_*+|#%!: \t,;\"]*")
+_RULE = re.compile(r"[-=_*+|#%!:\s,;\"]*")
 _UNIT = re.compile(r"\W*[kmgt]?hz\W*", re.IGNORECASE)
 _COMMA_IN_NAME = re.compile(
     r"(?i)[(\[][^()\[\]]{0,130}[)\]]|(?<![a-z])s\w{1,5}\(\d+\),|s\d,\d(?!\d)|(?<=/ab|/ar)[sg],"
@@ -183,11 +183,15 @@ def _spans_columns(cells: list[str]) -> bool:
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
     """Two rows as one. A cell that was merged over several columns stands in the first of them."""
+    pairs = [(a.strip(), b.strip()) for a, b in zip_longest(upper, lower, fillvalue="")]
+    data = [above for above, below in pairs if below and interpret(below).quantity == "s"]
+    # If the first column of data has nothing above it, blanks are not merged cells.
+    merged = any(data[:1])
     names, spanning = [], ""
-    for above, below in zip_longest(upper, lower, fillvalue=""):
-        if above.strip() or not below.strip():
-            spanning = "" if interpret(above).quantity == "frequency" else above
-        names.append(f"{above if above.strip() else spanning} {below}".strip())
+    for above, below in pairs:
+        if above or not below:
+            spanning = above if merged and interpret(above).quantity != "frequency" else ""
+        names.append(f"{above or spanning} {below}".strip())
     return names
 
 
@@ -244,7 +248,7 @@ def _begins_table(lines: list[str], at: int, table: CsvTable) -> bool:
     ahead = (text for text in lines[at : at + _TITLE_LINES] if not _RULE.fullmatch(text))
     for text in ahead:
         cells = split_cells(text, table.separator)
-        if not is_comment(text) and sum(map(is_value, cells)) > (not is_number(cells[0])):
+        if cells and not is_comment(text) and sum(map(is_value, cells)) > (not is_number(cells[0])):
             # Rows with no heading are another table if they start again at the same frequency.
             return text is not lines[at] and cells[0].strip() == table.first_cells[0].strip()
         names = _names(text, table.separator, table.width)

@@ -1,5 +1,6 @@
 """Decides which columns of a table belong to which trace, and makes complex numbers of them."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import groupby
@@ -10,8 +11,9 @@ from core.arrays import ComplexArray, RealArray
 from core.errors import InputError
 from core.files.formats import network
 from core.files.formats.csv_values import Entry
+from core.files.formats.header import foreign
 from core.files.formats.options import ASSUMED, FORMS, Options, UnstatedOptions
-from core.files.formats.parameters import PortNames, listed, mentioned, name_of
+from core.files.formats.parameters import STANDARD_ORDER, PortNames, listed, mentioned, name_of
 
 Parts = Mapping[str, RealArray]
 
@@ -20,7 +22,6 @@ NO_PHASE = (
     "or real and imaginary part, or save Touchstone"
 )
 
-_ORDER_OF_TRACES = ((1, 1), (2, 1), (1, 2), (2, 2))
 _PARTS_OF_FORM = {"RI": ("re", "im"), "MA": ("lin", "deg"), "DB": ("db", "deg")}
 _SIZES = {"db", "lin", "mag", "loss"}
 _ANGLES = {"deg", "rad", "angle"}
@@ -88,9 +89,15 @@ def _merged(entries: list[Entry], changed: dict[int, Entry]) -> list[Entry]:
 def _with_parts(entries: list[Entry], given: Options, notices: list[str]) -> list[Entry]:
     """Give parts to pairs of columns whose headings, like `Formatted Data`, name none."""
     data = [at for at, entry in enumerate(entries) if entry.column.quantity == "s"]
-    if any(entries[at].column.part for at in data) and not given.columns:
-        return entries
     open_ = [at for at in data if not entries[at].column.part]
+    if len(open_) < len(data) and not given.columns:
+        named = Counter(entries[at].column for at in open_ if entries[at].column.ports)
+        if 2 not in named.values():
+            return entries
+        raise UnstatedOptions(
+            "some of its columns name a parameter but not which part of it; head them like "
+            "S21(DB) and S21(DEG), or give the columns"
+        )
     runs = [list(run) for _, run in groupby(open_, lambda at: entries[at].column)]
     if any(len(run) == 1 for run in runs):
         raise InputError(NO_PHASE)
@@ -124,12 +131,17 @@ def _with_owners(entries: list[Entry], notices: list[str]) -> list[Entry]:
     """
     changed: dict[int, Entry] = {}
     waiting: list[Entry] = []
+    stray = None
     parted = [at for at, entry in enumerate(entries) if entry.column.part]
     for nameless, group in groupby(parted, lambda at: _is_nameless(entries[at])):
         run = list(group)
         if not nameless:
             waiting = _incomplete([entries[at] for at in run], entries)
+            if stray and any(owner.column.quantity == "s" for owner in waiting):
+                raise _unclear_owner(stray, waiting)  # here a column may complete the next
             continue
+        if run[0] == parted[0] and not is_complete({entries[at].column.part for at in run}):
+            stray = entries[run[0]]
         if len(waiting) > 1:
             _check_grouped(waiting, [entries[at] for at in run], notices)
         for owner, at in zip(waiting, run, strict=False):
@@ -165,13 +177,17 @@ def _check_grouped(owners: list[Entry], run: list[Entry], notices: list[str]) ->
     """`S11 (dB), S21 (dB), Phase, Phase` is likely in order. With one phase it is anyone's."""
     names = listed([owner.name for owner in owners])
     if len(run) != len(owners) or len({entry.column.part for entry in run}) > 1:
-        raise UnstatedOptions(
-            f"its column {run[0].name[:50]!r} may belong to any of {names}; name the parameter "
-            "in each heading, or give the columns"
-        )
+        raise _unclear_owner(run[0], owners)
     notices.append(
         f"its columns {run[0].name[:50]!r} name no parameter, and were {ASSUMED} belonging to "
         f"{names} in turn; {_GIVE_COLUMNS}"
+    )
+
+
+def _unclear_owner(entry: Entry, owners: list[Entry]) -> UnstatedOptions:
+    return UnstatedOptions(
+        f"its column {entry.name[:50]!r} may belong to {listed([o.name for o in owners])} or to "
+        "another; name the parameter in each heading, or give the columns"
     )
 
 
@@ -181,8 +197,8 @@ def _with_titles(entries: list[Entry], remarks: list[str], notices: list[str]) -
     if any(entries[at].column.ports for at in data):
         return entries
     traces = _nameless_traces(entries, [at for at in data if entries[at].column.part])
-    titled = mentioned(remark for remark in remarks if not remark.startswith("source: "))
-    order = titled if len(titled) == len(traces) else list(_ORDER_OF_TRACES[: len(traces)])
+    titled = mentioned(foreign(remarks))
+    order = titled if len(titled) == len(traces) else list(STANDARD_ORDER[: len(traces)])
     if len(traces) > len(order):
         raise UnstatedOptions(
             f"its {len(traces)} traces name no parameters; head them like s11_re and s11_im, "

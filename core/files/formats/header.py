@@ -12,7 +12,7 @@ from core.files.formats.parameters import Ports, listed, name_of
 from core.sweep import SIMULATED_REMARK, UNCORRECTED_NOTICE, Sweep, parameter_names
 
 _REMARKS_READ = 200
-_OUR_KEYS = ("source: ", "analyser: ", "calibration: ")
+_OUR_KEYS = ("source: ", "analyser: ", "calibration: ", "measured: S")
 _MAKER = re.compile(
     r"(?i)(agilent|keysight|hewlett|hp ?\d|rohde|r&s|anritsu|copper mountain|cmt\b|planar\b|siglent"
     r"|rigol|pico ?(vna|tech)|librevna|nanovna|tektronix|ceyear|advantest).*\d"
@@ -29,8 +29,7 @@ _RAW = re.compile(r"\bRAW_DATA\b")
 
 def with_header(sweep: Sweep, remarks: Sequence[str], ports: Sequence[int]) -> Sweep:
     """The sweep with what the remarks tell. `ports` are the analyser's numbers for its own."""
-    remarks = remarks[:_REMARKS_READ]
-    theirs = [remark[:500] for remark in remarks if not remark.startswith(_OUR_KEYS)]
+    remarks, theirs = remarks[:_REMARKS_READ], foreign(remarks)
     # A spreadsheet may have cut the mark at its comma.
     mark = SIMULATED_REMARK.partition(",")[0]
     sweep = replace(
@@ -48,6 +47,11 @@ def with_header(sweep: Sweep, remarks: Sequence[str], ports: Sequence[int]) -> S
     if sweep.corrected is False:
         sweep = replace(sweep, notices=(*sweep.notices, UNCORRECTED_NOTICE))
     return sweep
+
+
+def foreign(remarks: Sequence[str]) -> list[str]:
+    """The first remarks, without those of ours that quote a name or another header."""
+    return [text[:500] for text in remarks[:_REMARKS_READ] if not text.startswith(_OUR_KEYS)]
 
 
 def _value(remarks: Sequence[str], key: str) -> str:

@@ -124,7 +124,7 @@ def sweep_of_matrix(frequency_hz: RealArray, s: ComplexArray, ohms: Ohms) -> Swe
             f"it gives {stated.shape[1]} reference impedances for {s.shape[1]} ports; "
             "give one, or one for each port"
         )
-    typical = np.median(np.abs(stated), axis=0)
+    typical = np.median(np.nan_to_num(np.abs(stated), posinf=np.inf), axis=0)
     if not (np.all(typical > 0) and np.isfinite(typical).all()) or np.all(stated.real < 0):
         raise InputError("a port impedance is no positive number; export data renormalised to 50 Ω")
     sizes = typical.tolist()

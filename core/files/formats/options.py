@@ -80,7 +80,8 @@ def resembles_options(text: str) -> bool:
     words = [word for word in _folded(text).replace(",", " ").split() if not is_number(word)]
     known = sum(word in _WORDS or word in _TIME_UNITS or word == "r" for word in words)
     labelled = bool(words) and words[0].endswith(":")
-    return 2 * known >= len(words) and not labelled
+    headings = {"deg", "rad", "phase"} & set(words) and "r" not in words  # as in `# GHz dB deg`
+    return 2 * known >= len(words) and not labelled and not headings
 
 
 def parse_ohms(word: str) -> float:

@@ -7,6 +7,9 @@ Ports = tuple[int, int]
 """The port that a wave goes to, and the one that it comes from, counted from 1."""
 PortNames = tuple[str, str]
 
+STANDARD_ORDER = ((1, 1), (2, 1), (1, 2), (2, 2))
+"""Of a two-port's parameters in Touchstone 1."""
+
 _PORT = r"[\w.:$-]{1,60}(?:\(\d+\))?"
 _PARAMETER = re.compile(
     rf"(?<![a-z])st? ?[(\[] ?({_PORT}) ?, ?({_PORT}) ?[)\]]"  # S(2,1), St(out,in), S[2,1]

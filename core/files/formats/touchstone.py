@@ -53,7 +53,7 @@ def read_touchstone(lines: list[str], suffix: str, given: Options) -> Sweep:
     frequency = network.to_hertz(table[:, 0], str(options.unit))
     values = network.to_complex(table[:, 1::2], table[:, 2::2], str(options.form))
     numbers: Sequence[int] = range(1, ports + 1)
-    if not version_2 and ports <= 2 and options.parameter == "S":
+    if ports <= (1 if version_2 else 2) and options.parameter == "S":
         held = traces_held(values.shape[1], layout.comments, given, layout.notices)
         numbers = network.ports_of(held, layout.notices)
         ohms = _reference(layout, options, numbers, len(values), ports)

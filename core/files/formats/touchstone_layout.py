@@ -125,6 +125,7 @@ def _take(layout: TouchstoneParts, line: NumberedLine) -> None:
         if layout.data or any(map(is_number, line.text.split()[:1])) or _mostly_numbers(line.text):
             layout.data.append(line)
         else:
+            layout.comments.append(line.text)  # a title may name the trace
             layout.notices.append(f"line {line.number} is neither data nor a comment; skipped")
 
 

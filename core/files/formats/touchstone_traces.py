@@ -1,14 +1,20 @@
-"""Which parameters a version 1 file holds, where its comments say other than the standard."""
+"""Which parameters a Touchstone file holds, where its comments say other than the standard."""
 
 import re
 from collections.abc import Sequence
 
 from core.files.formats.csv_columns import interpret
+from core.files.formats.header import foreign
 from core.files.formats.options import ASSUMED, Options
-from core.files.formats.parameters import Ports, find_parameters, listed, mentioned, name_of
+from core.files.formats.parameters import (
+    STANDARD_ORDER,
+    Ports,
+    find_parameters,
+    listed,
+    mentioned,
+    name_of,
+)
 
-_STANDARD = [(1, 1), (2, 1), (1, 2), (2, 2)]
-_COMMENTS_READ = 200
 _HEADING = re.compile(r"(?i)\W*(?:freq\w*|f\b|stimulus)(?:[ \[(]+[kmg]?hz[\])]?)?(.*)")
 _MEASUREMENT = re.compile(r"(?i)(?:s\dp file: )?measurements?:(.*)")
 _RATIO = re.compile(
@@ -23,9 +29,7 @@ def traces_held(
     assigned = {column.ports for column in map(interpret, given.columns or ()) if column.ports}
     if count == len(assigned) == 1 and all(port.isdecimal() for port in min(assigned)):
         return [(int(to), int(source)) for to, source in assigned]
-    comments = [
-        text[:1000] for text in comments[:_COMMENTS_READ] if not text.startswith("source: ")
-    ]
+    comments = foreign(comments)
     labels = [m[1] for text in comments if (m := _HEADING.match(text) or _MEASUREMENT.match(text))]
     for label in labels:
         found = find_parameters(label.lower())[0]
@@ -35,18 +39,18 @@ def traces_held(
         return [_unlabelled_trace(labels, comments, notices)]
     if count == 2:
         notices.append("its rows hold two traces, which are taken for S11 and S21")
-    return _STANDARD[:count]
+    return list(STANDARD_ORDER[:count])
 
 
 def _as_labelled(traces: list[Ports], notices: list[str]) -> list[Ports]:
-    if len(traces) < len(_STANDARD):
+    if len(traces) < len(STANDARD_ORDER):
         return traces
     # In the standard's order, the labels are just the analyser's numbers for the two ports.
     (first, _), *_, (second, _) = traces
     if traces == [(first, first), (second, first), (first, second), (second, second)]:
-        return _STANDARD
-    if set(traces) != set(_STANDARD):
-        return _STANDARD
+        return list(STANDARD_ORDER)
+    if set(traces) != set(STANDARD_ORDER):
+        return list(STANDARD_ORDER)
     names = listed([name_of(trace) for trace in traces])
     notices.append(
         f"its columns were taken in the order of their heading, {names}, not the standard's"

@@ -28,6 +28,7 @@ _PARTS = {
     "Complex number": "complex",
 }
 _HEADINGS = ("Heading", "First value", "Holds", "As")
+PART_COLUMN = 3
 
 
 class ColumnTable(QTableWidget):
@@ -54,13 +55,14 @@ class ColumnTable(QTableWidget):
                 item.setFlags(Qt.ItemFlag.ItemIsEnabled)
                 self.setItem(at, place, item)
             pair = Choice(_HOLDS), Choice(_PARTS)
-            for place, choice, value in zip((2, 3), pair, column[2:], strict=True):
+            for place, choice, value in zip((2, PART_COLUMN), pair, column[2:], strict=True):
                 choice.set_value(value)
                 choice.setAccessibleName(f"Column {at + 1}: {_HEADINGS[place]}")
                 choice.chosen.connect(self._chosen)
                 self.setCellWidget(at, place, choice)
             self.choices.append(pair)
         self.resizeRowsToContents()
+        self.horizontalHeader().resizeSections()
         self._offer_parts()
 
     def chosen(self) -> list[tuple[str, str]]:

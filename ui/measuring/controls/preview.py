@@ -18,7 +18,7 @@ from core.sweep import Sweep, parameter_names
 from core.units import format_quantity
 from ui.forms.editors import NumberEdit
 from ui.jobs import Job
-from ui.measuring.controls.column_table import ColumnTable
+from ui.measuring.controls.column_table import PART_COLUMN, ColumnTable
 from ui.plots.circular import SmithChart
 from ui.plots.curves import Curve
 from ui.widgets.controls import Choice, column, label, row, sentence, set_look
@@ -41,7 +41,7 @@ class PreviewDialog(QDialog):
         self.text.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.columns = ColumnTable()
-        self._listed_unless: list[tuple[str, str]] | None = None
+        self._standard_columns: list[tuple[str, str]] | None = None  # which need not be listed
         self.chart = SmithChart("S")
         self.chart.setMinimumSize(300, 280)
         self.summary = label(wrap=True)
@@ -52,7 +52,9 @@ class PreviewDialog(QDialog):
         others = f" The choice holds for {len(paths)} such files." if len(paths) > 1 else ""
         layout = QVBoxLayout(self)
         words = f"{self._path.name} does not say what its numbers mean.{others}"
+        self.doubt = label(look="muted", wrap=True)
         layout.addWidget(label(words, wrap=True))
+        layout.addWidget(self.doubt)
         left = column(self.text, self.columns, grow=self.columns)
         self.text.setMaximumHeight(150)
         layout.addWidget(row(left, self.chart, grow=left), 1)
@@ -71,11 +73,13 @@ class PreviewDialog(QDialog):
 
     def _begin(self, preview: Preview) -> None:
         self.text.setPlainText(re.sub(r"[ \t]{2,}", "  ", preview.text))
+        self.doubt.setText(preview.doubt and sentence(preview.doubt))
         self.unit.set_value(preview.unit)
         self.form.set_value(preview.form)
         self.columns.show_columns(preview.columns)
-        self._listed_unless = self.columns.chosen() if preview.bare else None
+        self._standard_columns = self.columns.chosen() if preview.bare else None
         self._settings.setVisible(not preview.stated)
+        self.columns.setColumnHidden(PART_COLUMN, preview.stated)
         self._read()
 
     def _read(self) -> None:
@@ -88,7 +92,7 @@ class PreviewDialog(QDialog):
             self._job.cancel()
             self._refuse(error)
             return
-        if chosen != self._listed_unless:
+        if chosen != self._standard_columns:
             options += f" columns={columns_text(chosen)}"
         path = self._path
         self._job.start(
