@@ -48,6 +48,8 @@ def held(sweep):
         "freq\tS(2,1) / 1.000 GHz\t0.5/-90",
         f"Freq (GHz),Insertion Loss (dB),Phase (deg) / 1,{-HALF},-90",
         "freq;reMem2[Trc1]_S21;imMem2[Trc1]_S21;reTrc1_S21;imTrc1_S21; / 1e9;.3;.3;0;-.5;",
+        "Freq(Hz),CH1_S21_1(REAL),CH1_S21_1(IMAG) / 1e9,0,-.5",
+        "Marker,Freq(Hz),Value / 1,5e9,-3 /  / Freq,S21 re,S21 im / GHz,, / 1,0,-.5",
         "f(GHz),S43 re,S43 im / 1,0,-.5",
     ],
 )
@@ -98,6 +100,7 @@ def test_each_of_two_traces_gets_its_own_parts(read, content):
         "Частота, ГГц;S11, дБ;Фаза S11, град\n1;-20;90",
         "频率(GHz),S11 实部,S11 虚部\n1,0,.1",
         "Tíðni (GHz),S11 (dB),S11 (°)\n1,-20,90",
+        "! Frequency range 1-2 GHz, S21 not connected\n# GHz RI\n1 0 .1",
         "No.,Freq(GHz),Return Loss (dB),Phase (deg)\n1,1,20,90",
         "! sample S21, from C:\\S12\\a.s1p\n# GHz RI\n1 0 .1",
     ],
@@ -138,6 +141,13 @@ def test_stacked_curves_are_laid_side_by_side(read):
     assert sweep.s[:, :, 0].tolist() == [[S11, S21]] * 2
 
 
+def test_one_negative_magnitude_shows_that_all_are_in_decibels(read):
+    curves = (
+        cst(2, name, db, 90, ("Magnitude", "Phase")) for name, db in (("S1,1", -20), ("S2,1", 0))
+    )
+    assert_allclose(read(" / ".join(curves), "a.txt").s[0, :, 0], [0.1j, 1j], atol=1e-15)
+
+
 def test_a_heading_that_stands_again_on_a_new_page_is_passed_over(read):
     head = "f(GHz),S11 re,S11 im"
     sweep = read(f"{head} / 1,0,.1 / {head} / 2,0,.1", "a.csv")
@@ -165,6 +175,10 @@ def test_a_heading_prevails_over_the_standard_order_but_not_over_port_numbers(re
         ("Freq(Hz),Phase,S11(DB),Phase,S21(DB) / 1,90,-3,80,-6", "may belong to"),
         (",S11,,S21,Freq(Hz) / deg,dB,deg,dB, / 90,-3,80,-6,1", "may belong to"),
         (",Phase,,dB,Freq(Hz) / S21,S11,S21,S11, / 90,80,-3,-6,1", "not which part"),
+        ("Freq(Hz),S11 (sample) dB,S11 (empty) deg / 1,-3,90", "fit needs both"),
+        ("Freq(Hz),|S11|²,S11 deg / 1,.25,90", "fit needs both"),
+        ("freq[Hz];re:Trc1_Sds21;im:Trc1_Sds21 / 1;0;.1", "no S-parameter"),
+        ("Freq [Hz],re(S(Diff1,Diff1)),im(S(Diff1,Diff1)) / 1,0,.1", "no S-parameter"),
         ("Freq(Hz),dB,dB,deg,deg / 1,-3,-6,90,80", "which belong together"),
         ("PNT,FREQ1.GHZ,LOGMAG1,FREQ2.GHZ,PHASE2.DEG / 1,1,-3,1,90", "different traces"),
         ("!PARAMETER:,S11,S21 / PNT,FREQ1.GHZ,LOGMAG1,FREQ2.GHZ,PHASE2.DEG / 1,1,-3,1,9", "both"),

@@ -51,7 +51,9 @@ _TRANSMISSION = _words("transmission insertion")
 _FILLERS = _words(
     "data formatted value values part partie parte coefficient unwrapped in of s y axis"
 )
+_KNOWN = _FILLERS.union(_REFLECTION, _TRANSMISSION, *_PARTS.values())
 
+_ASIDE = re.compile(r" [(\[]([a-z][a-z\d ]{2,})[)\]]")  # as in `S11 (empty) dB`
 _VARIATION = re.compile(r"(?<=[\])]) (?:- |: )(.*)$|\(([^()]*=[^()]*)\)")
 _MEMORY = re.compile(r"mem(?:ory)?\d*(?:\[[^\]]*\])?")
 _TRACE = re.compile(r"(?:trc|trace|tr) ?(\d+)|(?:mag|phase|real|imag)(\d+)\b")
@@ -61,10 +63,11 @@ _IMPEDANCE = re.compile(
     r"[ _(\[]*(?:port)?(?P<port>[a-z]*\d+(?::1)?)?|port(?P<ours>\d+)_ohm"
 )
 _OTHER_QUANTITY = re.compile(
-    r"(?<![a-z])([zy] ?\(?\d,?\d|s[cd]{2}\d|(re|im)?[zy](in|re|im|real|imag)?(?![a-z0])|mu\b"
+    r"(?<![a-z])([zy] ?\(?\d,?\d|(re|im)?[zy](in|re|im|real|imag)?(?![a-z0])|mu\b"
     r"|std|err|limit|db ?10|dbm|gamma\(\d)"
-    r"|ohm|ω|impedance|admittance|resistance|reactance|swr|delay|unc|eps|ε|μ|permittivity"
+    r"|\^|\| ?2|ohm|ω|impedance|admittance|resistance|reactance|swr|delay|unc|eps|ε|μ|permittivity"
 )
+_MIXED_MODE = re.compile(r"(?<![a-z])(re|im|db|mag|ang)?s([cd][cds]|s[cd]) ?\(?\d")
 _MATERIAL = re.compile(r"eps|ε|permittiv|tan.?[dδ]|^e_?r?[ _]?(['′\"12]|re|im)")
 _AXIS_NAME = re.compile(r"y[- ]?(axis|data|values?)")
 
@@ -109,10 +112,12 @@ def interpret(heading: str) -> Column:
         port = first_mode(impedance["port"] or impedance["ours"] or "")
         ports = (port, port) if port else None
         return Column("impedance", _part(words), ports, variant=variant)
+    variant = variant or " ".join(a for a in _ASIDE.findall(rest) if _KNOWN.isdisjoint(a.split()))
     column = Column("s", _part(words), trace=trace[1] or trace[2] if trace else "", variant=variant)
     column = _identified(column, parameters, words)
     # By the GUM's convention a capital U is an expanded uncertainty, here of unknown coverage.
-    if _OTHER_QUANTITY.search(_AXIS_NAME.sub("", rest)) or re.search(r"\bU\d* ?\(\w", heading):
+    expanded = re.search(r"\bU\d* ?\(\w", heading)
+    if expanded or _MIXED_MODE.search(name) or _OTHER_QUANTITY.search(_AXIS_NAME.sub("", rest)):
         return replace(column, quantity="other")
     if column.quantity == "s" and _UNCERTAINTY.search(rest):
         return replace(column, quantity="uncertainty")
@@ -149,7 +154,7 @@ def _identified(column: Column, parameters: list[PortNames], words: list[str]) -
         if len(parameters) == 1 and to and source:
             return replace(column, ports=(to, source))
         return replace(column, quantity="other")
-    if set(words).difference(_FILLERS, _REFLECTION, _TRANSMISSION, *_PARTS.values()):
+    if not _KNOWN.issuperset(words):
         return replace(column, quantity="other")
     if _TRANSMISSION.intersection(words):
         return replace(column, ports=("2", "1"))

@@ -19,6 +19,7 @@ from core.files.formats.csv_traces import (
     combine_uncertainty,
     identify,
     is_complete,
+    with_units,
 )
 from core.files.formats.csv_values import Entry, meanings, read_entries
 from core.files.formats.header import with_header
@@ -32,7 +33,7 @@ _VARIATION = re.compile(r"Parameters ?= ?\{(.*)\}")  # as CST heads each curve
 def read_tables(tables: list[CsvTable], given: Options, notices: list[str]) -> Sweep:
     """The sweep in a file's tables. `given` stands in for what the headings leave open."""
     frequency, entries, remarks = _side_by_side(tables, given, notices)
-    entries = _one_variant(entries, notices)
+    entries = with_units(_one_variant(entries, notices), notices)
     numbers = number_ports((e.column.ports for e in entries if e.column.ports), notices)
     traces, uncertainties = _traces(entries, numbers, notices)
     unread = [entry.name for entry in entries if _is_unread(entry)]
@@ -55,7 +56,7 @@ def suggest_columns(tables: list[CsvTable]) -> Iterator[tuple[CsvTable, list[Col
         try:
             entries = read_entries(table, columns, []) if _holds_data(columns) else []
             open_parts = not any(e.column.part for e in entries if e.column.quantity == "s")
-            found = identify(entries, table.remarks, Options(form="RI"), [])
+            found = with_units(identify(entries, table.remarks, Options(form="RI"), []), [])
         except InputError:
             found = []
         halves = Counter(entry.at for entry in found)
@@ -73,7 +74,9 @@ def _side_by_side(
     usable = [(table, columns) for table, columns in described if _holds_data(columns)]
     if not usable:
         raise _no_data(*max(described, key=lambda pair: len(pair[0].rows)))
-    skipped = [table for table, columns in described if not _holds_data(columns)]
+    usable = [pair for pair in usable if not _is_scalar(pair[1])] or usable
+    kept = {id(table) for table, _ in usable}
+    skipped = [table for table, _ in described if id(table) not in kept]
     frequency, entries = _read_table(*usable[0], given, notices)
     for table, columns in usable[1:]:
         doubts: list[str] = []
@@ -90,6 +93,11 @@ def _side_by_side(
         notices.append(f"tables that were not read: {listed([f'at {t.place}' for t in skipped])}")
     remarks = [*tables[0].remarks, *(usable[0][0].remarks if usable[0][0] is not tables[0] else [])]
     return frequency, entries, remarks
+
+
+def _is_scalar(columns: list[Column]) -> bool:
+    """Whether it has just one bare column of values, like a table of markers."""
+    return [column for column in columns if column.quantity == "s"] == [Column()]
 
 
 def _is_titled(table: CsvTable) -> bool:

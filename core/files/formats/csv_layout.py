@@ -148,7 +148,8 @@ def _header(
             units = _cells(below.text, separator)
             if any(map(is_value, units)):
                 break
-            if 1 < len(units) <= max(width, len(names)) and not is_comment(below.text):
+            several = len(units) > 1 or _UNIT.fullmatch(below.text)
+            if several and len(units) <= max(width, len(names)) and not is_comment(below.text):
                 names, last = _joined(names, units), below.number
         return names, last
     # Words above the numbers are headings, even if none is known to mean frequency.

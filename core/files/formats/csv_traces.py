@@ -36,8 +36,7 @@ def identify(
     """The entries, with a part and ports for each column of S that can be told."""
     entries = _with_parts(entries, given, notices)
     entries = _with_owners(entries, notices)
-    entries = _with_titles(entries, remarks, notices)
-    return _with_units(entries, notices)
+    return _with_titles(entries, remarks, notices)
 
 
 def is_complete(parts: set[str]) -> bool:
@@ -241,7 +240,7 @@ def _nameless_traces(entries: list[Entry], places: list[int]) -> list[list[int]]
     return complete
 
 
-def _with_units(entries: list[Entry], notices: list[str]) -> list[Entry]:
+def with_units(entries: list[Entry], notices: list[str]) -> list[Entry]:
     """Settle `Magnitude` and `Phase`. A program writes all its traces in the same units."""
 
     def values_of(part: str) -> list[RealArray]:

@@ -15,14 +15,15 @@ _PARAMETER = re.compile(
     rf"(?<![a-z])st? ?[(\[] ?({_PORT}) ?, ?({_PORT}) ?[)\]]"  # S(2,1), St(out,in), S[2,1]
     r"|s\[(\d+)\]\[(\d+)\]"  # Palace
     r"|(?<![a-z])s(z?[a-z]{0,3}\d*\(\d+\)),(z?[a-z]{0,3}\d*\(\d+\))"  # CST, with modes
-    r"|s ?(\d{1,2})[,_](\d{1,2})(?!\d)"
+    r"|s ?(\d{1,2}),(\d{1,2})(?!\d)|s(\d)_(\d)(?!\d)"
+    r"|^s(\d{1,2})_(\d{1,2})(?=_(?:re|im|u)$)"  # ours beyond nine ports, unlike a PNA's CH1_S21_1
     r"|s[ _(]?(\d)(\d)(?!\d)"
     r"|s-parameter[\w ,]{0,12} (\d)(\d) component"  # COMSOL
 )
 _MODE = re.compile(r"(.*?)(?::(\d+)|\((\d+)\))?")
 _MENTION = re.compile(
     r"(?i)(\b(?:not|sample|specimen|serial|batch|lot|no)\W{1,3})?"
-    r"(?<![\w\\/-])s([1-4]),?([1-4])(?![\w\\/-]|\.\w)"
+    r"(?<![\w\\/-])s([1-4]),?([1-4])(?![\w\\/-]|\.\w| (?:is |was )?not\b)"
 )
 
 
@@ -33,9 +34,9 @@ def find_parameters(heading: str) -> tuple[list[PortNames], str]:
 
 
 def first_mode(port: str) -> str | None:
-    """The port in `2:1` or `2(1)`; None for a higher mode, which no analyser measures."""
+    """The port in `2:1` or `2(1)`; None for a higher, a differential or a common mode."""
     name, *modes = match.groups() if (match := _MODE.fullmatch(port)) else (port,)
-    return name if set(modes) <= {None, "1"} else None
+    return name if set(modes) <= {None, "1"} and not re.match(r"(diff|comm)\d", name) else None
 
 
 def number_ports(parameters: Iterable[PortNames], notices: list[str]) -> dict[str, int]:

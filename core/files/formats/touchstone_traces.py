@@ -15,7 +15,9 @@ from core.files.formats.parameters import (
     name_of,
 )
 
-_HEADING = re.compile(r"(?i)\W*(?:freq\w*|f\b|stimulus)(?:[ \[(]+[kmg]?hz[\])]?)?(.*)")
+_HEADING = re.compile(  # the first parameter follows closely, as it does not in a sentence
+    r"(?i)\W*(?:freq\w*|f\b|stimulus)(?:[ \[(]+[kmg]?hz[\])]?)?\s*([a-z:(|<]{0,9}\w ?\(?\d.*)"
+)
 _MEASUREMENT = re.compile(r"(?i)(?:s\dp file: )?measurements?:(.*)")
 _RATIO = re.compile(
     r"(?<![a-z])(?:[abAB]\d\w*|[A-D])[/,]\s?(?:[abR]\d|R\b)\w*|\b(?:re|db|mag):[abZY]\d\w*"
