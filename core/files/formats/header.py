@@ -12,7 +12,7 @@ from core.files.formats.parameters import Ports, listed, name_of
 from core.sweep import SIMULATED_REMARK, UNCORRECTED_NOTICE, Sweep, parameter_names
 
 _REMARKS_READ = 200
-_OUR_KEYS = ("source: ", "analyser: ", "calibration: ", "measured: S")
+_OUR_KEYS = ("source: ", "analyser: ", "calibration: ")
 _MAKER = re.compile(
     r"(?i)(agilent|keysight|hewlett|hp ?\d|rohde|r&s|anritsu|copper mountain|cmt\b|planar\b|siglent"
     r"|rigol|pico ?(vna|tech)|librevna|nanovna|tektronix|ceyear|advantest).*\d"

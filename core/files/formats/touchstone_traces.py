@@ -16,7 +16,7 @@ from core.files.formats.parameters import (
 )
 
 _HEADING = re.compile(  # the first parameter follows closely, as it does not in a sentence
-    r"(?i)\W*(?:freq\w*|f\b|stimulus)(?:[ \[(]+[kmg]?hz[\])]?)?\s*([a-z:(|<]{0,9}\w ?\(?\d.*)"
+    r"(?i)\W*(?:freq\w*|f\b|stimulus)(?:[ \[(]+[kmg]?hz[\])]?)?\s*([a-z:(|<]{0,9}[sabzy][(\[]?\d.*)"
 )
 _MEASUREMENT = re.compile(r"(?i)(?:s\dp file: )?measurements?:(.*)")
 _RATIO = re.compile(
