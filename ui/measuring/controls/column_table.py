@@ -63,6 +63,7 @@ class ColumnTable(QTableWidget):
             self.choices.append(pair)
         self.resizeRowsToContents()
         self.horizontalHeader().resizeSections()
+        self.updateEditorGeometries()
         self._offer_parts()
 
     def chosen(self) -> list[tuple[str, str]]:
