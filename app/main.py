@@ -7,7 +7,8 @@ import sys
 from collections.abc import Sequence
 
 from app import logs
-from app.commands import fit, measure, report, show, simulate, solve
+from app.commands import fit, measure, report, selftest, show, simulate, solve
+from app.signals import closing_console_as_interrupt
 from core.errors import InputError
 from core.version import __version__
 
@@ -17,6 +18,7 @@ COMMANDS = {
     "report": report,
     "show": show,
     "measure": measure,
+    "selftest": selftest,
     "simulate": simulate,
 }
 
@@ -66,6 +68,7 @@ def _dispatch(arguments: list[str]) -> int:
     if first is None or (len(arguments) == 1 and first not in COMMANDS and first[:1] != "-"):
         from app.window import open_window
 
-        return open_window(first)
+        with closing_console_as_interrupt():
+            return open_window(first)
     options = build_parser().parse_args(arguments)
     return options.run(options)

@@ -8,16 +8,19 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from enum import Enum
+from operator import methodcaller
+from typing import Any
 
 from core.errors import Cancelled, InputError
 from core.sweep import Sweep
-from instruments.analyser import Analyser
+from instruments.analyser import Analyser, Outcome
 from instruments.errors import Disturbed, InstrumentError, LinkError
 from instruments.link import DEFAULT_TIMEOUT, Link
 from instruments.settings import Identity, SweepSettings
 from instruments.traffic import TrafficLog
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 2.0  # s between rounds of attempts to recover
+_SWEEP = methodcaller("sweep")
 
 
 class State(Enum):
@@ -83,7 +86,7 @@ class Acquisition:
         self._listener = listener
         self._changed = threading.Condition()
         self._settings: SweepSettings | None = None
-        self._asides: deque[Future[Sweep]] = deque()
+        self._asides: deque[tuple[Future[Any], Callable[[Analyser], Any]]] = deque()
         self._live = self._single = self._closing = self._outdated = False
         self._newest: Sweep | None = None
         self._pause = 0.0
@@ -111,7 +114,7 @@ class Acquisition:
         with self._changed:
             self._live = self._single = False
             while self._asides:
-                self._asides.pop().cancel()
+                self._asides.pop()[0].cancel()
             self.restart()
 
     def single(self) -> None:
@@ -122,12 +125,16 @@ class Acquisition:
 
     def sweep_aside(self) -> Future[Sweep]:
         """One new sweep for the caller alone, such as that of a calibration standard."""
-        future: Future[Sweep] = Future()
+        return self.aside(_SWEEP)
+
+    def aside(self, use: Callable[[Analyser], Outcome]) -> Future[Outcome]:
+        """Have the worker use the analyser for the caller alone, afresh if a request comes in."""
+        future: Future[Outcome] = Future()
         with self._changed:
             if self._closing:
                 future.cancel()
             else:
-                self._asides.append(future)
+                self._asides.append((future, use))
                 self.restart()
         return future
 
@@ -245,8 +252,10 @@ class Acquisition:
     def _sweep(self, analyser: Analyser) -> None:
         if not self._troubles:
             self._report(State.SWEEPING, analyser)
+        with self._changed:
+            aside, use = self._asides[0] if self._asides else (None, _SWEEP)
         try:
-            sweep = analyser.sweep()
+            sweep = use(analyser)
         except InputError as error:
             self._handle(error, analyser)
             return
@@ -259,8 +268,9 @@ class Acquisition:
         with self._changed:
             if self._outdated:
                 return
-            if self._asides:
-                if (aside := self._asides.popleft()).set_running_or_notify_cancel():
+            if aside:
+                self._asides.popleft()
+                if aside.set_running_or_notify_cancel():
                     aside.set_result(sweep)
                 return
             self._single = False
@@ -272,7 +282,7 @@ class Acquisition:
         with self._changed:
             if self._outdated:
                 return
-            aside = self._asides.popleft() if self._asides else None
+            aside = self._asides.popleft()[0] if self._asides else None
             hopeful = self._live and isinstance(error, LinkError | Disturbed)
             if not (aside or hopeful):
                 self._live = self._single = False

@@ -2,8 +2,8 @@
 
 import atexit
 import logging
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import datetime
 from pkgutil import resolve_name
@@ -13,12 +13,13 @@ import numpy as np
 
 from core.arrays import ComplexArray
 from core.calibration.calibration import UNCORRECTED_NOTICE, UNKNOWN_CORRECTION_NOTICE
-from core.sweep import Sweep
-from instruments.dialects import DIALECTS, dialect_named, dialect_of, nanovna
+from core.sweep import Sweep, parameter_names
+from instruments.dialects import DIALECTS, dialect_named
 from instruments.dialects.driver import GARBLED, PARAMETERS, Driver, Reading
-from instruments.errors import Disturbed, InstrumentError, LinkError, Refused, UnknownAnalyser
+from instruments.errors import Disturbed, InstrumentError, LinkError, Refused
+from instruments.identifying import identify, known_dialect
 from instruments.link import DEFAULT_TIMEOUT, Link
-from instruments.settings import Identity, SweepSettings
+from instruments.settings import LINEAR, LOGARITHMIC, Identity, SweepSettings
 
 Outcome = TypeVar("Outcome")
 
@@ -78,11 +79,13 @@ class Analyser:
         self._notify = notify
         self._retrying = retrying or (lambda fault: notify(f"{fault}; trying again"))
         self._ours = SweepSettings()  # averages and ports, which are not the analyser's to keep
+        self._spacing = LINEAR  # of a sweep whose range or points are changed
+        self._parameters: tuple[str, ...] = ()  # in the place of the S-parameters
         self._taken = self._closed = False
         self.settings = SweepSettings()
         try:
             self.identity = self._meet(dialect)
-            self.dialect = dialect or _known_dialect(self.identity)
+            self.dialect = dialect or known_dialect(self.identity)
         except BaseException:
             link.close()
             raise
@@ -111,10 +114,15 @@ class Analyser:
         power_dbm: float | None = None,
         averages: int | None = None,
         ports: int | None = None,
+        spacing: str | None = None,
     ) -> SweepSettings:
-        """Change the settings that are given, and return all as the analyser reads them back."""
+        """Change the settings that are given, and return all as the analyser reads them back.
+
+        `spacing` is `linear` or `logarithmic`. A change of range or points keeps the spacing that
+        was last asked for, and at first makes the sweep linear.
+        """
         wanted = SweepSettings(
-            start_hz, stop_hz, points, if_bandwidth_hz, power_dbm, averages, ports
+            start_hz, stop_hz, points, if_bandwidth_hz, power_dbm, averages, ports, spacing
         )
         wanted.check()
         self._persist(self._refresh)
@@ -123,11 +131,25 @@ class Analyser:
             # Either end may push the other, so both are set, and later restored, together.
             wanted = SweepSettings(before.start_hz, before.stop_hz).overlaid(wanted)
             wanted.check()
+        if spacing == LOGARITHMIC and before.spacing is None:
+            raise InstrumentError(
+                f"the {self.identity.model} cannot be set to a logarithmic sweep; use a linear one",
+                "spacing",
+            )
+        self._spacing = spacing or self._spacing
+        if wanted.changes_frequencies:
+            wanted = replace(wanted, spacing=self._spacing)
         self._ours = self._ours.overlaid(SweepSettings(averages=averages, ports=ports))
         self._persist(lambda: self._driver.apply(wanted))
         self._persist(self._refresh)
         for notice in wanted.shortfalls(self.settings):
             self._notify(notice)
+        if wanted.spacing and self.settings.spacing not in (None, wanted.spacing):
+            self._spacing = LINEAR
+            raise InstrumentError(
+                f"the analyser would not make this sweep {wanted.spacing}; change its range",
+                "spacing",
+            )
         if _grid(before) != _grid(self.settings) and not self.identity.simulated:
             self._notify("the analyser's own calibration may not hold for the changed sweep")
         return self.settings
@@ -138,6 +160,31 @@ class Analyser:
             if sweep := self._average():
                 return sweep
         raise Disturbed("the settings kept changing during the average; leave the front panel be")
+
+    def switch_terms(self) -> Sweep:
+        """A sweep with the forward switch term in the place of S21, and the reverse one as S12."""
+        if not self._driver.switch_terms:
+            raise InstrumentError(
+                f"the {self.identity.model} cannot be asked for its switch terms; open them from "
+                "files, or calibrate on top of its own two-port correction, which needs none"
+            )
+        self._parameters, self._taken = self._driver.switch_terms, False
+        try:
+            return self.sweep()
+        finally:
+            self._parameters, self._taken = (), False
+
+    def own_settings(self) -> SweepSettings:
+        """The released analyser's settings, without our own averages and ports."""
+        self.release()
+        return self._persist(self._driver.read_settings)
+
+    @contextmanager
+    def lent(self) -> Iterator[Link]:
+        """Release the analyser and close its link, so that another link can be opened to it."""
+        self.release()
+        self._link.close()
+        yield self._link
 
     def release(self) -> None:
         """Let the analyser sweep by itself until the next `sweep`. The settings stay."""
@@ -185,7 +232,7 @@ class Analyser:
     def _meet(self, dialect: str | None) -> Identity:
         self._link.open()
         try:
-            return _identify(self._link, dialect)
+            return identify(self._link, dialect)
         except LinkError as error:
             raise LinkError(
                 f"no analyser answers at {self._link.address}: {error}; check the address, the "
@@ -214,7 +261,7 @@ class Analyser:
     def _reconnect(self) -> None:
         self._taken = False
         self._link.open()
-        identity = _identify(self._link, self.dialect, again=True)
+        identity = identify(self._link, self.dialect, again=True)
         if identity != self.identity:
             self._link.close()
             raise LinkError(f"{identity.text[:80]!r} answers in the place of {self.identity.text}")
@@ -228,31 +275,43 @@ class Analyser:
     def _read(self) -> tuple[Reading, ComplexArray]:
         if not self._taken:
             self._refresh()
-            self._driver.take(self.settings)
+            self._driver.take(
+                self.settings, self._parameters or PARAMETERS[self.settings.ports or 1]
+            )
             self._taken = True
         reading = self._driver.acquire()
-        return reading, _matrix(reading, self.settings.ports or 1)
+        if self._parameters:
+            traces = dict(zip(("S21", "S12"), reading.traces.values(), strict=False))
+            reading = reading._replace(traces=traces)
+        return reading, _matrix(reading, 2 if self._parameters else self.settings.ports or 1)
 
     def _average(self) -> Sweep | None:
         """A fault costs only the sweep that it strikes. None: the settings changed midway."""
         first, s = self._persist(self._read)
         settings = self.settings
-        ports, averages = settings.ports or 1, settings.averages or 1
+        averages = settings.averages or 1
         for _ in range(averages - 1):
             self._link.check_cancelled()
             reading, more = self._persist(self._read)
-            alike = (self.settings, reading.corrected) == (settings, first.corrected)
+            alike = (self.settings, _conditions(reading)) == (settings, _conditions(first))
             if not (alike and np.array_equal(reading.frequency_hz, first.frequency_hz)):
                 return None
             s += more
+        names = parameter_names(s.shape[1])
+        measured = np.zeros(s.shape[1:], bool)
+        for name, cell in names.items():
+            measured[cell] = name in first.traces
+        missing = [] if self._parameters else [name for name in names if name not in first.traces]
         return Sweep(
             first.frequency_hz,
             s / averages,
+            first.reference_ohm,
             source=self.identity.text,
             time=datetime.now().astimezone(),
             simulated=self.identity.simulated,
             corrected=first.corrected,
-            notices=_notices(first, ports, int(np.isnan(s).any(axis=(1, 2)).sum())),
+            notices=_notices(first, missing, int(np.isnan(s).any(axis=(1, 2)).sum())),
+            measured=measured,
         )
 
 
@@ -265,26 +324,8 @@ def _with_cure(error: InstrumentError) -> InstrumentError:
     return type(error)(f"{error}; check {cure}")
 
 
-def _identify(link: Link, dialect: str | None, again: bool = False) -> Identity:
-    if dialect == "nanovna" or (dialect is None and link.is_serial):
-        return nanovna.identify(link, again)
-    link.write("*IDN?")
-    start = link.read_start()
-    if start == b"*" and dialect is None:  # our own words, echoed by a shell
-        return nanovna.identify(link)
-    text = link.read_line(start=start)
-    if link.ask("*IDN?") != text:
-        raise LinkError("a greeting or an old reply came first (for SCPI, use port 5025)")
-    return Identity("".join(filter(str.isprintable, text))[:200])
-
-
-def _known_dialect(identity: Identity) -> str:
-    if dialect := dialect_of(identity.maker, identity.model):
-        return dialect
-    raise UnknownAnalyser(
-        f"{identity.text!r} is not a known analyser; choose its dialect from {', '.join(DIALECTS)}",
-        identity.text,
-    )
+def _conditions(reading: Reading) -> tuple[object, ...]:
+    return reading.corrected, reading.reference_ohm
 
 
 def _grid(settings: SweepSettings) -> SweepSettings:
@@ -294,8 +335,8 @@ def _grid(settings: SweepSettings) -> SweepSettings:
 def _matrix(reading: Reading, ports: int) -> ComplexArray:
     """The reading as S-matrices, if it can be a whole sweep of a real device."""
     s = np.zeros((len(reading.frequency_hz), ports, ports), complex)
-    for name in reading.traces.keys() & PARAMETERS[ports]:
-        s[:, int(name[1]) - 1, int(name[2]) - 1] = reading.traces[name]
+    for name, (row, column) in parameter_names(ports).items():
+        s[:, row, column] = reading.traces.get(name, 0)
     size = np.maximum(np.abs(s.real), np.abs(s.imag))
     s[size > _SCPI_NOT_A_NUMBER] = np.nan
     if np.any((size > _IMPOSSIBLE) & ~np.isnan(s)):
@@ -308,13 +349,13 @@ def _matrix(reading: Reading, ports: int) -> ComplexArray:
     return s
 
 
-def _notices(reading: Reading, ports: int, invalid_points: int) -> tuple[str, ...]:
+def _notices(reading: Reading, missing: list[str], invalid_points: int) -> tuple[str, ...]:
     notices = list(reading.notices)
     if reading.corrected is False:
         notices.append(UNCORRECTED_NOTICE)
     if reading.corrected is None:
         notices.append(UNKNOWN_CORRECTION_NOTICE)
-    if missing := [name for name in PARAMETERS[ports] if name not in reading.traces]:
+    if missing:
         notices.append(f"this analyser cannot measure {' or '.join(missing)}; zero stands in")
     if invalid_points:
         notices.append(f"the analyser gave no number at {invalid_points} of the points")

@@ -4,6 +4,7 @@ import threading
 import warnings
 from typing import TYPE_CHECKING
 
+from instruments import python_visa
 from instruments.errors import InstrumentError
 
 if TYPE_CHECKING:
@@ -22,6 +23,8 @@ def resource_manager(backend: str) -> "ResourceManager":
         raise InstrumentError(f"unknown VISA backend {backend!r}; use system or python")
     try:
         with _loading:
+            if backend == "python":
+                python_visa.quieten()
             return pyvisa.ResourceManager(_SPECIFICATIONS[backend])
     except Exception as error:  # a vendor's library fails in ways of its own
         other = "python" if backend == "system" else "system"

@@ -11,6 +11,10 @@ from core.errors import InputError
 SIMULATED_MARK = "SIMULATED"
 """Stands in the simulator's identity where a real analyser has its serial number."""
 
+LINEAR, LOGARITHMIC = SPACINGS = ("linear", "logarithmic")
+OTHER_SPACING = "other"
+"""Read back for a sweep that can only be set at the analyser, such as a table of segments."""
+
 
 @dataclass(frozen=True)
 class Identity:
@@ -74,10 +78,19 @@ class SweepSettings:
     power_dbm: float | None = None
     averages: int | None = None
     ports: int | None = None
+    spacing: str | None = None
 
     def given(self) -> dict[str, Any]:
         """The settings that are not None."""
         return {name: value for name, value in asdict(self).items() if value is not None}
+
+    def _numbers(self) -> dict[str, Any]:
+        return {name: value for name, value in self.given().items() if name in LIMITS}
+
+    @property
+    def changes_frequencies(self) -> bool:
+        """Whether any of range, points and spacing is given."""
+        return bool(self.given().keys() & {"start_hz", "stop_hz", "points", "spacing"})
 
     def overlaid(self, other: "SweepSettings") -> Self:
         """These settings, with those that `other` gives in their place."""
@@ -85,7 +98,13 @@ class SweepSettings:
 
     def check(self) -> None:
         """Refuse what no analyser could do. Only checked numbers ever reach a command."""
-        for name, value in self.given().items():
+        if self.spacing not in (None, *SPACINGS):
+            raise InputError(
+                f"the spacing must be linear or logarithmic, not {self.spacing!r}", "spacing"
+            )
+        if self.spacing == LOGARITHMIC and self.start_hz == 0:
+            raise InputError("a logarithmic sweep cannot start at 0 Hz; raise it", "start_hz")
+        for name, value in self._numbers().items():
             title, unit, low, high, whole = LIMITS[name]
             if (
                 not isinstance(value, Integral if whole else Real)
@@ -104,7 +123,7 @@ class SweepSettings:
     def shortfalls(self, actual: "SweepSettings") -> list[str]:
         """A notice for each of these settings that the analyser did not take as it stands."""
         notices = []
-        for name, wanted in self.given().items():
+        for name, wanted in self._numbers().items():
             title, unit = LIMITS[name][:2]
             taken = getattr(actual, name)
             if taken is None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from app.output import blaming, terminal_progress
 from app.signals import ending_as_interrupt
 from core.errors import InputError
-from instruments.dialects import DIALECTS, dialect_named
+from instruments.dialects import DIALECTS
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -33,6 +33,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--dialect", default="ena", metavar="D", help=f"{', '.join(DIALECTS)} (default: ena)"
     )
     parser.add_argument(
+        "--link", default="socket", metavar="L", help="socket, vxi11 or hislip (default: socket)"
+    )
+    parser.add_argument(
         "--uncorrected", action="store_true", help="start with correction off, adding error terms"
     )
     parser.add_argument(
@@ -52,22 +55,28 @@ def run(options: argparse.Namespace) -> int:
 
 def _serve(options: argparse.Namespace) -> None:
     from core.files.cases import load_case
+    from instruments.simulator.models import model_named
     from instruments.simulator.server import DEFAULT_NOISE, check_options, simulate
 
     noise = DEFAULT_NOISE if options.noise is None else options.noise
-    dialect = dialect_named(options.dialect)
-    check_options(noise, options.port)
+    dialect = model_named(options.dialect)
+    check_options(dialect, noise, options.port, options.link)
     if options.fault_every < 0:
         raise InputError("--fault-every counts traces; give a positive number, or 0 for no faults")
     case = load_case(options.case) if options.case else None
     with blaming(options.case) if options.case else nullcontext(), terminal_progress() as progress:
         simulator = simulate(
-            case, dialect=dialect, noise=noise, port=options.port, progress=progress
+            case,
+            dialect=dialect,
+            noise=noise,
+            port=options.port,
+            progress=progress,
+            link=options.link,
         )
     with simulator:
         simulator.set_corrected(not options.uncorrected)
         simulator.faults.every = options.fault_every
         print(simulator.address, flush=True)
-        print(f"Simulating {DIALECTS[dialect].title}. Ctrl-C stops.", file=sys.stderr, flush=True)
+        print(f"Simulating {dialect}. Ctrl-C stops.", file=sys.stderr, flush=True)
         while True:
             time.sleep(0.2)  # short, since a signal that reaches another thread does not end it

@@ -28,7 +28,7 @@ DIALECTS = {
     "pna": Dialect(
         "Keysight PNA, E5080, Streamline",
         "pna:Pna",
-        r",(N52\d\d|N338\d|E83[56]\d|E880\d|E508\d|P50\d\d|P93[78]\d)",
+        r",(N52\d\d|N338\d|E83[56]\d|E880\d|E508\d|P50\d\d|P93[78]\d|M9[38]\d\d)",
         r"pna[lx]?|streamline",
     ),
     "fieldfox": Dialect("Keysight FieldFox", "fieldfox:FieldFox", r",N99\d\d", "fieldfox"),
@@ -50,6 +50,24 @@ DIALECTS = {
     "librevna": Dialect("LibreVNA", "librevna:LibreVna", r"^LibreVNA", r"libre\w*"),
     "nanovna": Dialect(
         "NanoVNA-H, NanoVNA-H4", "nanovna:NanoVna", r"^NanoVNA,", r"nano(vna(h4?)?)?"
+    ),
+    "nanovna-v2": Dialect(
+        "NanoVNA V2, LiteVNA",
+        "nanovna_v2:NanoVnaV2",
+        r"^NanoVNA V2,",
+        r"(nano(vna)?v?2|v2|lite(vna)?|saa2)\w*",
+    ),
+    "hp8753": Dialect(
+        "HP / Agilent 8753, 8719, 8720, 8722",
+        "hp8753:Hp8753",
+        r",\s*(HP ?)?87(53|19|2[02])",
+        r"hp|hewlettpackard|(hp)?87(53|19|2[02])\w*",
+    ),
+    "anritsu": Dialect(
+        "Anritsu ShockLine",
+        "anritsu:Anritsu",
+        r",MS46\d\d",
+        r"anritsu|(anritsu)?(shockline|vectorstar|ms46\w+)",
     ),
 }
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
@@ -12,11 +13,16 @@ _GLANCE = 0.05  # s
 _PROBE_TIMEOUT = 1.5  # s
 _UNKNOWN_HEADER, _INTERRUPTED = "-113", "-410"
 _QUEUE_DEPTH = 100
+_EVENT_POLL = 0.005  # s
+_OPERATION_COMPLETE = 1  # in the event status register
 _REPLY = re.compile(r"""(?:"[^"]*"|'[^']*'|[^;])+""")
 
 
 class Dialogue:
     """Asks and tells, and knows a refused query from a dead link."""
+
+    identity_query = "*IDN?"
+    error_query = ":SYST:ERR?"
 
     def __init__(self, link: Link) -> None:
         self.link = link
@@ -29,14 +35,31 @@ class Dialogue:
         with self._explaining_silence(commands[-1]):
             return self.link.ask(*commands, wait=wait)
 
-    def ask_block(self, *commands: str) -> bytes:
+    def ask_block(self, *commands: str, or_line: bool = False) -> bytes:
         with self._explaining_silence(commands[-1]):
-            return self.link.ask_block(*commands)
+            return self.link.ask_block(*commands, or_line=or_line)
+
+    def ask_array(self, *commands: str) -> str:
+        """A list of numbers as text, with commas."""
+        return self.ask(*commands)
 
     def ask_completion(self, *commands: str, wait: float) -> None:
         """Send commands, and allow `wait` more seconds for what they started to finish."""
-        if number(self.ask(*commands, "*OPC?", wait=wait)) != 1:
+        if not self.link.can_cancel and self.supports("*ESR?"):
+            self._poll_completion(commands, wait)
+        elif number(self.ask(*commands, "*OPC?", wait=wait)) != 1:
             raise LinkError("the analyser did not confirm the end of the sweep")
+
+    def _poll_completion(self, commands: Sequence[str], wait: float) -> None:
+        """For links on which the wait for `*OPC?` could not be cancelled."""
+        self.ask("*ESR?")  # which clears it
+        started = time.monotonic()
+        status = self.ask(*commands, "*OPC", "*ESR?", wait=wait)
+        while not int(number(status)) & _OPERATION_COMPLETE:
+            if (elapsed := time.monotonic() - started) > wait + self.link.timeout:
+                raise NoReply("the end of the sweep did not come in time")
+            self.link.pause(_EVENT_POLL + min(elapsed / 20, 0.2))
+            status = self.ask("*ESR?", wait=wait)
 
     def ask_number(self, query: str) -> float:
         return number(self.ask(query))
@@ -55,7 +78,7 @@ class Dialogue:
     def find_error_queue(self) -> None:
         """Find out whether the analyser keeps its errors. If it does not, none will be heard of."""
         waits = (_GLANCE, _PROBE_TIMEOUT)
-        self._has_queue = any(_is_answer(self._replies(":SYST:ERR?", wait)) for wait in waits)
+        self._has_queue = any(_is_answer(self._replies(self.error_query, wait)) for wait in waits)
 
     def try_joining(self, queries: Sequence[str]) -> None:
         """Find out whether queries joined in one message get the replies that they get apart."""
@@ -86,12 +109,12 @@ class Dialogue:
             except NoReply:
                 link.open()
                 return []
-        self._identity = self._identity or link.ask("*IDN?")
+        self._identity = self._identity or link.ask(self.identity_query)
         link.write(query)
         start = b""
         with suppress(NoReply):
             start = link.read_start(within=wait)
-        link.write("*IDN?")
+        link.write(self.identity_query)
         replies = [link.read_line(start=start)]
         while replies[-1] != self._identity:
             if len(replies) > query.count(";") + 1:
@@ -119,13 +142,21 @@ class Dialogue:
         """Send these commands, if any, and empty the error queue."""
         found: list[str] = []
         if not self._has_queue:
-            self.link.ask(*commands, "*IDN?")  # so that they have been carried out
+            self.link.ask(*commands, self.identity_query)  # so that they have been carried out
             return found
-        reply = self.link.ask(*commands, ":SYST:ERR?")
-        while number(reply.partition(",")[0]) != 0 and len(found) < _QUEUE_DEPTH:
+        reply = self.link.ask(*commands, self.error_query)
+        while self.is_complaint(reply) and len(found) < _QUEUE_DEPTH:
             found.append(reply)
-            reply = self.link.ask(":SYST:ERR?")
+            reply = self.link.ask(self.error_query)
         return found
+
+    def is_complaint(self, reply: str) -> bool:
+        """Whether this entry of the error queue is an error, and not the word that it is empty."""
+        return number(reply.partition(",")[0]) != 0
+
+    def assignment(self, header: str, value: str) -> str:
+        """The command that gives a setting this value."""
+        return f"{header} {value}"
 
     def send(self, *commands: str) -> None:
         if found := self.complaints(*commands):

@@ -21,6 +21,7 @@ def ena_words(channel: int) -> Words:
         sweep_type=f"{sense}:SWE:TYPE",
         sweep_time=f"{sense}:SWE:TIME?",
         correction=f"{sense}:CORR:STAT?",
+        impedances=(":SENS:CORR:IMP?",),
         output=":OUTP?",
         hold={f":INIT{channel}:CONT": "0", ":TRIG:SOUR": "BUS"},
         free={f":INIT{channel}:CONT": "1", ":TRIG:SOUR": "INT"},
@@ -40,6 +41,7 @@ def ena_numbering(channel: int) -> Numbering:
         count=f":CALC{channel}:PAR:COUN",
         select=select,
         active=f":SERV:CHAN{channel}:TRAC:ACT?",
+        transform=f":CALC{channel}:TRAN:TIME:STAT?",
     )
 
 

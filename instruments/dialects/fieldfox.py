@@ -18,6 +18,7 @@ WORDS = Words(
     averaging_count=":AVER:COUN",
     sweep_time=":SWE:MTIME?",
     correction=":SENS:CORR:USER?",
+    impedances=(":SENS:CORR:IMP?",),
     hold={":INIT:CONT": "0"},
     free={":INIT:CONT": "1"},
     trigger=(":INIT:IMM",),
@@ -31,6 +32,7 @@ NUMBERING = Numbering(
     define=":CALC:PAR{trace}:DEF",
     read=(":CALC:PAR{trace}:SEL", ":CALC:DATA:SDATA?"),
     count=":CALC:PAR:COUN",
+    transform=":CALC:TRAN:TIME:STAT?",
 )
 
 _MODE_CHANGE = 30.0  # s

@@ -45,7 +45,7 @@ class Ledger:
         for attempt in (self._dialogue.complaints, self._dialogue.send):
             present = self._read(list(values))
             commands = [
-                f"{header} {value}"
+                self._dialogue.assignment(header, value)
                 for header, value in values.items()
                 if not same(present[header], value)
             ]

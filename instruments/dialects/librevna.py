@@ -9,12 +9,12 @@ import numpy as np
 
 from core.arrays import RealArray
 from instruments.dialects.dialogue import Dialogue, number, plain, same
-from instruments.dialects.driver import GARBLED
+from instruments.dialects.driver import GARBLED, confirmed
 from instruments.dialects.scpi import ScpiDriver, parse_numbers
 from instruments.dialects.traces import NamedTraces, Naming, Traces
 from instruments.dialects.words import Words
 from instruments.errors import Disturbed, LinkError, Refused
-from instruments.settings import Identity
+from instruments.settings import LOGARITHMIC, Identity, SweepSettings
 
 WORDS = Words(
     start=":VNA:FREQ:START",
@@ -23,6 +23,7 @@ WORDS = Words(
     bandwidth=":VNA:ACQ:IFBW",
     power=":VNA:STIM:LVL",
     averaging_count=":VNA:ACQ:AVG",
+    sweep_type=":VNA:SWEEPTYPE",
     correction=":VNA:CAL:ACTIVE?",
     hold={":VNA:ACQ:SINGLE": "TRUE"},
     free={":VNA:ACQ:SINGLE": "FALSE"},
@@ -35,7 +36,10 @@ NAMING = Naming(
     create=(":VNA:TRAC:NEW {name}", ":VNA:TRAC:PARAM {name} {parameter}"),
     delete=":VNA:TRAC:DEL {name}",
     read=":VNA:TRAC:DATA? {name}",
+    demands={":VNA:TRAC:PAUSED? {name}": "0", ":VNA:TRAC:TYPE? {name}": "OVERWRITE"},
 )
+
+_RUN = ":VNA:ACQ:RUN"
 
 _POLL = 0.005  # s
 _ERROR_BITS = 32 | 16
@@ -67,6 +71,8 @@ class LibreDialogue(Dialogue):
 class LibreTraces(NamedTraces):
     """The list holds names only, which say nothing about the parameter."""
 
+    unfit = "the trace is paused, or holds its extremes; resume it in LibreVNA-GUI"
+
     def catalogue(self) -> dict[str, str]:
         names = self.dialogue.ask(NAMING.catalogue).split(",")
         # A name with a blank cannot be written in a command.
@@ -78,11 +84,12 @@ class LibreTraces(NamedTraces):
 
     def claim(self, parameters: Sequence[str]) -> None:
         super().claim(parameters)
-        self.watched += [query.replace("DATA?", "PARAM?") for (query,) in self.claimed.values()]
+        self.watched += [f":VNA:TRAC:PARAM? {name}" for name in self.names.values()]
 
 
 class LibreVna(ScpiDriver):
     dialogue_type = LibreDialogue
+    _was_running: bool | None = None
 
     def find_words(self) -> Words:
         return WORDS
@@ -98,12 +105,24 @@ class LibreVna(ScpiDriver):
         if same(self.dialogue.ask(":DEV:CONN?"), "Not connected"):
             raise Refused("LibreVNA-GUI has no analyser; plug one in and connect to it there")
 
+    def take(self, settings: SweepSettings, parameters: tuple[str, ...]) -> None:
+        if self._was_running is None and self.dialogue.supports(f"{_RUN}?"):
+            self._was_running = same(self.dialogue.ask(f"{_RUN}?"), "TRUE")
+        super().take(settings, parameters)
+
+    def release(self) -> None:
+        super().release()
+        if self._was_running is not None:  # leaving single mode does not start it again
+            self.dialogue.complaints(_RUN if self._was_running else ":VNA:ACQ:STOP")
+            self._was_running = None
+
     def choose_format(self) -> None:
         """There is only text."""
 
     def sweep_once(self) -> None:
         self._check_hardware()
-        self.dialogue.send(*WORDS.trigger)
+        # From 1.6.2, asking for a single sweep just after the last one has finished does nothing.
+        self.dialogue.send(*WORDS.trigger, *([_RUN] if self.dialogue.supports(f"{_RUN}?") else []))
         started = time.monotonic()
         while not same(self.dialogue.ask(":VNA:ACQ:FIN?"), "TRUE"):
             elapsed = time.monotonic() - started
@@ -112,10 +131,10 @@ class LibreVna(ScpiDriver):
             self.link.pause(_POLL + min(elapsed / 20, 0.2))
 
     def read_traces(self) -> tuple[RealArray, dict[str, RealArray]]:
-        tables = {
-            name: self.confirmed(partial(self._read_table, query))
-            for name, (query,) in self.traces.claimed.items()
-        }
+        tables = {}
+        for name, (query,) in self.traces.claimed.items():
+            tables[name] = confirmed(partial(self._read_table, query), self.notices)
+            self.traces.check(name)
         axes = [self._frequencies(table[:, 0]) for table in tables.values()]
         return axes[0], {name: table[:, 1:].flatten() for name, table in tables.items()}
 
@@ -129,13 +148,14 @@ class LibreVna(ScpiDriver):
         return values.reshape(-1, 3)
 
     def _frequencies(self, rounded: RealArray) -> RealArray:
-        """The frequencies in full: in the data they have only six digits."""
+        """The frequencies in full: in the data they are rounded."""
         start, stop = self.settings.start_hz or 1.0, self.settings.stop_hz or 1.0
         if len(rounded) != self.settings.points:
             raise Disturbed("the trace does not hold every point of the sweep")
-        for spacing in (np.linspace, np.geomspace):
+        spacings = (np.linspace, np.geomspace)
+        for spacing in spacings[self.settings.spacing == LOGARITHMIC :]:
             exact = spacing(start, stop, len(rounded))
-            if np.allclose(rounded, exact, rtol=_SIX_DIGITS):
+            if np.allclose(rounded, exact, rtol=_SIX_DIGITS, atol=1):
                 return exact
         if np.allclose([rounded.min(), rounded.max()], [start, stop], rtol=_SIX_DIGITS):
             return rounded.copy()

@@ -18,7 +18,6 @@ _FREQUENCY_S11_S21 = 7
 _HIGHEST_HZ = 2**32 - 1
 _MOST_STALE_REPLIES = 5
 _SLOWEST_SCAN = 30.0  # s: 401 points of two parameters at 30 Hz
-_SIMULATED_SCAN = 60.0  # s: the simulator may have to solve its device, and cannot say so
 
 
 def shell(link: Link, command: str, wait: float = 0.0) -> list[str]:
@@ -97,7 +96,7 @@ class NanoVna(Driver):
             shell(self.link, f"bandwidth {self._found_bandwidth}")
         self._found_bandwidth = self._left_bandwidth = None
 
-    def take(self, settings: SweepSettings) -> None:
+    def take(self, settings: SweepSettings, parameters: tuple[str, ...]) -> None:
         self._settings = settings
         self._found_sweep = self._last_scan = self._own_sweep()
 
@@ -111,19 +110,21 @@ class NanoVna(Driver):
         return True
 
     def _is_corrected(self) -> bool | None:
-        flags = " ".join(shell(self.link, "cal"))
+        """Ask after a scan: while the unit sweeps by itself, it answers only at the end."""
+        own = replace(self._settings, points=self._found_sweep[2])
+        flags = " ".join(shell(self.link, "cal", self.patience(own)))
         return None if flags == "cal?" else "cal'ed" in flags
 
     def acquire(self) -> Reading:
         settings = self._settings
-        corrected = self._is_corrected()
         grid = np.linspace(settings.start_hz or 0, settings.stop_hz or 0, settings.points or 1)
         segments = np.array_split(grid, math.ceil(len(grid) / self._longest_scan))
-        rows = np.concatenate([self._scan(segment) for segment in segments])
-        if (self._is_corrected(), self._bandwidth()[1]) != (corrected, settings.if_bandwidth_hz):
+        scans = [(self._scan(segment), self._is_corrected()) for segment in segments]
+        rows, states = np.concatenate([rows for rows, _ in scans]), {state for _, state in scans}
+        if len(states) > 1 or self._bandwidth()[1] != settings.if_bandwidth_hz:
             raise Disturbed(PANEL_CHANGE)
         traces = {"S11": rows[:, 1] + 1j * rows[:, 2], "S21": rows[:, 3] + 1j * rows[:, 4]}
-        return Reading(rows[:, 0].copy(), traces, corrected)
+        return Reading(rows[:, 0].copy(), traces, states.pop())
 
     def _scan(self, frequency: RealArray) -> RealArray:
         """Rows of frequency, S11 and S21, the last two as real and imaginary parts."""
@@ -134,15 +135,16 @@ class NanoVna(Driver):
         start, stop, _ = self._last_scan = [round(frequency[0]), round(frequency[-1]), points]
         command = f"scan {start} {stop} {points} {_FREQUENCY_S11_S21}"
         wait = self.patience(replace(self._settings, points=points))
-        lines = shell(self.link, command, wait + _SIMULATED_SCAN * self.identity.simulated)
+        lines = shell(self.link, command, wait + self.solving_time)
         if not lines:
             raise Refused("the NanoVNA's scan gave no data; update its firmware to 0.7.1 or later")
         if len(lines) == 1 and lines[0][:1].isalpha():
             raise Refused(f"the NanoVNA refused {command}: {lines[0]}; change the sweep")
         rows = _table(lines, points, 5)
-        # The buffers hold the same sweep, so a wrong digit shows as a difference.
+        # The buffers hold the same sweep, so a wrong digit shows as a difference. Firmware
+        # 0.7.1 and 0.8.0 print all 101 lines of them, however few the scan has filled.
         buffers = [
-            _table(shell(self.link, f"data {index}"), points, 2)
+            _table(shell(self.link, f"data {index}")[:points], points, 2)
             for index in range(self._settings.ports or 1)
         ]
         intact = np.allclose(np.hstack(buffers), rows[:, 1 : 1 + 2 * len(buffers)], 0, 2e-6, True)

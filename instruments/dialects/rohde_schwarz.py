@@ -15,6 +15,7 @@ WORDS = Words(
     sweep_type=":SENS1:SWE:TYPE",
     sweep_time=":SENS1:SWE:TIME?",
     correction=":SENS1:CORR:STAT?",
+    impedances=(":SENS1:PORT1:ZREF?", ":SENS1:PORT2:ZREF?"),
     hold={":INIT1:CONT": "0", ":SENS1:SWE:COUN": "1", ":SYST:DISP:UPD": "1"},
     free={":INIT1:CONT": "1"},
     trigger=(":INIT1:IMM",),
@@ -31,10 +32,13 @@ NAMING = Naming(
     select=":CALC1:PAR:SEL",
     read=":CALC1:DATA? SDATA",
     names_in_use=":CONF:TRAC:CAT?",
+    demands={":CALC1:TRAN:TIME:STAT?": "0"},
 )
 
 
 class RohdeSchwarz(ScpiDriver):
+    switch_terms = ("A2D1/B2D1", "A1D2/B1D2")
+
     def find_words(self) -> Words:
         return WORDS
 
@@ -43,3 +47,4 @@ class RohdeSchwarz(ScpiDriver):
 
     def unlock_panel(self) -> None:
         self.link.write("@LOC")
+        super().unlock_panel()

@@ -1,7 +1,6 @@
 """The driver for every analyser that differs from the others only in its words."""
 
 from abc import abstractmethod
-from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property, partial
 from typing import Any
@@ -10,16 +9,28 @@ import numpy as np
 
 from core.arrays import RealArray
 from instruments.dialects.dialogue import Dialogue, number, plain, same
-from instruments.dialects.driver import GARBLED, PANEL_CHANGE, PARAMETERS, Driver, Reading
+from instruments.dialects.driver import (
+    GARBLED,
+    NOMINAL_OHM,
+    PANEL_CHANGE,
+    PARAMETERS,
+    TIME_DOMAIN,
+    Driver,
+    Reading,
+    confirmed,
+    overall_correction,
+)
 from instruments.dialects.ledger import Ledger
 from instruments.dialects.traces import Traces
 from instruments.dialects.words import Words
 from instruments.errors import Disturbed, LinkError, NoReply, Refused
 from instruments.link import Link
-from instruments.settings import Identity, SweepSettings
+from instruments.settings import LINEAR, LOGARITHMIC, OTHER_SPACING, Identity, SweepSettings
 
 _BUSY_POLL = 0.05  # s
-_RESTLESS = "the trace kept changing while it was read, so it may join parts of two sweeps"
+_SWEEP_TYPES = {LINEAR: "LIN", LOGARITHMIC: "LOG"}
+_LOWEST_STOP = 100.0  # Hz; an axis that ends below it is in other units
+_AXIS_TOLERANCE = 1e-4  # relative
 
 
 class ScpiDriver(Driver):
@@ -41,7 +52,8 @@ class ScpiDriver(Driver):
         self._number_type: str | None = None
         self._frequency = np.empty(0)
         self._state: dict[str, str] = {}
-        self._notices: list[str] = []
+        self._corrections: list[str] = []
+        self.notices: list[str] = []
 
     @abstractmethod
     def find_words(self) -> Words:
@@ -85,16 +97,20 @@ class ScpiDriver(Driver):
         replies = self.dialogue.ask_all([f"{header}?" for header in self._headers().values()])
         values: dict[str, Any] = dict(zip(self._headers(), map(number, replies), strict=True))
         values["points"] = int(values["points"])
+        if words.sweep_type:
+            spacings = {word: spacing for spacing, word in _SWEEP_TYPES.items()}
+            sweep_type = plain(self.dialogue.ask(f"{words.sweep_type}?"))[:3]
+            values["spacing"] = spacings.get(sweep_type, OTHER_SPACING)
         off = words.averaging_switch and same(self.dialogue.ask(f"{words.averaging_switch}?"), "0")
         if words.averaging_count and not off:
             values["averages"] = int(self.dialogue.ask_number(f"{words.averaging_count}?")) or 1
         ports = 2 if set(PARAMETERS[2]) <= set(self.traces.shown()) else 1
-        return SweepSettings(**{"averages": 1, "ports": ports} | values)
+        return SweepSettings(averages=1, ports=ports).overlaid(SweepSettings(**values))
 
     def apply(self, wanted: SweepSettings) -> None:
         values = {}
-        if self.words.sweep_type and wanted.given().keys() & {"start_hz", "stop_hz", "points"}:
-            values[self.words.sweep_type] = "LIN"
+        if self.words.sweep_type and wanted.spacing:
+            values[self.words.sweep_type] = _SWEEP_TYPES[wanted.spacing]
         for name, header in self._headers().items():
             if (value := getattr(wanted, name)) is not None:
                 values[header] = f"{value:.15g}"
@@ -103,7 +119,7 @@ class ScpiDriver(Driver):
     def restore(self) -> None:
         self.applied.undo()
 
-    def take(self, settings: SweepSettings) -> None:
+    def take(self, settings: SweepSettings, parameters: tuple[str, ...]) -> None:
         words = self.words
         self.settings = settings
         self.dialogue.complaints()
@@ -112,10 +128,13 @@ class ScpiDriver(Driver):
         # Where one of these is unknown, the trigger will show whether it mattered.
         blind = [f"{header} {words.hold[header]}" for header in words.free]
         self.dialogue.complaints(*blind, *words.abort)
-        self.traces.claim(PARAMETERS[settings.ports or 1])
-        if "S11" not in self.traces.claimed:
-            raise Refused("the analyser would not show S11; set one of its traces to S11")
+        self.traces.claim(parameters)
+        if (first := parameters[0]) not in self.traces.claimed:
+            raise Refused(f"the analyser would not show {first}; set one of its traces to {first}")
         self.choose_format()
+        self._corrections = self._answered(self.traces.corrections) or self._answered(
+            [words.correction] if words.correction else []
+        )
         reported = self.dialogue.ask_number(words.sweep_time) if words.sweep_time else 0.0
         self.wait = self.patience(settings, reported)
         self._state = self._read_state()
@@ -124,6 +143,10 @@ class ScpiDriver(Driver):
                 raise Disturbed(PANEL_CHANGE)
         if words.output and same(self._state[words.output], "0"):
             raise Refused("the analyser's RF output is off, as after an overload; switch it on")
+
+    def _answered(self, queries: list[str]) -> list[str]:
+        """These queries of one kind, or none if the analyser does not know that kind."""
+        return queries if queries and self.dialogue.supports(queries[0]) else []
 
     def _holding(self) -> dict[str, str]:
         # Sweeps are averaged by us: the analyser's running average remembers the last sample.
@@ -140,7 +163,8 @@ class ScpiDriver(Driver):
         if words.data_format:
             self.held.change({words.data_format: words.text})
         # Some analysers give the frequencies of the selected trace, and none without one.
-        commands = (*self.traces.claimed["S11"][:-1], words.frequencies)
+        selection = next(iter(self.traces.claimed.values()))[:-1]
+        commands = (*selection, self._frequency_query)
         self._frequency = self.read_numbers(*commands)
         if not (words.data_format and words.binary and self._binary_works):
             return
@@ -160,11 +184,16 @@ class ScpiDriver(Driver):
         self._binary_works = False
         self.held.change({words.data_format: words.text})
 
+    @property
+    def _frequency_query(self) -> str:
+        return self.traces.frequencies or self.words.frequencies
+
     def _read_state(self) -> dict[str, str]:
         words = self.words
         headers = [*self._headers().values(), *self._holding(), words.sweep_type, words.data_format]
         queries = [f"{header}?" for header in headers if header]
-        queries += [*self.traces.watched, *filter(None, [words.output, words.correction])]
+        queries += [*self.traces.watched, *self._corrections, *words.impedances]
+        queries += filter(None, [words.output])
         return dict(zip(queries, self.dialogue.ask_all(queries), strict=True))
 
     def _check_state(self) -> None:
@@ -173,7 +202,7 @@ class ScpiDriver(Driver):
 
     def acquire(self) -> Reading:
         self._check_state()
-        self._notices = list(self.traces.notices)
+        self.notices = list(self.traces.notices)
         try:
             self._sweeping = True
             self.sweep_once()
@@ -189,13 +218,27 @@ class ScpiDriver(Driver):
         self._check_state()
         if any(len(values) != 2 * len(frequency) for values in traces.values()):
             raise Disturbed("the data do not hold one complex value for each frequency")
-        correction = self._state.get(self.words.correction or "")
+        states = [plain(self._state[query]) not in ("0", "NONE") for query in self._corrections]
+        corrected = overall_correction(states, self.notices)
         return Reading(
             frequency,
             {name: values.view(complex) for name, values in traces.items()},
-            None if correction is None else plain(correction) not in ("0", "NONE"),
-            tuple(dict.fromkeys(self._notices)),
+            corrected,
+            tuple(dict.fromkeys(self.notices)),
+            self._reference_ohm(),
         )
+
+    def _reference_ohm(self) -> float | tuple[float, ...]:
+        ohms = []
+        for query in self.words.impedances[: self.settings.ports]:
+            resistance, *reactance = map(number, self._state[query].split(","))
+            if resistance <= 0 or any(reactance):
+                raise Refused(
+                    f"the analyser's reference impedance is {self._state[query]} Ω; make it real "
+                    "and positive"
+                )
+            ohms.append(resistance)
+        return tuple(ohms) if len(set(ohms)) > 1 else next(iter(ohms), NOMINAL_OHM)
 
     def sweep_once(self) -> None:
         try:
@@ -212,30 +255,32 @@ class ScpiDriver(Driver):
 
     def read_traces(self) -> tuple[RealArray, dict[str, RealArray]]:
         """The frequencies, and for each parameter its real and imaginary parts in turn."""
-        traces = {
-            name: self.confirmed(partial(self.read_numbers, *commands))
-            for name, commands in self.traces.claimed.items()
-        }
+        traces = {}
+        for name, commands in self.traces.claimed.items():
+            traces[name] = confirmed(partial(self.read_numbers, *commands), self.notices)
+            self.traces.check(name)
         # A segment table or a byte order can change while all that we watch stays the same.
-        if not np.array_equal(self.read_numbers(self.words.frequencies), self._frequency):
+        if not np.array_equal(self.read_numbers(self._frequency_query), self._frequency):
             raise Disturbed("the analyser's list of frequencies changed")
+        self._check_axis()
         return self._frequency, traces
 
-    def confirmed(self, read: Callable[[], RealArray]) -> RealArray:
-        """Data that read the same twice. Nothing else shows a wrong byte inside a number."""
-        agree = partial(np.array_equal, equal_nan=True)
-        first, second = read(), read()
-        if agree(first, second):
-            return first
-        third = read()
-        if agree(third, first) or agree(third, second):
-            raise Disturbed(GARBLED)
-        self._notices.append(_RESTLESS)
-        return third
+    def _check_axis(self) -> None:
+        """Some analysers give the axis of the trace, be it seconds, metres or dBm."""
+        settings, ends = self.settings, [self._frequency.min(), self._frequency.max()]
+        if settings.spacing in _SWEEP_TYPES and len(self._frequency) > 1:
+            swept = np.array([settings.start_hz, settings.stop_hz])
+            if not np.allclose(ends, swept, rtol=_AXIS_TOLERANCE, atol=1):
+                raise Refused(TIME_DOMAIN)
+        elif ends[0] < 0 or ends[1] < _LOWEST_STOP:
+            raise Refused(
+                "the analyser's axis is not frequency; choose a sweep over frequency, and switch "
+                "any time-domain transform off"
+            )
 
     def read_numbers(self, *commands: str) -> RealArray:
         if self._number_type is None:
-            return parse_numbers(self.dialogue.ask(*commands))
+            return parse_numbers(self.dialogue.ask_array(*commands))
         payload = self.dialogue.ask_block(*commands)
         if len(payload) % 8:
             raise LinkError(GARBLED)

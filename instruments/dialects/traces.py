@@ -1,12 +1,13 @@
 """Finding or making a trace for each S-parameter, and leaving the user's traces as they were."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 from instruments.dialects.dialogue import Dialogue, plain
+from instruments.dialects.driver import TIME_DOMAIN
 from instruments.dialects.ledger import Ledger
 from instruments.errors import Refused
 
@@ -17,15 +18,36 @@ class Traces(ABC):
     Attributes:
         claimed: For each parameter that can be read, the commands that do; the last is the query.
         watched: Queries whose replies change if a claimed trace is redefined or removed.
+        demands: For each parameter, queries and the replies that show its trace to hold the last
+            sweep over frequency. They are asked after the commands that read it.
+        corrections: Queries of whether each claimed trace is corrected, if the dialect has such.
+        frequencies: The query of the frequencies, if it depends on the traces.
         notices: What the user should know about every sweep that is read this way.
     """
 
     notices: tuple[str, ...] = ()
+    frequencies: str | None = None
+    unfit = TIME_DOMAIN
 
     def __init__(self, dialogue: Dialogue) -> None:
         self.dialogue = dialogue
         self.claimed: dict[str, tuple[str, ...]] = {}
         self.watched: list[str] = []
+        self.demands: dict[str, Mapping[str, str]] = {}
+        self.corrections: list[str] = []
+
+    def check(self, parameter: str) -> None:
+        """Refuse the trace that has just been read, unless it meets the demands."""
+        if not self.meets(self.demands.get(parameter, {})):
+            raise Refused(self.unfit)
+
+    def meets(self, demands: Mapping[str, str]) -> bool:
+        """Whether each query that the analyser knows gets the reply demanded."""
+        known = [query for query in demands if self.dialogue.supports(query)]
+        replies = self.dialogue.ask_all(known)
+        return all(
+            plain(reply) == demands[query] for query, reply in zip(known, replies, strict=True)
+        )
 
     @abstractmethod
     def shown(self) -> list[str]:
@@ -50,12 +72,13 @@ class Numbering:
     select: str | None = None
     active: str | None = None
     most: int = 4
+    transform: str | None = None
 
 
 def numbered_traces(dialogue: Dialogue, words: Numbering) -> Traces:
     """The best way with numbered traces that this analyser allows."""
     if not dialogue.supports(words.define.format(trace=1) + "?"):
-        return DisplayedTrace(dialogue, words.read[-1].format(parameter="S11"))
+        return DisplayedTrace(dialogue, words.read[-1].format(trace=1, parameter="S11"))
     if words.count and not dialogue.supports(f"{words.count}?"):
         words = replace(words, count=None)
     return NumberedTraces(dialogue, words)
@@ -121,6 +144,8 @@ class NumberedTraces(Traces):
         }
         self.watched = [words.define.format(trace=trace) + "?" for trace in numbers.values()]
         self.watched += [f"{words.count}?"] if words.count else []
+        if words.transform:
+            self.demands = {name: {words.transform: "0"} for name in numbers}
 
     def release(self) -> None:
         # The user may have removed a trace meanwhile; then there is nothing to put back.
@@ -142,20 +167,22 @@ class Naming:
     read: str
     select: str | None = None
     names_in_use: str | None = None
+    demands: Mapping[str, str] = field(default_factory=dict)
 
 
 class NamedTraces(Traces):
-    """Reuses a trace, and failing that makes one under a name of its own."""
+    """Reuses a trace that meets the demands, and failing that makes one under its own name."""
 
     def __init__(self, dialogue: Dialogue, words: Naming) -> None:
         super().__init__(dialogue)
         self._words = words
+        self.names: dict[str, str] = {}
         self._made: list[str] = []
         self._selected = ""
 
     def catalogue(self) -> dict[str, str]:
         """The parameter of each trace, by name."""
-        entries = _unquoted(self.dialogue.ask(self._words.catalogue)).split(",")
+        entries = unquoted(self.dialogue.ask(self._words.catalogue)).split(",")
         parameters = [plain(entry).replace("_", "") for entry in entries[1::2]]
         return dict(zip(entries[::2], parameters, strict=False))
 
@@ -168,38 +195,56 @@ class NamedTraces(Traces):
     def claim(self, parameters: Sequence[str]) -> None:
         words = self._words
         if words.select and self.dialogue.supports(f"{words.select}?"):
-            self._selected = _unquoted(self.dialogue.ask(f"{words.select}?"))
+            self._selected = unquoted(self.dialogue.ask(f"{words.select}?"))
         catalogue = self.catalogue()
-        names = {parameter: name for name, parameter in reversed(catalogue.items())}
-        self.claimed = {}
+        self.claimed, self.demands, self.names = {}, {}, {}
         for parameter in parameters:
             with suppress(Refused):
-                name = self.quoted(names.get(parameter) or self._make(parameter, list(catalogue)))
-                selection = [f"{words.select} {name}"] if words.select else []
-                self.claimed[parameter] = (*selection, words.read.format(name=name))
+                alike = (name for name, shown in catalogue.items() if shown == parameter)
+                name = next(filter(self._is_fit, alike), None) or self._make(parameter, catalogue)
+                self.claimed[parameter] = (*self._selection(name), self._worded(words.read, name))
+                self.demands[parameter] = self._demands_on(name)
+                self.names[parameter] = name
         self.watched = [words.catalogue]
 
-    def _make(self, parameter: str, taken: list[str]) -> str:
-        words = self._words
+    def _worded(self, word: str, name: str, parameter: str = "") -> str:
+        return word.format(name=self.quoted(name), parameter=parameter)
+
+    def _selection(self, name: str) -> list[str]:
+        return [f"{self._words.select} {self.quoted(name)}"] if self._words.select else []
+
+    def _demands_on(self, name: str) -> dict[str, str]:
+        return {self._worded(query, name): reply for query, reply in self._words.demands.items()}
+
+    def _is_fit(self, name: str) -> bool:
+        selection = self._selection(name)
+        if selection and self.dialogue.complaints(*selection):
+            return False  # some catalogues give a title in the place of the name
+        return self.meets(self._demands_on(name))
+
+    def free_name(self, parameter: str, taken: list[str]) -> str:
+        letters = "".join(filter(str.isalnum, parameter))
+        candidates = (f"Wavebench{serial}_{letters}" for serial in count(1))
+        return next(name for name in candidates if plain(name) not in map(plain, taken))
+
+    def _make(self, parameter: str, catalogue: Mapping[str, str]) -> str:
+        words, taken = self._words, list(catalogue)
         if words.names_in_use and self.dialogue.supports(words.names_in_use):
-            taken = _unquoted(self.dialogue.ask(words.names_in_use)).split(",")
-        candidates = (f"Wavebench{serial}_{parameter}" for serial in count(1))
-        name = next(name for name in candidates if plain(name) not in map(plain, taken))
+            taken = unquoted(self.dialogue.ask(words.names_in_use)).split(",")
+        name = self.free_name(parameter, taken + self._made)
         self._made.append(name)
-        self.dialogue.send(
-            *(word.format(name=self.quoted(name), parameter=parameter) for word in words.create)
-        )
+        self.dialogue.send(*(self._worded(word, name, parameter) for word in words.create))
         return name
 
     def release(self) -> None:
-        commands = [self._words.delete.format(name=self.quoted(name)) for name in self._made]
+        commands = [self._worded(self._words.delete, name) for name in self._made]
         if self._selected:
-            commands.append(f"{self._words.select} {self.quoted(self._selected)}")
+            commands += self._selection(self._selected)
         if commands:
             self.dialogue.complaints(*commands)
         self._made, self._selected = [], ""
 
 
-def _unquoted(reply: str) -> str:
+def unquoted(reply: str) -> str:
     quote = reply[:1]
     return reply[1:-1].replace(2 * quote, quote) if quote in ("'", '"') else reply

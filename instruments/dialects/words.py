@@ -11,7 +11,6 @@ _OPTIONAL = (
     "averaging_switch",
     "sweep_type",
     "sweep_time",
-    "correction",
     "output",
     "data_format",
 )
@@ -26,6 +25,8 @@ class Words:
         free: Their usual values, which are put back where the analyser will not tell its own.
         trigger: The commands that start one sweep, which `*OPC?` then waits for.
         abort: The commands that end a sweep in progress.
+        correction: Asked once a trace is selected, since some analysers answer only then.
+        impedances: The queries of the reference impedance: one for all ports, or one for each.
         text, binary: The values of `data_format` for ASCII and for 64-bit numbers.
     """
 
@@ -39,6 +40,7 @@ class Words:
     sweep_type: str | None = None
     sweep_time: str | None = None
     correction: str | None = None
+    impedances: tuple[str, ...] = ()
     output: str | None = None
     hold: Mapping[str, str]
     free: Mapping[str, str]
@@ -65,4 +67,5 @@ class Words:
         hold = {
             header: value for header, value in self.hold.items() if known(header) or header in free
         }
-        return replace(self, hold=hold, free=free, **lacking)
+        impedances = self.impedances if all(map(known, self.impedances)) else ()
+        return replace(self, hold=hold, free=free, impedances=impedances, **lacking)

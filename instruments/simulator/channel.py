@@ -1,7 +1,7 @@
 """The settings and the memory of one channel of the simulated analyser."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -9,6 +9,13 @@ from core.arrays import ComplexArray, RealArray
 from instruments.simulator.devices import Device
 
 TWO_PORT_PARAMETERS = ("S11", "S21", "S12", "S22")
+SWITCH_TERMS = {"a2/b2_1": (1, 0), "a1/b1_2": (0, 1), "A2D1/B2D1": (1, 0), "A1D2/B1D2": (0, 1)}
+"""The receiver ratios that a PNA and an R&S can show, with the ports that receive and drive."""
+
+
+def cell_of(parameter: str) -> tuple[int, int]:
+    """The receiving and the driving port, counted from 0."""
+    return SWITCH_TERMS.get(parameter) or (int(parameter[1]) - 1, int(parameter[2]) - 1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,8 +23,10 @@ class Hardware:
     """The limits of a model, and how it wakes up."""
 
     identity: str
+    language: Literal["SCPI", "SCPI with blanks", "shell", "registers", "mnemonics"] = "SCPI"
     range_hz: tuple[float, float]
     points: tuple[int, int]
+    point_steps: tuple[int, ...] = ()
     bandwidths_hz: tuple[float, ...]
     preset_bandwidth_hz: float = 30e3
     power_dbm: tuple[float, float]
@@ -29,13 +38,20 @@ class Hardware:
     free_trigger: str = "INT"
     big_endian: bool = True
     header_digits: int = 0
+    starts_selected: bool = True
 
 
 @dataclass
 class Trace:
+    """`transformed`: it is in the time domain. `paused`: the data that it stays at."""
+
     name: str
     parameter: str
     display: str = "MLOG"
+    title: str = ""
+    number: int = 0
+    transformed: bool = False
+    paused: ComplexArray | None = field(default=None, compare=False)
 
 
 class Stimulus(NamedTuple):
@@ -49,6 +65,7 @@ class Stimulus(NamedTuple):
     bandwidth: float
     power: float
     corrected: bool
+    reference_ohm: float
 
     def frequencies(self) -> RealArray:
         if self.spacing == "SEGM" and self.segments:
@@ -88,6 +105,7 @@ class Channel:
     corrected: bool
     spacing: str = "LIN"
     segments: tuple[float, ...] = ()
+    reference_ohm: float = 50.0
     power: float = 0.0
     attenuation: float = 0.0
     averaging: bool = False
@@ -106,7 +124,7 @@ class Channel:
 
     @property
     def driven_ports(self) -> frozenset[int]:
-        return frozenset(int(trace.parameter[2]) for trace in self.shown)
+        return frozenset(cell_of(trace.parameter)[1] + 1 for trace in self.shown)
 
     def stimulus(self) -> Stimulus:
         return Stimulus(*(getattr(self, name) for name in Stimulus._fields))
@@ -130,7 +148,8 @@ class Channel:
         self.set_stop(centre + max(span, 0) / 2)
 
     def set_points(self, points: float) -> None:
-        self.points = round(clamp(points, *self.hardware.points))
+        count = round(clamp(points, *self.hardware.points))
+        self.points = min((n for n in self.hardware.point_steps if n >= count), default=count)
         self._leave_segments()
 
     def set_bandwidth(self, hertz: float) -> None:
@@ -139,6 +158,12 @@ class Channel:
 
     def set_power(self, dbm: float) -> None:
         self.power = clamp(dbm, *(limit - self.attenuation for limit in self.hardware.power_dbm))
+
+    def set_sweep_time(self, seconds: float) -> None:
+        self.least_time = clamp(seconds, 0, 1e5)
+
+    def set_reference(self, ohms: float) -> None:
+        self.reference_ohm = clamp(ohms, 1e-3, 1e3)
 
     def set_average_count(self, count: float) -> None:
         self.average_count = round(clamp(count, 1, self.hardware.most_averages))

@@ -113,8 +113,27 @@ def active_trace(call: Call) -> Trace:
     return channel.active
 
 
+def trace_data(call: Call, trace: Trace) -> TraceData:
+    s = call.machine.data(call.channel, trace.parameter)
+    return pairs(call, np.fft.ifft(s) if trace.transformed else s)
+
+
+def trace_axis(call: Call, trace: Trace) -> bytes:
+    """The stimulus in the trace's own units."""
+    frequency = call.channel.stimulus().frequencies()
+    return numbers(call, np.linspace(0, 20e-9, len(frequency)) if trace.transformed else frequency)
+
+
+def transform(trace_of: Callable[[Call], Trace]) -> Command:
+    """The switch of a trace's time domain."""
+    return Command(
+        lambda call: setattr(trace_of(call), "transformed", call.switch()),
+        lambda call: str(int(trace_of(call).transformed)),
+    )
+
+
 def complex_data(call: Call) -> TraceData:
-    return pairs(call, call.machine.data(call.channel, active_trace(call).parameter))
+    return trace_data(call, active_trace(call))
 
 
 def data_by_parameter(call: Call) -> TraceData:
@@ -170,11 +189,8 @@ POWER = numeric(lambda channel: channel.power, Channel.set_power, "DBM")
 AVERAGE_COUNT = numeric(lambda channel: channel.average_count, Channel.set_average_count, "", whole)
 CLEAR_AVERAGE = Command(lambda call: setattr(call.channel, "averaged", 0))
 FREQUENCIES = query(lambda call: numbers(call, call.channel.stimulus().frequencies()))
-SWEEP_TIME = numeric(
-    Channel.sweep_time,
-    lambda channel, seconds: setattr(channel, "least_time", clamp(seconds, 0, 1e5)),
-    "S",
-)
+SWEEP_TIME = numeric(Channel.sweep_time, Channel.set_sweep_time, "S")
+IMPEDANCE = numeric(lambda channel: channel.reference_ohm, Channel.set_reference, "OHM")
 BYTE_ORDER = Command(
     lambda call: setattr(call.machine, "big_endian", call.choice("NORMal", "SWAPped") == "NORM"),
     lambda call: "NORM" if call.machine.big_endian else "SWAP",
@@ -213,7 +229,12 @@ def _next_error(call: Call) -> str:
 
 
 def _read_event_status(call: Call) -> str:
-    status, call.machine.event_status = call.machine.event_status, 0
+    machine = call.machine
+    running = [channel.running for channel in machine.channels.values() if channel.running]
+    if machine.flags_completion and not any(run.awaited for run in running):
+        machine.flags_completion = False
+        machine.event_status |= 1
+    status, machine.event_status = machine.event_status, 0
     return str(status)
 
 
@@ -227,13 +248,8 @@ def _operation_complete(call: Call) -> str:
     return "1"
 
 
-def _flag_completion(call: Call) -> None:
-    call.machine.complete()
-    call.machine.event_status |= 1
-
-
 def _connect(call: Call) -> None:
-    name = call.choice("SHORT", "OPEN", "LOAD", "DEVICE").lower()
+    name = call.choice("SHORT", "OPEN", "LOAD", "THRU", "DEVICE").lower()
     call.machine.standard = None if name == "device" else standard_device(name)
 
 
@@ -249,7 +265,9 @@ COMMON = {
     "*RST": PRESET,
     "*CLS": Command(_clear_status),
     "*ESR": query(_read_event_status),
-    "*OPC": Command(_flag_completion, _operation_complete),
+    "*OPC": Command(
+        lambda call: setattr(call.machine, "flags_completion", True), _operation_complete
+    ),
     "*WAI": Command(lambda call: call.machine.complete()),
     "SIMulator:CONNect": Command(_connect),
     "SIMulator:BUSY": query(lambda call: str(int(_is_busy(call)))),
@@ -258,7 +276,7 @@ COMMON = {
 SCPI_BASICS = COMMON | {
     "*OPT": query(lambda call: "0"),
     "*TST": query(lambda call: "0"),
-    "*STB": query(lambda call: "4" if call.machine.errors else "0"),
+    "*STB": query(lambda call: str(call.machine.status_byte)),
     "*ESE": _mask("event mask"),
     "*SRE": _mask("service mask"),
     "STATus:OPERation:CONDition": query(lambda call: whole(16 * _is_busy(call))),

@@ -14,6 +14,7 @@ from core.measurement.case import FixtureCase
 from core.problems import make_case, solve
 from core.progress import Progress, silent
 from core.result import NetworkResult
+from core.sweep import Sweep
 from core.workflows.fitting import make_fixture
 
 Device = Callable[[RealArray], ComplexArray]
@@ -91,16 +92,41 @@ def two_port(device: Device, frequency: RealArray) -> ComplexArray:
     return s
 
 
+def seen(device: Device, frequency: RealArray, corrected: bool, ohms: float) -> ComplexArray:
+    """What the analyser reports of a device, with its correction on or off."""
+    s = two_port(device, frequency)
+    if device is switch_terms:
+        return s
+    if not corrected:
+        return with_error_terms(frequency, s)
+    return Sweep(frequency, s).renormalised(ohms).s
+
+
+def _delayed(frequency: RealArray, sizes: list[float], nanoseconds: list[float]) -> ComplexArray:
+    """A term for each port."""
+    return np.array(sizes) * np.exp(-2j * np.pi * frequency[:, None] / GHZ * nanoseconds)
+
+
+def switch_terms(frequency: RealArray) -> ComplexArray:
+    """What the idle port reflects: port 2 in the place of S21, and port 1 in that of S12.
+
+    Connected as a device, it is reported as it is.
+    """
+    return _delayed(frequency, [0.05, 0.06], [1.1, 0.9])[:, :, None] * (1 - np.eye(2))
+
+
 def with_error_terms(frequency: RealArray, s: ComplexArray) -> ComplexArray:
     """What uncorrected receivers see, through leaky couplers and a metre or so of lossy cable."""
-    f = frequency[:, None] / GHZ
-
-    def delayed(sizes: list[float], nanoseconds: list[float]) -> ComplexArray:
-        return np.array(sizes) * np.exp(-2j * np.pi * f * nanoseconds)
-
+    delayed = partial(_delayed, frequency)
     directivity = delayed([0.04, 0.03], [0.3, 0.4]) + delayed([0.01, 0.02], [2.0, 1.7])
     match = delayed([0.09, 0.07], [0.5, 0.7])
-    cable = delayed([0.95, 0.93], [4.1, 3.6]) * 10 ** (-0.3 * np.sqrt(f) / 20)
+    cable = delayed([0.95, 0.93], [4.1, 3.6]) * 10 ** (
+        -0.3 * np.sqrt(frequency[:, None] / GHZ) / 20
+    )
     with np.errstate(invalid="ignore"):
         loaded = s @ np.linalg.inv(np.eye(2) - match[:, :, None] * s)
-    return directivity[:, :, None] * np.eye(2) + cable[:, :, None] * loaded * cable[:, None, :]
+        boxed = directivity[:, :, None] * np.eye(2) + cable[:, :, None] * loaded * cable[:, None, :]
+        # The wave that the idle port sends back, for a unit wave from the driving one.
+        idle = switch_terms(frequency)
+        returned = idle * boxed / (1 - idle * np.diagonal(boxed, 0, 1, 2)[:, :, None])
+        return boxed + boxed @ returned

@@ -10,8 +10,16 @@ from functools import cached_property
 import numpy as np
 
 from core.arrays import ComplexArray, RealArray
-from instruments.simulator.channel import TWO_PORT_PARAMETERS, Channel, Hardware, Run, Trace
-from instruments.simulator.devices import Device, two_port, with_error_terms
+from instruments.simulator.channel import (
+    SWITCH_TERMS,
+    TWO_PORT_PARAMETERS,
+    Channel,
+    Hardware,
+    Run,
+    Trace,
+    cell_of,
+)
+from instruments.simulator.devices import Device, seen, switch_terms
 
 _QUEUE_DEPTH = 100
 
@@ -31,6 +39,9 @@ class Machine:
         standard: What is connected instead of `device`, if anything.
         time_scale: Multiplies every sweep's duration.
         remembered: Settings that can be written and read, but change nothing.
+        registers: The memory of an analyser that has registers in the place of commands.
+        remote: Whether a message has locked the keys, as it does on all links but a socket.
+        answers_polls: Whether a serial poll gets the status byte.
     """
 
     def __init__(self, hardware: Hardware, device: Device, noise: float, seed: int | None) -> None:
@@ -44,6 +55,9 @@ class Machine:
         self.closed = False
         self.errors: deque[tuple[int, str]] = deque()
         self.event_status = 0
+        self.flags_completion = self.remote = False
+        self.answers_polls = True
+        self.registers = bytearray()
         self.number_bits = 0  # ASCII
         self.big_endian = hardware.big_endian
         self.preset_frequencies = np.linspace(*hardware.range_hz, min(201, hardware.points[1]))
@@ -69,9 +83,14 @@ class Machine:
     def _new_channel(self, number: int) -> Channel:
         hardware = self.hardware
         shown = max(self.preset_ports**2, hardware.least_traces)
+        shown = min(shown, hardware.numbered_traces or shown)
         parameters = TWO_PORT_PARAMETERS[:shown] + ("S11",) * (hardware.numbered_traces - shown)
         traces = [
-            Trace(hardware.trace_name.format(number=index, parameter=parameter), parameter)
+            Trace(
+                hardware.trace_name.format(number=index, parameter=parameter),
+                parameter,
+                number=index,
+            )
             for index, parameter in enumerate(parameters, 1)
         ]
         return Channel(
@@ -83,7 +102,7 @@ class Machine:
             count=shown if hardware.numbered_traces else None,
             continuous=number == 1,
             corrected=self.preset_corrected,
-            active=traces[0],
+            active=traces[0] if hardware.starts_selected else None,
         )
 
     def widen(self, low: float, high: float, points: tuple[int, int]) -> None:
@@ -93,19 +112,24 @@ class Machine:
             old,
             range_hz=(min(old.range_hz[0], low), max(old.range_hz[1], high)),
             points=(min(old.points[0], points[0]), max(old.points[1], points[1])),
+            point_steps=old.point_steps and (*old.point_steps, *points),
         )
         for channel in self.channels.values():
             channel.hardware = self.hardware
 
     def set_frequencies(self, channel: Channel, frequency: RealArray) -> None:
-        """A linear sweep if these frequencies are one, else a table of segments."""
+        """A linear or logarithmic sweep if these frequencies are one, else a table of segments."""
         channel.set_stop(float(frequency.max()))
         channel.set_start(float(frequency.min()))
         channel.set_points(len(frequency))
         channel.spacing, channel.segments = "LIN", ()
-        linear = np.linspace(frequency[0], frequency[-1], len(frequency))
-        if channel.points == len(frequency) and not np.allclose(frequency, linear, 1e-12, 0):
-            channel.spacing, channel.segments = "SEGM", tuple(frequency.tolist())
+        if channel.points != len(frequency):
+            return
+        for spacing in ("LIN", "LOG"):
+            channel.spacing = spacing
+            if np.allclose(frequency, channel.stimulus().frequencies(), 1e-12, 0):
+                return
+        channel.spacing, channel.segments = "SEGM", tuple(frequency.tolist())
 
     def report(self, code: int, text: str) -> None:
         """Queue an error, and set the event register's bit for its class."""
@@ -114,6 +138,10 @@ class Machine:
             self.errors.append((code, text))
         else:
             self.errors[-1] = (-350, "Queue overflow")
+
+    @property
+    def status_byte(self) -> int:
+        return 4 * bool(self.errors)
 
     @property
     def triggers_itself(self) -> bool:
@@ -203,9 +231,12 @@ class Machine:
         if run := channel.latest:
             self._begin(run)
             self.lock.wait_for(lambda: run.s is not None or self.closed)
-        if run is None or run.s is None or int(parameter[2]) not in run.driven_ports:
+        row, column = cell_of(parameter)
+        if run is None or run.s is None or column + 1 not in run.driven_ports:
             return np.zeros(len(channel.stimulus().frequencies()), complex)
-        return run.s[:, int(parameter[1]) - 1, int(parameter[2]) - 1]
+        if parameter in SWITCH_TERMS:
+            return switch_terms(run.stimulus.frequencies())[:, row, column]
+        return run.s[:, row, column]
 
     def _begin(self, run: Run) -> None:
         if not run.begun:
@@ -218,8 +249,7 @@ class Machine:
         failure = ""
         try:
             with self._device_lock:
-                s = two_port(run.device, frequency)
-            s = s if run.stimulus.corrected else with_error_terms(frequency, s)
+                s = seen(run.device, frequency, run.stimulus.corrected, run.stimulus.reference_ohm)
         except Exception as error:
             s = np.zeros((len(frequency), 2, 2), complex)
             failure = " ".join(str(error).replace('"', "'").split()) or type(error).__name__

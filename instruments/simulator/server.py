@@ -4,8 +4,9 @@ import math
 import selectors
 import socket
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Self
 
 from core.arrays import RealArray
@@ -13,29 +14,26 @@ from core.case import Case
 from core.errors import InputError
 from core.files.cases import example_case
 from core.progress import Progress, silent
-from instruments.dialects import dialect_named
-from instruments.simulator.channel import Channel, Hardware
+from instruments.simulator.channel import Channel
 from instruments.simulator.devices import Device, device_of, frequencies_of, ports_of
 from instruments.simulator.faults import Faults, garbled, turn_knob
+from instruments.simulator.links.bare import SocketLink
+from instruments.simulator.links.hislip import HislipLink
+from instruments.simulator.links.service import HOST, Reply, Service, hang_up
+from instruments.simulator.links.vxi11 import Vxi11Link
 from instruments.simulator.machine import Machine
-from instruments.simulator.scpi import Command, CommandTable, ScpiSession, TraceData
-from instruments.simulator.tables import librevna, named, nanovna, numbered
+from instruments.simulator.models import MODELS, model_named, new_session
+from instruments.simulator.scpi import CommandTable, TraceData
 
 DEFAULT_NOISE = 1e-4
 
-MODELS: dict[str, tuple[Hardware, Mapping[str, Command]]] = {
-    "ena": (numbered.ENA_HARDWARE, numbered.ENA),
-    "pna": (named.PNA_HARDWARE, named.PNA),
-    "fieldfox": (numbered.FIELDFOX_HARDWARE, numbered.FIELDFOX),
-    "rs": (named.ROHDE_SCHWARZ_HARDWARE, named.ROHDE_SCHWARZ),
-    "cmt": (numbered.COPPER_MOUNTAIN_HARDWARE, numbered.COPPER_MOUNTAIN),
-    "siglent": (numbered.SIGLENT_HARDWARE, numbered.SIGLENT),
-    "librevna": (librevna.LIBREVNA_HARDWARE, librevna.LIBREVNA),
-    "nanovna": (nanovna.NANOVNA_HARDWARE, {}),
+LINKS: dict[str, type[SocketLink | Vxi11Link | HislipLink]] = {
+    "socket": SocketLink,
+    "vxi11": Vxi11Link,
+    "hislip": HislipLink,
 }
 
-_HOST = "127.0.0.1"
-_LONGEST_MESSAGE = 1 << 16
+_IN_SEGMENTS = ("shell", "registers")  # the languages of units that make long sweeps in parts
 
 
 def simulate(
@@ -45,6 +43,7 @@ def simulate(
     noise: float = DEFAULT_NOISE,
     port: int = 0,
     progress: Progress = silent,
+    link: str = "socket",
 ) -> "Simulator":
     """Serve an analyser with the case's fixture, sample and sweep; by default the example chamber.
 
@@ -52,11 +51,12 @@ def simulate(
 
     Args:
         case: One with ports, a sample and a `[sweep]`.
-        dialect: The family of analysers to imitate.
+        dialect: The family or the model of analyser to imitate.
         noise: Standard deviation of the real and of the imaginary part of each S-parameter at the
             initial IF bandwidth and 0 dBm.
         port: 0 lets the system choose a free one.
         progress: Called with the fraction done and a few words; it may raise `Cancelled`.
+        link: `socket`, `vxi11` or `hislip`.
 
     Example:
         >>> with simulate(example_case("holder")) as simulator:
@@ -64,8 +64,8 @@ def simulate(
         ...         analyser.sweep().ports
         2
     """
-    dialect = dialect_named(dialect)
-    check_options(noise, port)
+    dialect = model_named(dialect)
+    check_options(dialect, noise, port, link)
     case = case or example_case("chamber")
     device = device_of(case, progress)
     if (frequency := frequencies_of(case)) is None:
@@ -73,11 +73,17 @@ def simulate(
             "simulating needs a [sweep] table; add one with start_ghz, stop_ghz and points", "sweep"
         )
     ports = ports_of(device, frequency)
-    return Simulator(device, frequency, ports=ports, dialect=dialect, noise=noise, port=port)
+    return Simulator(
+        device, frequency, ports=ports, dialect=dialect, noise=noise, port=port, link=link
+    )
 
 
-def check_options(noise: float, port: int) -> None:
+def check_options(model: str, noise: float, port: int, link: str) -> None:
     """Refuse options that no simulator can have."""
+    if link not in LINKS:
+        raise InputError(f"unknown link {link!r}; choose from {', '.join(LINKS)}")
+    if link != "socket" and MODELS[model][0].language not in ("SCPI", "mnemonics"):
+        raise InputError(f"a {model} has no {link} link; serve it on a socket")
     if not (math.isfinite(noise) and 0 <= noise <= 1):
         raise InputError(f"the noise must be from 0 to 1, not {noise}; try {DEFAULT_NOISE:g}")
     if not 0 <= port <= 65535:
@@ -100,18 +106,19 @@ class Simulator:
         noise: float = DEFAULT_NOISE,
         port: int = 0,
         seed: int | None = None,
+        link: str = "socket",
     ) -> None:
         hardware, commands = MODELS[dialect]
-        self.dialect = dialect
         self.machine = Machine(hardware, device, noise, seed)
         self.faults = Faults()
-        self._table = CommandTable(commands)
+        sessions = partial(new_session, self.machine, CommandTable(commands))
+        self._link = LINKS[link](Service(self.machine, sessions, self._spoil))
         self.machine.preset_ports = ports
         if frequency is not None:
             self.set_sweep(frequency)
         self.machine.preset()
         try:
-            self._listener = socket.create_server((_HOST, port))
+            self._listener = socket.create_server((HOST, port))
         except OSError as error:
             raise InputError(
                 f"cannot serve on port {port}: it is in use or not allowed; choose another, or 0"
@@ -119,7 +126,7 @@ class Simulator:
         self._listener.setblocking(False)
         self._bell, self._bell_pull = socket.socketpair()  # wakes the acceptor to end it
         self.port: int = self._listener.getsockname()[1]
-        self.address = f"TCPIP0::{_HOST}::{self.port}::SOCKET"
+        self.address = self._link.address.format(port=self.port)
         self._clients: set[socket.socket] = set()
         self._closed = threading.Event()
         self._acceptor = threading.Thread(target=self._accept, name="simulator", daemon=True)
@@ -153,8 +160,8 @@ class Simulator:
     def set_sweep(self, frequency: RealArray) -> None:
         """Sweep at these frequencies in Hz, now and after a preset."""
         with self.front_panel() as channel:
-            # The shell has no command for more points, and its driver sweeps in segments.
-            points = 1 if self.dialect == "nanovna" else len(frequency)
+            hardware = self.machine.hardware
+            points = hardware.points[0] if hardware.language in _IN_SEGMENTS else len(frequency)
             self.machine.widen(float(frequency.min()), float(frequency.max()), (points, points))
             self.machine.preset_frequencies = frequency
             self.machine.set_frequencies(channel, frequency)
@@ -175,8 +182,7 @@ class Simulator:
     def drop_clients(self) -> None:
         """Close every connection."""
         for client in self._clients.copy():
-            with suppress(OSError):
-                client.shutdown(socket.SHUT_RDWR)
+            hang_up(client)
 
     def _accept(self) -> None:
         with selectors.DefaultSelector() as selector:
@@ -189,45 +195,31 @@ class Simulator:
         with suppress(OSError):  # the client may have left already
             client = self._listener.accept()[0]
             client.setblocking(True)
-            if self.dialect in ("librevna", "nanovna"):  # these have one client at a time
+            if self.machine.hardware.language in ("SCPI with blanks", *_IN_SEGMENTS):
+                # These have one client at a time.
                 self.drop_clients()
             self._clients.add(client)
             threading.Thread(target=self._serve, args=(client,), daemon=True).start()
 
     def _serve(self, client: socket.socket) -> None:
-        separator = " " if self.dialect == "librevna" else ","
-        session = (
-            nanovna.ShellSession(self.machine)
-            if self.dialect == "nanovna"
-            else ScpiSession(self.machine, self._table, separator)
-        )
         try:
             with client, suppress(OSError):
                 client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                while len(session.pending) < _LONGEST_MESSAGE and (data := _receive(client)):
-                    for reply in session.feed(data):
-                        struck = isinstance(reply, TraceData)
-                        client.sendall(self._after_fault(reply) if struck else reply)
+                self._link.serve(client)
         finally:
             self._clients.discard(client)
 
-    def _after_fault(self, reply: bytes) -> bytes:
+    def _spoil(self, reply: bytes) -> Reply:
+        if not isinstance(reply, TraceData):
+            return Reply(reply)
         with self.machine.lock:
             fault = self.faults.next()
             if fault == "panel":
                 turn_knob(self.machine)
             if fault == "garble":
-                return garbled(reply, self.machine.random)
+                return Reply(garbled(reply, self.machine.random))
         if fault == "drop":
             raise ConnectionAbortedError
         if fault == "late":
             self._closed.wait(self.faults.lateness)
-        return reply[: len(reply) // 2] if fault == "cut" else reply
-
-
-def _receive(client: socket.socket) -> bytes:
-    data = client.recv(_LONGEST_MESSAGE)
-    # A client that writes twice in a row would otherwise wait 40 ms for our delayed ACK.
-    if quick_ack := getattr(socket, "TCP_QUICKACK", None):
-        client.setsockopt(socket.IPPROTO_TCP, quick_ack, 1)
-    return data
+        return Reply(reply[: len(reply) // 2], whole=False) if fault == "cut" else Reply(reply)

@@ -10,9 +10,11 @@ import core
 from core.errors import InputError
 from instruments.acquisition import State
 from instruments.settings import SweepSettings
+from instruments.transcript import load_transcript
 from tests.analyser.services import commands_of
 from tests.instruments.rig import error_of, panel_state
 from ui.analyser.connect_dialog import ConnectDialog
+from ui.analyser.self_test_dialog import SelfTestDialog
 from ui.analyser.sweep_settings import SweepSettingsDialog
 from ui.analyser.traffic_dialog import TrafficDialog
 from ui.jobs import running_jobs
@@ -210,3 +212,48 @@ def test_the_traffic_log_is_shown_and_saved(connection, serve, until, answers, t
     dialog.save()
     until(path.exists)
     assert "→ *IDN?" in path.read_text(encoding="utf-8")
+
+
+def test_the_time_out_is_checked_used_and_remembered(connection, serve, until):
+    dialog = commands_of(connection).show(ConnectDialog)
+    dialog.address.setEditText(serve().address)
+    dialog.backend.set_value("python")
+    for typed in ("0", "12,5"):
+        dialog.timeout.selectAll()
+        QTest.keyClicks(dialog.timeout, typed)
+        assert not connection.connected
+        dialog.connect_button.click()
+    until(lambda: ConnectDialog not in commands_of(connection).dialogs)
+    assert connection.aside(lambda analyser: analyser._link.timeout).result(60) == 12.5
+    assert commands_of(connection).show(ConnectDialog).timeout.value == 12.5
+
+
+def test_a_logarithmic_sweep_stays_so_when_its_points_change(
+    connection, serve, until, next_capture
+):
+    box = commands_of(connection).show(SweepSettingsDialog).box
+    connection.connect_to(serve().address, backend="python")
+    until(box.spacing.isEnabled)
+    box.spacing.setCurrentIndex(1)
+    until(lambda: connection.status.settings.spacing == "logarithmic")
+    box.editors["points"].selectAll()
+    QTest.keyClicks(box.editors["points"], "5\r")
+    connection.single()
+    assert np.allclose(next_capture().sweep.frequency_hz, np.geomspace(1e7, 2e9, 5))
+    connection.connect_to(serve("nanovna").address, backend="python")
+    until(box.editors["points"].isEnabled)
+    assert not box.spacing.isEnabled() and "only linearly" in box.spacing.toolTip()
+
+
+def test_the_self_test_saves_a_transcript_and_the_connection_goes_on(
+    connection, serve, until, answers, settle, next_capture, tmp_path
+):
+    connection.connect_to(serve("librevna").address, backend="python")
+    dialog = commands_of(connection).show(SelfTestDialog)
+    until(dialog.save_button.isEnabled)
+    answers.files.append(path := tmp_path / "transcript.json")
+    dialog.save_button.click()
+    settle()
+    assert load_transcript(path).passed and "two ports" in dialog.findings.toPlainText()
+    connection.single()
+    assert next_capture().sweep.corrected and not connection.notices

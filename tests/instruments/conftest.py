@@ -17,6 +17,14 @@ def cleanup():
         yield stack
 
 
+@pytest.fixture(autouse=True)
+def brief_silences(monkeypatch):
+    """On a socket a later reply still counts, and the other links are given longer."""
+    monkeypatch.setattr("instruments.dialects.dialogue._GLANCE", 0.002)
+    monkeypatch.setattr("instruments.dialects.dialogue._PROBE_TIMEOUT", 0.5)
+    monkeypatch.setattr("instruments.link._SLICE", 0.02)
+
+
 @pytest.fixture
 def serve(cleanup, monkeypatch):
     """Starts an exact, instant simulator. `commands` edits its table: None removes a header."""
@@ -40,6 +48,14 @@ def notices():
     return []
 
 
+def silent_dialect(simulator):
+    """The dialect of a model that would be recognised only after a time-out."""
+    hardware = simulator.machine.hardware
+    if hardware.language == "registers":
+        return "nanovna-v2"
+    return "hp8753" if "8720B" in hardware.identity else None
+
+
 def connect_patiently(link, *arguments):
     """Connecting is not tried twice, so a short time-out begins only once connected."""
     timeout, link.timeout = link.timeout, 20
@@ -54,6 +70,8 @@ def attach(cleanup, notices):
 
     def attach(target, dialect=None, timeout=20, traffic=None):
         link = Link(getattr(target, "address", target), "python", timeout, traffic)
+        if not isinstance(target, str):
+            dialect = dialect or silent_dialect(target)
         connect = Analyser if isinstance(target, str) else connect_patiently
         return cleanup.enter_context(connect(link, dialect, notices.append))
 
@@ -65,6 +83,7 @@ def acquire(cleanup, monkeypatch):
     monkeypatch.setattr("instruments.acquisition.Analyser", connect_patiently)
 
     def acquire(simulator, witness, **options):
+        options.setdefault("dialect", silent_dialect(simulator))
         acquisition = Acquisition(simulator.address, witness.listener, backend="python", **options)
         cleanup.callback(acquisition.join, PATIENCE)
         cleanup.callback(acquisition.close)

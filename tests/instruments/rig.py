@@ -10,6 +10,14 @@ from instruments.acquisition import Listener
 FREQUENCY = np.linspace(10e6, 2e9, 101)
 PATIENCE = 120  # s; only a failing test waits this long
 TOLERANCE = {"librevna": 1e-6, "nanovna": 1e-8, "cmt": 1e-11, "siglent": 1e-11}
+TOLERANCE |= {
+    "nanovna-0.8": 1e-8,
+    "nanovna-v2": 1e-8,
+    "litevna": 1e-8,
+    "hp8753": 1e-7,
+    "hp8720": 1e-7,
+}
+ONE_SOURCE = ("nanovna", "nanovna-0.8", "nanovna-v2", "litevna")
 
 
 def network(frequency):
@@ -57,6 +65,7 @@ def panel_state(simulator):
                 "trigger": (machine.trigger_source, channel.continuous, channel.sweeps_per_trigger),
                 "format": (machine.number_bits, machine.big_endian),
                 "mode": machine.remembered.get("mode", "as at first"),
+                "keys locked": machine.remote,
                 "errors": list(machine.errors),
             }
         )

@@ -69,6 +69,14 @@ def test_measure_with_flags_into_a_file(serve, measure, tmp_path):
     assert panel_state(simulator) == before
 
 
+def test_measure_makes_a_logarithmic_sweep_or_refuses(serve, measure):
+    flags = ("--spacing", "logarithmic", "--points", 5)
+    frequency = columns(measure(serve(), *flags)[1])["frequency_hz"]
+    assert np.allclose(frequency, np.geomspace(1e7, 2e9, 5))
+    status, _, notices = measure(serve("fieldfox"), *flags)
+    assert status == 2 and "N9918A cannot be set to a logarithmic sweep" in notices
+
+
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
@@ -165,6 +173,8 @@ def test_the_default_simulator_shows_the_example_chamber():
         (["--noise", "-1"], "noise"),
         (["--port", "70000"], "no port"),
         (["--dialect", "tektronix"], "unknown dialect"),
+        (["--link", "gpib"], "unknown link"),
+        (["--link", "vxi11", "--dialect", "nanovna"], "has no vxi11 link"),
         (["--fault-every", "-1"], "positive"),
         ([ROOT / "resources" / "examples" / "strip.toml"], "strip.toml: this strip case has no"),
     ],

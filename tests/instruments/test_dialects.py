@@ -13,17 +13,27 @@ from instruments.settings import Identity
 from instruments.simulator import scpi
 from instruments.simulator.channel import Trace
 from instruments.simulator.machine import CommandError
+from instruments.simulator.models import model_named
 from instruments.simulator.scpi import Command
 from instruments.simulator.server import MODELS
 from instruments.traffic import TrafficLog
-from tests.instruments.rig import FREQUENCY, TOLERANCE, error_of, network, panel_state, sent
+from tests.instruments.rig import (
+    FREQUENCY,
+    ONE_SOURCE,
+    TOLERANCE,
+    error_of,
+    network,
+    panel_state,
+    sent,
+)
 
-every_dialect = pytest.mark.parametrize("dialect", DIALECTS)
-scpi_dialects = pytest.mark.parametrize("dialect", [name for name in DIALECTS if name != "nanovna"])
+every_dialect = pytest.mark.parametrize("dialect", MODELS)
+two_sources = pytest.mark.parametrize("dialect", [it for it in MODELS if it not in ONE_SOURCE])
 
 
 def test_the_simulator_serves_every_dialect():
-    assert list(MODELS) == list(DIALECTS)
+    assert set(MODELS) >= set(DIALECTS)
+    assert all(model_named(name) == name for name in MODELS)
 
 
 @pytest.mark.parametrize(
@@ -43,6 +53,9 @@ def test_the_simulator_serves_every_dialect():
         ("Siglent Technologies,SNA5032A,1,1", "siglent"),
         ("LibreVNA,LibreVNA-GUI,205A,1.6.0", "librevna"),
         ("LibreVNA-GUI", "librevna"),
+        ("HEWLETT PACKARD,8753E,0,7.48", "hp8753"),
+        ("Agilent Technologies,8722ES,US1,7.74", "hp8753"),
+        ("ANRITSU,MS46122B,2543302,V2025.4.3,V2.3.20", "anritsu"),
         ("Siglent Technologies,SVA1032X,1,3.2.2.6.3R16", None),
         ("Keysight Technologies,34465A,MY1,A.03", None),
         ("", None),
@@ -65,6 +78,9 @@ def test_the_identity_chooses_the_dialect(reply, dialect):
         "siglent,sna,Siglent SNA5000A",
         "librevna,LibreVNA,libre",
         "nanovna,NanoVNA-H4,nano",
+        "nanovna-v2,NanoVNA V2,LiteVNA 64,S-A-A-2,V2 Plus4",
+        "hp8753,HP,HP 8720B,8753ES,Agilent 8722ES",
+        "anritsu,ShockLine,MS46122B,VectorStar",
     ],
 )
 def test_a_dialect_is_known_by_its_maker_or_model(spellings):
@@ -72,7 +88,7 @@ def test_a_dialect_is_known_by_its_maker_or_model(spellings):
     assert {dialect_named(name) for name in names} == {names[0]}
 
 
-@pytest.mark.parametrize("name", ["", "NanoVNA V2", "Siglent SVA1032X", "anritsu"])
+@pytest.mark.parametrize("name", ["", "Siglent SVA1032X", "PicoVNA"])
 def test_other_names_are_no_dialect(name):
     with pytest.raises(InputError, match="unknown dialect"):
         dialect_named(name)
@@ -83,15 +99,16 @@ def test_one_port_sweep_is_right_and_marked(serve, attach, notices, dialect):
     analyser = attach(serve(dialect))
     analyser.configure(ports=1)
     sweep = analyser.sweep()
-    assert analyser.dialect == dialect
+    assert analyser.dialect == dialect_named(dialect.replace("-0.8", ""))
     assert np.array_equal(sweep.frequency_hz, FREQUENCY)
     assert error_of(sweep) <= TOLERANCE.get(dialect, 0)
-    assert sweep.simulated and sweep.corrected and sweep.time.tzinfo
+    assert sweep.simulated and sweep.time.tzinfo and sweep.reference_ohm == 50
+    assert sweep.corrected is (analyser.dialect != "nanovna-v2")
     assert sweep.source == analyser.identity.text
-    assert not notices and not sweep.notices
+    assert not notices and not (sweep.corrected and sweep.notices)
 
 
-@scpi_dialects
+@two_sources
 def test_two_port_sweep_is_right(serve, attach, dialect):
     analyser = attach(serve(dialect))
     analyser.configure(ports=2)
@@ -105,7 +122,7 @@ def test_everything_is_handed_back(serve, attach, dialect):
     simulator, traffic = serve(dialect), TrafficLog()
     with simulator.front_panel() as channel:
         channel.traces[0].parameter, channel.traces[0].display = "S21", "PHAS"
-        channel.averaging, channel.average_count = dialect != "nanovna", 3
+        channel.averaging, channel.average_count = dialect not in ONE_SOURCE, 3
     before = panel_state(simulator)
     with attach(simulator, traffic=traffic) as analyser:
         analyser.configure(
@@ -138,7 +155,7 @@ def test_correction_that_is_off_is_warned_of(serve, attach, dialect):
     assert error_of(sweep) > 0.1
 
 
-@scpi_dialects
+@pytest.mark.parametrize("dialect", [it for it in DIALECTS if it not in (*ONE_SOURCE, "anritsu")])
 def test_settings_are_read_back(serve, attach, notices, dialect):
     taken = attach(serve(dialect)).configure(if_bandwidth_hz=1100, power_dbm=35)
     assert taken.if_bandwidth_hz == 1000

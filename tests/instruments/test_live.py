@@ -23,24 +23,31 @@ def assert_fresh(numbers):
     assert np.all(np.diff(numbers) > 0)
 
 
+QUICK = [("ena", "socket"), ("librevna", "socket"), ("nanovna", "socket")]
+QUICK += [("litevna", "socket"), ("hp8753", "vxi11"), ("pna", "hislip")]
+OVER_MESSAGES = ("ena", "pna", "e5080", "fieldfox", "rs", "cmt", "siglent", "hp8753", "anritsu")
+# The first V2 takes its lowest point apart, which `Numbered` would count as another sweep.
+WAYS = [(name.replace("nanovna-v2", "litevna"), "socket") for name in DIALECTS]
+WAYS += [(name, link) for name in OVER_MESSAGES for link in ("vxi11", "hislip")]
+
+
 @pytest.mark.parametrize(
-    "dialect",
-    [
-        # The others recover by the ENA's code, and each case waits out two time-outs.
-        pytest.param(name, marks=[] if name in ("ena", "librevna", "nanovna") else pytest.mark.slow)
-        for name in DIALECTS
-    ],
+    ("dialect", "link"),
+    # Each case waits out two time-outs.
+    [pytest.param(*way, marks=[] if way in QUICK else pytest.mark.slow) for way in WAYS],
 )
-def test_every_fault_is_survived_and_told(serve, acquire, monkeypatch, dialect):
-    monkeypatch.setattr("instruments.dialects.nanovna._SIMULATED_SCAN", 0.0)
+def test_every_fault_is_survived_and_told(serve, acquire, monkeypatch, dialect, link):
+    monkeypatch.setattr("instruments.dialects.driver._SOLVING_TIME", 0.0)
     device, witness = Numbered(), Witness()
-    simulator = serve(dialect, device)
+    simulator = serve(dialect, device, link=link)
     simulator.machine.time_scale = 0.01 / simulator.machine.channels[1].sweep_time()
     acquisition = acquire(simulator, witness, timeout=0.8)
     acquisition.configure(SweepSettings(ports=1))
     acquisition.start()
     witness.more_sweeps(1)
-    for count, fault in enumerate(FAULTS, 1):
+    # A NanoVNA V2's own keys do not reach the sweep that it makes for the computer.
+    faults = [fault for fault in FAULTS if (dialect, fault) != ("litevna", "panel")]
+    for count, fault in enumerate(faults, 1):
         told = len(witness.notices)
         simulator.faults.inject(fault)
         witness.until(lambda told=told: "sweeping again" in "".join(witness.notices[told:]))
@@ -49,13 +56,14 @@ def test_every_fault_is_survived_and_told(serve, acquire, monkeypatch, dialect):
     acquisition.close()
     assert acquisition.join(PATIENCE)
     assert_fresh([device.number_of(sweep, TOLERANCE.get(dialect, 0)) for sweep in witness.sweeps])
-    assert witness.sweeps[-1].frequency_hz[-1] == witness.statuses[-1].settings.stop_hz < 2e9
-    assert any("front panel" in notice for notice in witness.notices)
+    if "panel" in faults:
+        assert witness.sweeps[-1].frequency_hz[-1] == witness.statuses[-1].settings.stop_hz < 2e9
+        assert any("front panel" in notice for notice in witness.notices)
     assert State.RECOVERING in [status.state for status in witness.statuses]
     assert panel_state(simulator)["trigger"][1]
 
 
-@pytest.mark.parametrize("dialect", ["ena", "siglent", "librevna", "nanovna"])
+@pytest.mark.parametrize("dialect", ["ena", "siglent", "librevna", "nanovna", "nanovna-v2"])
 def test_no_garbled_byte_gets_through(serve, attach, dialect):
     simulator = serve(dialect, frequency=np.linspace(1e8, 1e9, 10))
     analyser = attach(simulator, timeout=0.5)
@@ -212,10 +220,22 @@ def test_a_sweep_begun_before_a_request_is_dropped(serve, acquire):
     assert np.all(witness.sweeps[0].s == 0.2)
 
 
-@pytest.mark.parametrize("dialect", DIALECTS)
-def test_closing_cuts_an_endless_sweep_short(serve, acquire, dialect):
+@pytest.mark.parametrize(
+    ("dialect", "link"),
+    [
+        *((name, "socket") for name in DIALECTS),
+        ("ena", "vxi11"),
+        ("hp8753", "vxi11"),
+        ("ena", "hislip"),
+        ("ena", "vxi11 without polls"),
+    ],
+)
+def test_closing_cuts_an_endless_sweep_short(serve, acquire, dialect, link):
     begun = threading.Event()
-    simulator = serve(dialect, lambda f: begun.set() or 0 * f)
+    simulator = serve(dialect, lambda f: begun.set() or 0 * f, link=link.split()[0])
+    simulator.machine.answers_polls = "without" not in link
+    with simulator.front_panel() as channel:
+        channel.least_time = 1000.0  # so that the driver is prepared to wait
     simulator.machine.time_scale = 1e6
     before = panel_state(simulator)
     acquisition = acquire(simulator, Witness())

@@ -9,9 +9,8 @@ from hypothesis import strategies as st
 
 from instruments.simulator.devices import with_error_terms
 from instruments.simulator.machine import Machine
-from instruments.simulator.scpi import CommandTable, ScpiSession
-from instruments.simulator.server import MODELS
-from instruments.simulator.tables.nanovna import ShellSession
+from instruments.simulator.models import MODELS, new_session
+from instruments.simulator.scpi import CommandTable
 from tests.instruments.rig import FREQUENCY, Numbered, network
 
 S11 = network(FREQUENCY)[:, 0, 0]
@@ -221,17 +220,38 @@ TABLES = {dialect: CommandTable(table) for dialect, (_, table) in MODELS.items()
 
 
 @pytest.mark.parametrize("dialect", MODELS)
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(data=st.data())
 def test_no_message_crashes_it(dialect, data):
     hardware, table = MODELS[dialect]
     machine = Machine(hardware, network, 1e-3, 1)
     machine.time_scale = 0
-    if dialect == "nanovna":
-        session, end, alive = ShellSession(machine), b"\r", b"version"
+    session = new_session(machine, TABLES[dialect])
+    if hardware.language == "registers":
+        list(session.feed(data.draw(st.binary(max_size=40))))
+        assert list(session.feed(bytes(260) + b"\r"))[-1] == b"2"
+        return
+    if hardware.language == "mnemonics":
+        end, alive = b";", b"IDN?"
+        headers = [
+            "STAR",
+            "STOP",
+            "POIN",
+            "IFBW",
+            "SWET",
+            "LOGFREQ",
+            "S21",
+            "AVERO",
+            "FORM5",
+            "OUTPDATA",
+            "OUTPLIML",
+            "OPC?",
+        ]
+    elif hardware.language == "shell":
+        end, alive = b"\r", b"version"
         headers = ["scan 1000 2000", "scan", "sweep", "bandwidth", "data", "pause", "frequencies"]
     else:
-        session, end, alive = ScpiSession(machine, TABLES[dialect]), b"\n", b"*IDN?"
+        end, alive = b"\n", b"*IDN?"
         headers = [re.sub(r"[][]|<.>", "", header) for header in table]
         headers += [f"{header}?" for header in headers]
     messages = st.tuples(st.sampled_from(headers), ARGUMENTS, st.sampled_from(", "))

@@ -13,6 +13,7 @@ from ui.analyser.applied_calibration import AppliedCalibration
 from ui.analyser.calibration_files import CalibrationFiles
 from ui.analyser.connect_dialog import ConnectDialog
 from ui.analyser.connection import Connection
+from ui.analyser.self_test_dialog import SelfTestDialog
 from ui.analyser.sweep_settings import SweepSettingsDialog
 from ui.analyser.traffic_dialog import TrafficDialog
 from ui.analyser.wizard import CalibrationWizard
@@ -41,6 +42,7 @@ class AnalyserCommands(Service):
         self._models: dict[Callable[..., QDialog], tuple[Any, ...]] = {
             ConnectDialog: (connection,),
             SweepSettingsDialog: (connection,),
+            SelfTestDialog: (connection,),
             TrafficDialog: (connection.traffic,),
             CalibrationWizard: (connection, applied, self.files),
         }
@@ -50,6 +52,7 @@ class AnalyserCommands(Service):
         self._when_connected = [
             add("&Disconnect", connection.disconnect_analyser),
             add("S&weep settings…", partial(self.show, SweepSettingsDialog)),
+            add("T&est the analyser…", partial(self.show, SelfTestDialog)),
         ]
         add("&Traffic log…", partial(self.show, TrafficDialog))
         menu.addSeparator()

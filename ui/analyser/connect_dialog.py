@@ -7,10 +7,12 @@ from instruments import backends
 from instruments.addresses import EXAMPLE_ADDRESS
 from instruments.dialects import DIALECTS
 from instruments.errors import UnknownAnalyser
+from instruments.link import DEFAULT_TIMEOUT, check_timeout
 from ui.analyser.connection import Connection
+from ui.forms.editors import NumberEdit
 from ui.jobs import Job
 from ui.settings import recall, remember
-from ui.widgets.controls import Choice, button, label, row, sentence, set_look
+from ui.widgets.controls import Choice, button, label, row, sentence, set_look, tooltip
 
 _HINT = (
     "LAN: the IP address, ‹host›:‹port› or TCPIP0::‹IP address›::INSTR\n"
@@ -42,6 +44,9 @@ class ConnectDialog(QDialog):
         self.dialect.set_value(recall("analyser/dialect") or None)
         # A dialect chosen for one analyser must not be forced on the next.
         self.address.editTextChanged.connect(lambda: self.dialect.set_value(None))
+        self.timeout = NumberEdit(DEFAULT_TIMEOUT, "s")
+        self.timeout.setText(recall("analyser/timeout") or self.timeout.text())
+        self.timeout.setToolTip(tooltip("Silence to allow, on top of the time that a sweep takes."))
         self.message = label(wrap=True)
         self.message.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
         self.connect_button = button("Connect", self.connect_analyser, "primary")
@@ -61,6 +66,7 @@ class ConnectDialog(QDialog):
         form.addRow("", label(_HINT, "muted"))
         form.addRow("&VISA library", self.backend)
         form.addRow("&Dialect", self.dialect)
+        form.addRow("&Time-out", self.timeout)
         layout = QVBoxLayout(self)
         layout.addLayout(form)
         layout.addWidget(self.message, 1)
@@ -102,13 +108,19 @@ class ConnectDialog(QDialog):
             self._say("Type the analyser's address, or press Search.", "error")
             self.address.setFocus()
             return
+        try:
+            check_timeout(timeout := self.timeout.number())
+        except InputError as error:
+            self._say(sentence(error), "error")
+            self.timeout.setFocus()
+            return
         self._say(f"Connecting to {address[:80]}…", "muted")
-        self._connection.connect_to(address, self.dialect.value, self.backend.value)
+        self._connection.connect_to(address, self.dialect.value, self.backend.value, timeout)
         self._set_connecting(True)
 
     def _set_connecting(self, connecting: bool) -> None:
         self._connecting = connecting
-        for widget in (self.connect_button, self.address, self.backend, self.dialect):
+        for widget in (self.connect_button, self.address, self.backend, self.dialect, self.timeout):
             widget.setEnabled(not connecting)
 
     def _follow(self) -> None:
@@ -117,6 +129,7 @@ class ConnectDialog(QDialog):
             remember("analyser/address", self.address.currentText().strip())
             remember("analyser/backend", self.backend.value or "")
             remember("analyser/dialect", self.dialect.value or "")
+            remember("analyser/timeout", self.timeout.text())
             self.accept()
         elif self._connecting and not self._connection.connected:
             self._set_connecting(False)

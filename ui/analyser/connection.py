@@ -1,7 +1,8 @@
 """The one connection to an analyser, real or simulated, that all panels share."""
 
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import CancelledError, Future
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,8 +12,11 @@ from PySide6.QtCore import Signal
 from core.calibration.calibration import Calibration
 from core.case import Case
 from core.errors import InputError
+from core.progress import Progress
 from core.sweep import Sweep
 from instruments.acquisition import Acquisition, Listener, State, Status
+from instruments.analyser import Analyser, Outcome
+from instruments.link import DEFAULT_TIMEOUT
 from instruments.settings import SweepSettings
 from instruments.simulator.devices import Device
 from instruments.traffic import TrafficLog
@@ -23,6 +27,7 @@ from ui.widgets.controls import sentence
 from ui.workspace import Service, Workspace
 
 _HAND_BACK_SECONDS = 15.0
+_POLL_SECONDS = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,11 +123,15 @@ class Connection(Service):
         return self._session.acquisition if self._session else None
 
     def connect_to(
-        self, address: str, dialect: str | None = None, backend: str | None = None
+        self,
+        address: str,
+        dialect: str | None = None,
+        backend: str | None = None,
+        timeout: float = DEFAULT_TIMEOUT,
     ) -> None:
-        """Connect to an analyser, in the place of any other."""
+        """Connect to an analyser, in the place of any other. `timeout`: seconds of silence."""
         self.disconnect_analyser()
-        self._open(_Session(None), address, dialect, backend)
+        self._open(_Session(None), address, dialect, backend, timeout)
 
     def simulate(self, case: Case, owner: object = None) -> None:
         """Connect to the simulator with the case's fixture, sample and sweep, or swap them."""
@@ -179,19 +188,23 @@ class Connection(Service):
         """Drop the sweep in progress, and read the settings again."""
         self.configure(SweepSettings())
 
-    def sweep_aside(self, simulated_as: Device) -> Future[Sweep]:
-        """Stop, and make a raw sweep that no panel sees. The simulator connects `simulated_as`."""
+    def aside(self, use: Callable[[Analyser], Outcome]) -> Future[Outcome]:
+        """Stop, and have the worker use the analyser for the caller alone. See `awaited`."""
         if (acquisition := self._acquisition) is None:
             raise InputError("no analyser is connected; connect one first")
         self.hand_to(None)
         self.stop()
-        if (simulation := self.simulation) is None:
-            return acquisition.sweep_aside()
-        simulator = simulation.simulator
-        simulator.present(simulated_as)
-        future = acquisition.sweep_aside()
-        future.add_done_callback(lambda _: simulator.present(None))
-        return future
+        return acquisition.aside(use)
+
+    def sweep_aside(self, simulated_as: Device) -> Future[Sweep]:
+        """Stop, and make a raw sweep that no panel sees. The simulator connects `simulated_as`."""
+        simulation = self.simulation
+
+        def sweep(analyser: Analyser) -> Sweep:
+            with simulation.presenting(simulated_as) if simulation else nullcontext():
+                return analyser.sweep()
+
+        return self.aside(sweep)
 
     def add_recorder(self, recorder: Callable[[Capture], object]) -> None:
         """Have every capture passed to `recorder`, in the worker thread."""
@@ -212,7 +225,12 @@ class Connection(Service):
         self.changed.emit()
 
     def _open(
-        self, session: _Session, address: str, dialect: str | None, backend: str | None
+        self,
+        session: _Session,
+        address: str,
+        dialect: str | None,
+        backend: str | None,
+        timeout: float = DEFAULT_TIMEOUT,
     ) -> None:
         def status(news: Status) -> None:
             if news.state is State.CLOSED and session.simulation:
@@ -235,6 +253,7 @@ class Connection(Service):
             listener,
             dialect=dialect,
             backend=backend,
+            timeout=timeout,
             traffic=self.traffic,
             after=self._last_acquisition,
         )
@@ -315,3 +334,14 @@ class Connection(Service):
         self.error = error
         self.failed.emit(sentence(error))
         self.changed.emit()
+
+
+def awaited(future: Future[Outcome], progress: Progress) -> Outcome:
+    """In a job: the outcome of `Connection.aside`."""
+    while True:
+        progress(0.0, "")
+        try:
+            with suppress(TimeoutError):
+                return future.result(_POLL_SECONDS)
+        except CancelledError:
+            raise InputError("the sweep was stopped; measure again") from None

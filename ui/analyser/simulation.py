@@ -1,7 +1,8 @@
 """The window's own simulated analyser, whose device is built in the background."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 
 from core.arrays import ComplexArray, RealArray
@@ -58,6 +59,15 @@ class Simulation:
             self.stop_waiting()
 
         self._job.start(build, done, refused)
+
+    @contextmanager
+    def presenting(self, standard: Device) -> Iterator[None]:
+        """Inside, a standard is connected in the place of the case's device."""
+        self.simulator.present(standard)
+        try:
+            yield
+        finally:
+            self.simulator.present(None)
 
     def stop_waiting(self) -> None:
         self._ready.set()

@@ -1,5 +1,6 @@
 """The analyser's sweep settings, always as it has read them back."""
 
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -7,10 +8,10 @@ from PySide6.QtWidgets import QDialog, QFormLayout, QVBoxLayout, QWidget
 
 from core.constants import GHZ
 from core.errors import InputError
-from instruments.settings import LIMITS, SweepSettings
+from instruments.settings import LIMITS, LINEAR, LOGARITHMIC, OTHER_SPACING, SPACINGS, SweepSettings
 from ui.analyser.connection import Connection
 from ui.forms.editors import NumberEdit
-from ui.widgets.controls import button, label, row, sentence, set_look, tooltip
+from ui.widgets.controls import Choice, button, label, row, sentence, set_look, tooltip
 
 _WIDEST = 16_777_215  # Qt's "no limit"
 
@@ -25,7 +26,7 @@ class _Field(NamedTuple):
 _FIELDS = {
     "start_hz": _Field("Start", "GHz", "Lowest frequency.", GHZ),
     "stop_hz": _Field("Stop", "GHz", "Highest frequency.", GHZ),
-    "points": _Field("Points", "", "Number of equally spaced frequencies."),
+    "points": _Field("Points", "", "Number of frequencies."),
     "if_bandwidth_hz": _Field("IF bandwidth", "Hz", "A narrower one is quieter, and slower."),
     "power_dbm": _Field("Power", "dBm", "Source power at the port."),
     "averages": _Field("Averages", "", "Each result is the mean of this many new sweeps."),
@@ -49,10 +50,14 @@ class SweepSettingsBox(QWidget):
             editor.setToolTip(tooltip(field.tip))
             editor.editingFinished.connect(partial(self._send, name))
             form.addRow(field.title, editor)
+        self.spacing = Choice()
+        self.spacing.chosen.connect(self._send_spacing)
+        form.insertRow(list(_FIELDS).index("points") + 1, "Spacing", self.spacing)
         self.message = label(look="error", wrap=True)
         self.message.hide()
         form.addRow(self.message)
         connection.changed.connect(self._follow)
+        connection.failed.connect(self._failed)
         self._follow()
 
     def _follow(self) -> None:
@@ -67,7 +72,27 @@ class SweepSettingsBox(QWidget):
                 editor.set_value(shown)
                 self._shown[name] = editor.value
                 set_look(editor, "")
+        self._show_spacing(self._connection.status.settings.spacing)
         self._show_message()
+
+    def _show_spacing(self, spacing: str | None) -> None:
+        other = {"As set at the analyser": OTHER_SPACING} if spacing == OTHER_SPACING else {}
+        self.spacing.set_options({"Linear": LINEAR, "Logarithmic": LOGARITHMIC, **other})
+        self.spacing.set_value(spacing or LINEAR)
+        self.spacing.setEnabled(spacing is not None)
+        tip = "Equal steps, or equal ratios." if spacing else "This analyser sweeps only linearly."
+        self.spacing.setToolTip(tooltip(tip))
+
+    def _send_spacing(self, spacing: str) -> None:
+        set_look(self.spacing, "")
+        if spacing in SPACINGS:
+            self._connection.configure(SweepSettings(spacing=spacing))
+
+    def _failed(self, text: str) -> None:
+        if (error := self._connection.error) and error.key == "spacing":
+            set_look(self.spacing, "invalid")
+            self.message.setText(text)
+            self._show_message()
 
     def _send(self, name: str) -> None:
         editor = self.editors[name]
@@ -78,7 +103,10 @@ class SweepSettingsBox(QWidget):
                 wanted = SweepSettings(**{name: editor.number() * _FIELDS[name].factor})
                 present = self._connection.status.settings
                 SweepSettings(present.start_hz, present.stop_hz).overlaid(wanted).check()
+                if wanted.changes_frequencies and present.spacing in SPACINGS:
+                    wanted = replace(wanted, spacing=present.spacing)
                 self._connection.configure(wanted)
+                set_look(self.spacing, "")
                 self._shown[name] = editor.value
         except InputError as error:
             set_look(editor, "invalid")
@@ -88,7 +116,9 @@ class SweepSettingsBox(QWidget):
         self._show_message()
 
     def _show_message(self) -> None:
-        self.message.setVisible(any(editor.property("look") for editor in self.editors.values()))
+        self.message.setVisible(
+            any(it.property("look") for it in (*self.editors.values(), self.spacing))
+        )
 
 
 class SweepSettingsDialog(QDialog):

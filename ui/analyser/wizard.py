@@ -1,8 +1,7 @@
 """The short-open-load wizard."""
 
 from collections.abc import Callable
-from concurrent.futures import CancelledError, Future
-from contextlib import suppress
+from concurrent.futures import Future
 from functools import partial
 
 from pydantic import ValidationError
@@ -21,7 +20,7 @@ from instruments.settings import SweepSettings
 from instruments.simulator.devices import Device, standard_device
 from ui.analyser.applied_calibration import AppliedCalibration
 from ui.analyser.calibration_files import CalibrationFiles
-from ui.analyser.connection import Connection
+from ui.analyser.connection import Connection, awaited
 from ui.analyser.wizard_pages import ResultPage, SetupPage, StandardPage
 from ui.forms.form import CaseForm
 from ui.jobs import Job, Outcome
@@ -30,7 +29,6 @@ from ui.widgets.controls import button, label, row, sentence, set_look
 
 _TITLES = ("Sweep and kit", "Short", "Open", "Load", "Result")
 _LAST = len(_TITLES) - 1
-_POLL_SECONDS = 0.05
 
 
 class CalibrationWizard(QDialog):
@@ -119,13 +117,13 @@ class CalibrationWizard(QDialog):
             self.next_button.setFocus()
 
         if future := self._sweep(standard_device(standard, self.setup.kit.case)):
-            self._run(f"Measuring the {standard}…", partial(_awaited, future), keep)
+            self._run(f"Measuring the {standard}…", partial(awaited, future), keep)
 
     def measure_extension(self) -> None:
         correct = Calibration(self._terms).apply
 
         def work(future: Future[Sweep], progress: Progress) -> PortExtension:
-            return PortExtension.of_reflection(correct(_awaited(future, progress)))
+            return PortExtension.of_reflection(correct(awaited(future, progress)))
 
         def show(found: PortExtension) -> None:
             rounded = {name: round(value, 3) + 0.0 for name, value in found}
@@ -230,16 +228,6 @@ class CalibrationWizard(QDialog):
     def _say(self, text: str, look: str = "muted") -> None:
         self.message.setText(text)
         set_look(self.message, look)
-
-
-def _awaited(future: Future[Sweep], progress: Progress) -> Sweep:
-    while True:
-        progress(0.0, "")
-        try:
-            with suppress(TimeoutError):
-                return future.result(_POLL_SECONDS)
-        except CancelledError:
-            raise InputError("the sweep was stopped; measure again") from None
 
 
 def _remembered_kit() -> Kit:

@@ -1,9 +1,18 @@
 """The analysers that know their traces by name: Keysight PNA and Rohde & Schwarz."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from instruments.simulator import commands as kinds
-from instruments.simulator.channel import TWO_PORT_PARAMETERS, Channel, Hardware, Trace, clamp
+from instruments.simulator.channel import (
+    SWITCH_TERMS,
+    TWO_PORT_PARAMETERS,
+    Channel,
+    Hardware,
+    Trace,
+    clamp,
+)
 from instruments.simulator.commands import SCPI_BASICS, choice, query, remembered, switch, whole
 from instruments.simulator.machine import CommandError
 from instruments.simulator.scpi import Call, Command, TraceData
@@ -23,7 +32,8 @@ def add_trace(call: Call, parameter: str) -> Trace:
     traces = call.channel.traces
     if len(traces) >= _MOST_TRACES or any(trace.name == call.text() for trace in traces):
         raise CommandError(-221, "Settings conflict")
-    traces.append(Trace(call.text(), parameter))
+    number = max((trace.number for trace in traces), default=0) + 1
+    traces.append(Trace(call.text(), parameter, number=number))
     return traces[-1]
 
 
@@ -31,8 +41,13 @@ def delete_trace(call: Call) -> None:
     call.channel.traces.remove(named_trace(call))
 
 
+def _parameter(call: Call, index: int) -> str:
+    ratio = call.text(index).replace(",", "_")
+    return ratio if ratio in SWITCH_TERMS else call.choice(*TWO_PORT_PARAMETERS, index=index)
+
+
 def _define(call: Call) -> Trace:
-    return add_trace(call, call.choice(*TWO_PORT_PARAMETERS, index=1))
+    return add_trace(call, _parameter(call, 1))
 
 
 def _listed(quote: str, *entries: object) -> str:
@@ -40,7 +55,11 @@ def _listed(quote: str, *entries: object) -> str:
 
 
 def _catalogue(call: Call, quote: str) -> str:
-    words = [word for trace in call.channel.traces for word in (trace.name, trace.parameter)]
+    """A title stands in the place of its trace's name, unless the defined names are asked for."""
+    titled = not call.arguments or call.choice("NORMal", "DISPlay", "DEFine") != "DEF"
+    words = []
+    for trace in call.channel.traces:
+        words += [(titled and trace.title) or trace.name, trace.parameter]
     return _listed(quote, *(words or ["NO CATALOG"]))
 
 
@@ -75,6 +94,7 @@ _SHARED = SCPI_BASICS | {
     "CALCulate<c>:PARameter:DELete:ALL": Command(lambda call: call.channel.traces.clear()),
     "CALCulate<c>:FORMat": kinds.DISPLAY_FORMAT,
     "CALCulate<c>:DATA": query(_data),
+    "CALCulate<c>:TRANsform:TIME:STATe": kinds.transform(kinds.active_trace),
     "INITiate<c>:CONTinuous": switch("continuous"),
     "OUTPut[:STATe]": switch("output"),
     "FORMat[:DATA]": kinds.SIZED_FORMAT,
@@ -97,23 +117,31 @@ def _mode(call: Call) -> str:
 
 def _replace_measurements(channel: Channel, count: float) -> None:
     numbers = range(1, round(clamp(count, 1, 24)) + 1)
-    channel.traces = [Trace(f"CH1_S11_{number}", "S11") for number in numbers]
+    channel.traces = [Trace(f"CH1_S11_{number}", "S11", number=number) for number in numbers]
 
 
 def _numbered(call: Call, number: float) -> Trace:
-    if not 1 <= number <= len(call.channel.traces):
-        raise CommandError(-114, "Header suffix out of range")
-    return call.channel.traces[int(number) - 1]
+    for trace in call.channel.traces:
+        if trace.number == number:
+            return trace
+    raise CommandError(-114, "Header suffix out of range")
 
 
-def _measurement_data(call: Call) -> TraceData:
-    trace = _numbered(call, call.suffixes.get("t", 1))
-    return kinds.pairs(call, call.machine.data(call.channel, trace.parameter))
+def _measurement(call: Call) -> Trace:
+    return _numbered(call, call.suffixes.get("t", 1))
 
 
-def _selected_frequencies(call: Call) -> bytes:
+def _define_measurement(call: Call) -> None:
+    traces, number = call.channel.traces, call.suffixes.get("t", 1)
+    if len(traces) >= _MOST_TRACES or any(trace.number == number for trace in traces):
+        raise CommandError(-221, "Settings conflict")
+    parameter = _parameter(call, 0)
+    traces.append(Trace(f"CH1_{parameter}_{number}", parameter, number=number))
+
+
+def _correction_of_selected(call: Call) -> str:
     kinds.active_trace(call)
-    return kinds.numbers(call, call.channel.stimulus().frequencies())
+    return str(int(call.channel.corrected))
 
 
 def _touchstone_columns(call: Call) -> TraceData:
@@ -126,8 +154,10 @@ def _touchstone_columns(call: Call) -> TraceData:
 
 
 def _trace_numbers(call: Call) -> str:
-    return _listed('"', *(range(1, len(call.channel.traces) + 1) or ["EMPTY"]))
+    return _listed('"', *([str(trace.number) for trace in call.channel.traces] or ["EMPTY"]))
 
+
+_SELECTED_AXIS = query(lambda call: kinds.trace_axis(call, kinds.active_trace(call)))
 
 PNA_HARDWARE = Hardware(
     identity="Keysight Technologies,N5242A,SIMULATED,A.10.65.01",
@@ -151,14 +181,29 @@ PNA = _SHARED | {
     "CALCulate<c>:PARameter:SELect": _SELECTION,
     "CALCulate<c>:PARameter:MNUMber[:SELect]": Command(
         lambda call: setattr(call.channel, "active", _numbered(call, call.number())),
-        lambda call: whole(call.channel.traces.index(kinds.active_trace(call)) + 1),
+        lambda call: whole(kinds.active_trace(call).number),
     ),
     "CALCulate<c>:PARameter:COUNt": kinds.numeric(
         lambda channel: len(channel.traces), _replace_measurements, spell=whole
     ),
-    "CALCulate<c>:X[:VALues]": query(_selected_frequencies),
-    "CALCulate<c>:MEASure<t>:X[:VALues]": kinds.FREQUENCIES,
-    "CALCulate<c>:MEASure<t>:DATA:SDATa": query(_measurement_data),
+    "CALCulate<c>:X[:VALues]": _SELECTED_AXIS,
+    "CALCulate<c>:MEASure<t>:DEFine": Command(_define_measurement),
+    "CALCulate<c>:MEASure<t>:DELete": Command(
+        lambda call: call.channel.traces.remove(_measurement(call))
+    ),
+    "CALCulate<c>:MEASure<t>:PARameter": query(lambda call: f'"{_measurement(call).parameter}"'),
+    "CALCulate<c>:MEASure<t>:TRANsform:TIME:STATe": kinds.transform(_measurement),
+    "CALCulate<c>:MEASure<t>:CORRection:INDicator": query(
+        lambda call: "MAST" if call.channel.corrected else "NONE"
+    ),
+    "CALCulate<c>:MEASure<t>:X[:VALues]": query(
+        lambda call: kinds.trace_axis(call, _measurement(call))
+    ),
+    "CALCulate<c>:MEASure<t>:DATA:SDATa": query(
+        lambda call: kinds.trace_data(call, _measurement(call))
+    ),
+    "[SENSe<c>]:CORRection[:STATe]": Command(switch("corrected").write, _correction_of_selected),
+    "[SENSe]:CORRection:IMPedance:INPut:MAGNitude": kinds.IMPEDANCE,
     "CALCulate<c>:DATA:SNP:PORTs": query(_touchstone_columns),
     "MMEMory:STORe:TRACe:FORMat:SNP": remembered("Touchstone format", "RI", "RI"),
     "DISPlay:WINDow<w>:CATalog": query(_trace_numbers),
@@ -170,6 +215,15 @@ PNA = _SHARED | {
     "SYSTem:MEASurement:CATalog": query(_trace_numbers),
     "SYSTem:CAPability:HARDware:PORTs:COUNt": query(lambda call: "2"),
 }
+
+E5080_HARDWARE = replace(
+    PNA_HARDWARE,
+    identity="Keysight Technologies,E5080B,SIMULATED,A.14.10.09",
+    range_hz=(9e3, 20e9),
+    starts_selected=False,
+)
+_BY_SELECTION = ("CALCulate<c>:X", "CALCulate<c>:DATA", "CALCulate<c>:PARameter:SELect")
+E5080 = {header: kind for header, kind in PNA.items() if not header.startswith(_BY_SELECTION)}
 
 
 def _define_or_replace(call: Call) -> None:
@@ -209,7 +263,8 @@ ROHDE_SCHWARZ = _SHARED | {
     "CALCulate<c>:PARameter:CATalog": query(lambda call: _catalogue(call, "'")),
     "CALCulate<c>:PARameter:SDEFine": Command(_define_or_replace),
     "CALCulate<c>:PARameter:SELect": _selection("'"),
-    "CALCulate<c>:DATA:STIMulus": kinds.FREQUENCIES,
+    "CALCulate<c>:DATA:STIMulus": _SELECTED_AXIS,
+    "[SENSe<c>]:PORT<p>:ZREFerence": query(lambda call: f"{call.channel.reference_ohm:g},0"),
     "CONFigure:TRACe:CATalog": query(_all_traces),
     "DISPlay[:WINDow<w>]:TRACe:EFEed": Command(named_trace),
     "SYSTem:DISPlay:UPDate": remembered("display update", "0"),

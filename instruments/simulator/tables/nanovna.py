@@ -1,9 +1,10 @@
-"""The text shell of a NanoVNA-H4 with DiSlord's firmware."""
+"""The text shell of a NanoVNA-H4 with DiSlord's firmware, and of a NanoVNA with edy555's."""
 
 import re
 import struct
 from collections.abc import Callable, Iterator
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,12 +15,14 @@ from instruments.simulator.scpi import TraceData
 
 NANOVNA_HARDWARE = Hardware(
     identity="NanoVNA-H 4",
+    language="shell",
     range_hz=(600.0, 2.7e9),
     points=(1, 401),
     bandwidths_hz=(4000.0,),
     preset_bandwidth_hz=4000.0,
     power_dbm=(0, 0),
 )
+ORIGINAL_HARDWARE = replace(NANOVNA_HARDWARE, identity="NanoVNA", points=(101, 101))
 
 _PROMPT = b"ch> "
 _LONGEST_LINE = 63
@@ -37,10 +40,11 @@ class ShellSession:
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
         self._channel = machine.channels[1]
+        self._original = machine.hardware.identity == ORIGINAL_HARDWARE.identity
         self.pending = b""
         self._commands: dict[str, Callable[[list[int]], bytes]] = {
             "info": lambda _: _lines(f"Board: {machine.hardware.identity}", "Platform: SIMULATED"),
-            "version": lambda _: _lines("1.2.52"),
+            "version": lambda _: _lines("0.8.0" if self._original else "1.2.52"),
             "sweep": self._sweep,
             "scan": self._scan,
             "bandwidth": self._bandwidth,
@@ -83,6 +87,10 @@ class ShellSession:
         return b""
 
     def _flags(self, arguments: list[int]) -> bytes:
+        """It waits for the end of the unit's own sweep, at the worst a whole one."""
+        machine, own = self._machine, self._channel
+        seconds = machine.time_scale * 2 * own.points / own.bandwidth
+        machine.lock.wait_for(lambda: machine.closed or not own.continuous, seconds)
         return _lines("load open short Es Er cal'ed " if self._channel.corrected else "")
 
     def _sweep(self, arguments: list[int]) -> bytes:
@@ -95,6 +103,8 @@ class ShellSession:
         return b""
 
     def _bandwidth(self, arguments: list[int]) -> bytes:
+        if self._original:
+            return _lines("usage: bandwidth {1000|300|100|30|10}")
         if arguments:
             self._channel.bandwidth = 4000 / (min(abs(arguments[0]), 511) + 1)
         hertz = self._channel.bandwidth
@@ -123,6 +133,8 @@ class ShellSession:
     def _data(self, arguments: list[int]) -> bytes:
         first = 3 if arguments[:1] == [1] else 1
         pairs = self._buffers()[:, first : first + 2].tolist()
+        if self._original:  # whatever the last scan has left unfilled is printed too
+            pairs += [[0.25, -0.25]] * (self._channel.points - len(pairs))
         return TraceData(_lines(*(f"{real:.9f} {imaginary:.9f}" for real, imaginary in pairs)))
 
     def _scan(self, arguments: list[int]) -> bytes:
@@ -133,8 +145,9 @@ class ShellSession:
             return _lines("frequency range is invalid")
         if not 1 <= points <= machine.hardware.points[1]:
             return _lines(f"sweep points exceeds range {machine.hardware.points[1]}")
-        own.continuous, own.points = False, points
+        own.continuous, own.points = False, own.points if self._original else points
         scan = copy(own)
+        scan.points = points
         scan.start, scan.stop, scan.spacing, scan.latest = start, stop, "LIN", None
         scan.corrected &= not mask & _RAW
         machine.channels[_SCAN] = scan

@@ -9,7 +9,7 @@ from instruments.simulator.scpi import Call, Command
 _ONE_THREE_STEPS = (10.0, 30.0, 100.0, 300.0, 1e3, 3e3, 10e3, 30e3)
 
 
-def _trace(call: Call, displayed: bool = False) -> Trace:
+def numbered_trace(call: Call, displayed: bool = False) -> Trace:
     traces = call.channel.shown if displayed else call.channel.traces
     if not 1 <= (number := call.suffixes.get("t", 1)) <= len(traces):
         raise CommandError(-114, "Header suffix out of range")
@@ -26,18 +26,22 @@ def _set_count(channel: Channel, count: float) -> None:
 
 
 _DEFINE = Command(
-    lambda call: setattr(_trace(call), "parameter", call.choice(*TWO_PORT_PARAMETERS)),
-    lambda call: _trace(call).parameter,
+    lambda call: setattr(numbered_trace(call), "parameter", call.choice(*TWO_PORT_PARAMETERS)),
+    lambda call: numbered_trace(call).parameter,
 )
-_TRACES = {
+TRACE_LIST = {
     "CALCulate<c>:PARameter:COUNt": kinds.numeric(
         lambda channel: len(channel.shown), _set_count, spell=whole
     ),
     "CALCulate<c>:PARameter<t>:DEFine": _DEFINE,
     "CALCulate<c>:PARameter<t>:SELect": Command(
-        lambda call: setattr(call.channel, "active", _trace(call, displayed=True))
+        lambda call: setattr(call.channel, "active", numbered_trace(call, displayed=True))
     ),
+}
+_TRACES = TRACE_LIST | {
     "CALCulate<c>[:SELected]:FORMat": kinds.DISPLAY_FORMAT,
+    "CALCulate<c>[:SELected]:TRANsform:TIME:STATe": kinds.transform(kinds.active_trace),
+    "[SENSe]:CORRection:IMPedance[:INPut][:MAGNitude]": kinds.IMPEDANCE,
     "CALCulate<c>[:SELected]:DATA:SDATa": query(kinds.complex_data),
     "[SENSe<c>]:FREQuency:DATA": kinds.FREQUENCIES,
 }
@@ -48,6 +52,17 @@ def _set_format(call: Call) -> None:
     if call.arguments[1:]:
         raise CommandError(-108, "Parameter not allowed")
     call.machine.number_bits = bits
+
+
+DATA_FORMAT = Command(
+    _set_format, lambda call: {0: "ASC", 64: "REAL", 32: "REAL32"}[call.machine.number_bits]
+)
+
+
+def _set_format_on_hislip(call: Call) -> None:
+    if not call.machine.remote:  # a socket, on which there are no binary data
+        call.choice("ASCii")
+    _set_format(call)
 
 
 def _bus_trigger(call: Call) -> None:
@@ -92,9 +107,7 @@ _ENA_AND_ITS_KIN = {
         lambda call: kinds.pairs(call, kinds.displayed(call))
     ),
     "SERVice:CHANnel<c>:TRACe:ACTive": query(lambda call: whole(_active_number(call.channel))),
-    "FORMat:DATA": Command(
-        _set_format, lambda call: {0: "ASC", 64: "REAL", 32: "REAL32"}[call.machine.number_bits]
-    ),
+    "FORMat:DATA": DATA_FORMAT,
     "FORMat:BORDer": kinds.BYTE_ORDER,
 }
 
@@ -145,8 +158,7 @@ COPPER_MOUNTAIN = _ENA_AND_ITS_KIN | {
     "[SENSe<c>]:DATA:CORRdata": query(kinds.data_by_parameter),
     "[SENSe<c>]:SWEep:TIME": kinds.SWEEP_TIME,
     "SYSTem:LOCal": kinds.NO_EFFECT,
-    # Binary data need HiSLIP, and this is a socket.
-    "FORMat:DATA": Command(lambda call: call.choice("ASCii"), lambda call: "ASC"),
+    "FORMat:DATA": Command(_set_format_on_hislip, DATA_FORMAT.read),
 }
 
 FIELDFOX_HARDWARE = Hardware(
@@ -177,12 +189,6 @@ FIELDFOX = {
     "INITiate:CONTinuous": switch("continuous"),
     "INITiate[:IMMediate]": Command(lambda call: call.machine.initiate(call.channel)),
     "FORMat[:DATA]": kinds.SIZED_FORMAT,
-    "FORMat:BORDer": Command(
-        lambda call: setattr(
-            call.machine, "big_endian", call.choice("NORMal", "SWAPped") != "NORM"
-        ),
-        lambda call: "SWAP" if call.machine.big_endian else "NORM",
-    ),
 }
 
 SIGLENT_HARDWARE = Hardware(
@@ -198,7 +204,11 @@ SIGLENT = {
     **SCPI_BASICS,
     **_BUS_TRIGGERING,
     "SERVice:SWEep:POINts": query(lambda call: str(call.machine.hardware.points[1])),
-    "[SENSe<c>]:AVERage:COUNt": kinds.AVERAGING_BY_COUNT,
+    "[SENSe<c>]:AVERage[:STATe]": switch("averaging"),
+    "[SENSe<c>]:AVERage:COUNt": kinds.AVERAGE_COUNT,
+    "[SENSe<c>]:SWEep:TYPE": choice("spacing", "LINear", "LOGarithmic", "SEGMent", "POWer", "CW"),
+    "[SENSe<c>]:SWEep:TIME": kinds.SWEEP_TIME,
+    "[SENSe]:CORRection:IMPedance[:INPut][:MAGNitude]": kinds.IMPEDANCE,
     "[SENSe<c>]:CORRection:STATe": switch("corrected"),
     "[SENSe<c>]:DATA:CORRdata": query(kinds.data_by_parameter),
     "CALCulate<c>:PARameter<t>:DEFine": _DEFINE,
