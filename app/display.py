@@ -3,7 +3,9 @@
 import ctypes
 import os
 import re
+import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 from core.errors import InputError
@@ -12,7 +14,12 @@ from core.errors import InputError
 _PACKAGES = {
     "libglib-2.0.so.0": "libglib2.0-0",
     "libgthread-2.0.so.0": "libglib2.0-0",
+    "libX11.so.6": "libx11-6",
+    "libz.so.1": "zlib1g",
 }
+_LIBRARY = r"lib[\w.+-]+\.so\.\d+"
+_QT_PARTS = ("lib/libQt6Widgets.so.6", "lib/libQt6Svg.so.6", "plugins/platforms/libqxcb.so")
+_LDD_SECONDS = 10
 
 
 def require_display() -> None:
@@ -37,15 +44,41 @@ def require_display() -> None:
 
 
 def explain_missing_library(complaint: str) -> None:
-    """Raise `InputError` if the loader's complaint is that a system library is missing."""
-    found = re.match(r"(lib[\w.+-]+\.so\.\d+): cannot open shared object", complaint)
+    """If the loader's complaint is of a missing system library, name all that are missing."""
+    found = re.match(rf"({_LIBRARY}): cannot open shared object", complaint)
     if found is None:
         return
-    library = found[1]
-    stem, _, version = library.lower().partition(".so.")
-    package = _PACKAGES.get(library, f"{stem}{'-' if stem[-1].isdigit() else ''}{version}")
+    libraries = list(dict.fromkeys([found[1], *_unresolved()]))
+    packages = " ".join(dict.fromkeys(map(_debian_package, libraries)))
+    provided = " ".join(f"'{library}()(64bit)'" for library in libraries)
+    noun, them = ("library", "it") if len(libraries) == 1 else ("libraries", "them")
     raise InputError(
-        f"the window needs the system library {library}; install it with "
-        f"`sudo apt install {package}` (Debian, Ubuntu) or "
-        f"`sudo dnf install '{library}()(64bit)'` (Fedora)"
+        f"the window needs the system {noun} {', '.join(libraries)}; install {them} with "
+        f"`sudo apt install {packages}` (Debian, Ubuntu) or `sudo dnf install {provided}` (Fedora)"
     )
+
+
+def _unresolved() -> list[str]:
+    """All that Qt needs and `ldd` does not find. The loader itself stops at the first."""
+    package = find_spec("PySide6")
+    if package is None or package.origin is None:
+        return []
+    parts = [Path(package.origin).parent / "Qt" / part for part in _QT_PARTS]
+    try:
+        listing = subprocess.run(
+            ["ldd", *map(str, parts)],
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            env={**os.environ, "LC_ALL": "C"},
+            timeout=_LDD_SECONDS,
+            check=False,
+        ).stdout
+    except (OSError, subprocess.TimeoutExpired):
+        return []
+    return re.findall(rf"({_LIBRARY}) => not found", listing)
+
+
+def _debian_package(library: str) -> str:
+    stem, _, version = library.lower().partition(".so.")
+    return _PACKAGES.get(library, f"{stem}{'-' if stem[-1].isdigit() else ''}{version}")

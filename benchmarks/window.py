@@ -7,8 +7,10 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
+from pathlib import Path
 
 from benchmarks.harness import Figure, seconds
 
@@ -76,15 +78,48 @@ class _Watcher:
             yield
         self.report["first trace"] = time.perf_counter() - start
         yield from self._measure(self.window.panel_stack.current)
+        yield from self._open_file()
         for kind, entry in PANELS.items():
             if entry.group == "Solve":
                 self._activity = f"{entry.title.lower()}, every tab"
                 self.window.panel_stack.turn_to(kind)
                 yield from self._settle()
-                tabs = self.window.panel_stack.current.tabs
-                for index in filter(tabs.isTabVisible, range(tabs.count())):
-                    tabs.setCurrentIndex(index)
-                    yield from self._settle()
+                yield from self._every_tab()
+
+    def _every_tab(self):
+        tabs = self.window.panel_stack.current.tabs
+        for index in filter(tabs.isTabVisible, range(tabs.count())):
+            tabs.setCurrentIndex(index)
+            yield from self._settle()
+
+    def _open_file(self):
+        import numpy as np
+        from PySide6.QtWidgets import QApplication
+
+        from core import Sweep, write_sweep
+        from core.constants import SPEED_OF_LIGHT
+
+        self._activity = "opening a file, to its result"
+        frequency = np.linspace(8.2e9, 12.4e9, 1601)
+        # 20 mm of empty WR-90, whose cut-off is 6.557 GHz.
+        delay = np.exp(-2j * np.pi * np.sqrt(frequency**2 - 6.557e9**2) * 0.02 / SPEED_OF_LIGHT)
+        sweep = Sweep(frequency, delay[:, None, None] * np.array([[1e-3, 1], [1, 1e-3]]))
+        with tempfile.TemporaryDirectory() as folder:
+            self.window.opener.open([write_sweep(sweep, Path(folder, "air.s2p"))])
+            while (dialog := QApplication.activeModalWidget()) is None:
+                yield
+        for key in ("sample.length_mm", "total_mm"):
+            yield
+            dialog.questionnaire.answer(key, 20.0)
+        dialog.accept()
+        yield from self._settle()
+        self._activity = "sample holder, every tab"
+        panel = self.window.panel_stack.current
+        panel.annotating.add_marker()
+        for index in range(panel.permittivity.display.count()):
+            yield
+            panel.permittivity.display.setCurrentIndex(index)
+        yield from self._every_tab()
 
     def _measure(self, panel):
         from ui.analyser.connection import Connection

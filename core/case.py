@@ -69,12 +69,15 @@ class Case(Section):
 
 
 class Frequencies(Section):
-    """The `[sweep]` table: a linear range, or a list."""
+    """The `[sweep]` table: a linear or logarithmic range, or a list."""
 
     start_ghz: Gigahertz | None = Field(None, title="Start", description="Lowest frequency.")
     stop_ghz: Gigahertz | None = Field(None, title="Stop", description="Highest frequency.")
     points: Annotated[Count, Field(ge=1, le=MAX_POINTS)] | None = Field(
-        None, title="Points", description="Number of equally spaced frequencies."
+        None, title="Points", description="Number of frequencies."
+    )
+    spacing: Literal["linear", "logarithmic"] = Field(
+        "linear", title="Spacing", description="Equal steps, or equal ratios, from start to stop."
     )
     frequencies_ghz: (
         Annotated[tuple[Gigahertz, ...], Field(min_length=1, max_length=MAX_POINTS)] | None
@@ -87,12 +90,14 @@ class Frequencies(Section):
 
     @model_validator(mode="after")
     def _range_or_list(self) -> Self:
-        linear = {"start_ghz": self.start_ghz, "stop_ghz": self.stop_ghz, "points": self.points}
-        for key, value in linear.items():
+        ranged = {"start_ghz": self.start_ghz, "stop_ghz": self.stop_ghz, "points": self.points}
+        for key, value in ranged.items():
             if (value is None) == (self.frequencies_ghz is None):
                 raise InputError(
                     "give either start_ghz, stop_ghz and points, or frequencies_ghz alone", key
                 )
+        if self.frequencies_ghz and self.spacing != "linear":
+            raise InputError("a list has its own spacing; leave this linear", "spacing")
         if self.start_ghz and self.stop_ghz:
             if self.stop_ghz < self.start_ghz:
                 raise InputError("the sweep stops below its start; swap the two", "stop_ghz")
@@ -104,8 +109,18 @@ class Frequencies(Section):
     def hertz(self) -> RealArray:
         """The frequencies in Hz."""
         if self.start_ghz and self.stop_ghz and self.points:
-            return np.linspace(self.start_ghz * GHZ, self.stop_ghz * GHZ, self.points)
+            spaced = np.linspace if self.spacing == "linear" else np.geomspace
+            return spaced(self.start_ghz * GHZ, self.stop_ghz * GHZ, self.points)
         return np.array(self.frequencies_ghz, dtype=float) * GHZ
+
+
+def is_logarithmic(frequency: RealArray) -> bool:
+    """Whether frequencies rise in equal ratios, but for rounding, over a decade or more."""
+    if len(frequency) < 3 or not 0 < 10 * frequency[0] <= frequency[-1]:
+        return False
+    middle = len(frequency) // 2
+    expected = frequency[0] * (frequency[-1] / frequency[0]) ** (middle / (len(frequency) - 1))
+    return bool(abs(frequency[middle] / expected - 1) < 0.05)
 
 
 def sweep_of(frequencies: Frequencies | None) -> RealArray:

@@ -13,6 +13,8 @@ from core.constants import GHZ, MM, SPEED_OF_LIGHT
 from core.errors import InputError
 
 _USUAL_BAND = (1.25, 1.89)  # In cut-off frequencies.
+_WIDEST_BAND = (1.05, 2.1)  # That anyone sweeps in a guide.
+_BAND_TOLERANCE = 0.06
 
 
 @cache
@@ -78,6 +80,32 @@ class Guide(Section):
         start, stop = (min(end, 1e4) for end in ends)
         points = max(len(sweep.hertz), 2) if stop > start else 1
         return Frequencies(start_ghz=start, stop_ghz=stop, points=points)
+
+
+def guide_for_band(low_hz: float, high_hz: float, present: Guide | None = None) -> Guide | None:
+    """The guide in which this band was most likely swept: the present one, if it will do."""
+
+    def carries(guide: Guide) -> bool:
+        low, high = (share * guide.cutoff_hz for share in _WIDEST_BAND)
+        return low <= low_hz and high_hz <= high
+
+    guides = filter(carries, (Guide(standard=name) for name in standard_guides()))
+    best = min(guides, key=lambda guide: _band_mismatch(guide, low_hz, high_hz), default=None)
+    if present is None or not carries(present):
+        return best
+    if best and has_standard_band(best, low_hz, high_hz):
+        return present if has_standard_band(present, low_hz, high_hz) else best
+    return present
+
+
+def has_standard_band(guide: Guide, low_hz: float, high_hz: float) -> bool:
+    """Whether a band is the guide's usual one, give or take a rounding of its ends."""
+    return _band_mismatch(guide, low_hz, high_hz) < _BAND_TOLERANCE
+
+
+def _band_mismatch(guide: Guide, *band_hz: float) -> float:
+    usual = (share * guide.cutoff_hz for share in _USUAL_BAND)
+    return max(abs(end / expected - 1) for end, expected in zip(band_hz, usual, strict=True))
 
 
 def require_above_cutoff(frequency: RealArray, cutoff_hz: float, cure: str, key: str = "") -> None:

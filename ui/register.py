@@ -7,14 +7,12 @@ from typing import Any, NamedTuple
 class Entry(NamedTuple):
     """A panel's class, in `ui/panels/KIND/panel.py`, and its place in the list.
 
-    An `occasional` panel is listed only once a case of its kind has been opened. `case_kind`
-    is for a second panel of one problem, whose key cannot be that problem's kind.
+    `case_kind` is for a second panel of one problem, whose key cannot be that problem's kind.
     """
 
     panel: str
     title: str
     group: str = "Solve"
-    occasional: bool = False
     case_kind: str = ""
 
     @property
@@ -30,10 +28,13 @@ PANELS: dict[str, Entry] = {
     "bend": Entry("BendPanel", "Waveguide bend"),
     "slab": Entry("SlabPanel", "Dielectric resonator"),
     "microstrip": Entry("MicrostripPanel", "Microstrip"),
-    "outline": Entry("OutlinePanel", "Body of revolution", occasional=True),
+    "outline": Entry("OutlinePanel", "Body of revolution"),
 }
 
-SERVICES: tuple[str, ...] = ("ui.analyser.commands:AnalyserCommands",)
+SERVICES: tuple[str, ...] = (
+    "ui.analyser.commands:AnalyserCommands",
+    "ui.measuring.controls.connecting:ConnectWatcher",
+)
 """Subclasses of `Service` as `module:Class`, which start as soon as the window is on screen."""
 
 

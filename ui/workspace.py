@@ -46,11 +46,17 @@ class Workspace(QObject):
         modified: Emit it when something that the project holds has changed.
         help_wanted: Emit it with the name of a page of the manual to open that page.
         panel_wanted: Emit it with a panel's kind, and a function to call with that panel.
+        files_wanted: Emit it with data files to measure, each in the fixture that it suits.
+        dimensions_wanted: Emit it with a measuring panel to ask for its fixture and sample.
+        analyser_connected: The user has connected an analyser in the dialog.
     """
 
     modified = Signal()
     help_wanted = Signal(str)
     panel_wanted = Signal(str, object)
+    files_wanted = Signal(object)
+    dimensions_wanted = Signal(object)
+    analyser_connected = Signal()
 
     def __init__(self, window: QMainWindow) -> None:
         super().__init__(window)

@@ -6,7 +6,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QMenu
 
-from core import example_case, read_sweep, solve, write_sweep
+from core import read_sweep, write_sweep
 from core.sweep import SIMULATED_REMARK
 from ui.measuring.controls.preview import PreviewDialog
 
@@ -25,24 +25,18 @@ def choose(kept_list, words):
 
 
 def test_a_dropped_file_is_fitted_and_a_bad_one_leaves_it(
-    window, panel, data_file, reads, settle, tmp_path
+    window, panel, data_file, reads, settle, enter, complaints, tmp_path
 ):
     drop(window, data_file("board", 4.4))
+    enter({"sample.height_mm": "1.6", "sample.diameter_mm": "10"})
     reads(panel, 4.4)
     assert not panel.readout.badge.isVisible()
     assert "board.s1p" in panel.run_controls.origin.text()
     (tmp_path / "cut.s1p").write_text("# Hz S RI\n1 0 0\n2 0\n", encoding="utf-8")
     drop(window, tmp_path / "cut.s1p")
     settle()
-    assert "line 3" in panel.notices.messages("error")[0]
+    assert "line 3" in complaints()[0]
     reads(panel, 4.4)
-
-
-def test_a_two_port_file_on_the_start_page_opens_the_holder(window, settle, reads, tmp_path):
-    drop(window, write_sweep(solve(example_case("holder")).sweep, tmp_path / "ptfe"))
-    settle()
-    assert window.panel_stack.kind == "holder"
-    reads(window.panel_stack.current, 2.1)
 
 
 def test_a_flagged_point_says_why(panel, sweep_of, settle, tmp_path):

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QMenu
 
 import instruments
 from core import example_case
+from ui.forms.form import CaseForm
 
 
 @pytest.fixture
@@ -21,7 +22,7 @@ def add_simulated(wizard, settle, content, size_mm):
     settle()
 
 
-def test_the_budget_adds_up_and_becomes_the_users_own(panel, settle, data_file):
+def test_the_budget_adds_up_and_becomes_the_users_own(panel, settle, data_file, answers):
     panel.open_data([data_file("a", 3.5)])
     settle()
     panel.tabs.setCurrentWidget(panel.views["Uncertainty"])
@@ -31,12 +32,15 @@ def test_the_budget_adds_up_and_becomes_the_users_own(panel, settle, data_file):
     assert columns["u(ε′)"][0] == pytest.approx(assumed)
     assert f"ε′: {columns['Cause'][1]}" in budget.summary.text()
     assert "assumed" in budget.summary.text()
+    offered = []
+    answers.forms.append(lambda dialog: offered.append(dialog.findChild(CaseForm).case.height_mm))
+    budget.edit_button.click()
+    settle()
+    assert offered == [0.005] and "assumed" in budget.summary.text()
+    answers.forms.append(lambda dialog: dialog.findChild(CaseForm).set_values({"height_mm": 0.2}))
     budget.edit_button.click()
     settle()
     assert "assumed" not in budget.summary.text()
-    assert budget.table.table().columns["u(ε′)"][0] == pytest.approx(assumed, rel=1e-3)
-    panel.form.set_values({"uncertainty.height_mm": 0.2})
-    settle()
     assert "ε′: Sample height" in budget.summary.text()
 
 

@@ -58,7 +58,7 @@ def test_one_click_gives_a_live_trace_and_the_sample_can_be_swapped(window, unti
     assert panel.session.feed.running
 
 
-def test_from_connect_to_a_correct_read_out(window, until, reads):
+def test_from_connect_to_a_correct_read_out(window, until, reads, enter):
     case = example_case("chamber").changed({"sample.eps": 6.15, "sweep.points": 201})
     with instruments.simulate(case) as analyser:
         window.start_page.offers["connect"].click()
@@ -67,6 +67,7 @@ def test_from_connect_to_a_correct_read_out(window, until, reads):
         dialog.address.setCurrentText(analyser.address)
         dialog.connect_analyser()
         panel = window.panel_stack.current
+        enter({"sample.height_mm": "1.6", "sample.diameter_mm": "10"})
         reads(panel, 6.15)
         assert panel.run_controls.source.value is Source.ANALYSER
         assert not panel.run_controls.virtual.isVisible()

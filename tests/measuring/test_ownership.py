@@ -14,6 +14,7 @@ def running(request, panel, until):
     with instruments.simulate(example_case("chamber").changed({"sweep.points": 51})) as analyser:
         if request.param == "real":
             panel.session.feed.connection.connect_to(analyser.address, backend="python")
+        panel.open_case(panel.case)
         panel.run_controls.start.click()
         until(lambda: panel.session.live.history.first)
         yield panel

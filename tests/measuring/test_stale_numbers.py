@@ -19,7 +19,9 @@ from ui.theme import colour
 
 @pytest.fixture
 def holder(open_panel):
-    return open_panel("holder")
+    panel = open_panel("holder")
+    panel.open_case(panel.case)
+    return panel
 
 
 @pytest.fixture
@@ -67,7 +69,7 @@ def test_an_edit_does_not_clear_a_result_that_has_no_sweep(holder):
 
 
 def test_a_run_takes_the_ports_that_a_new_method_needs(holder, until, reads):
-    holder.form.set_values({"fit.method": "one-port"})
+    holder.open_case(holder.case.changed({"fit.method": "one-port"}))
     with instruments.simulate(example_case("holder")) as analyser:
         holder.session.feed.connection.connect_to(analyser.address, backend="python")
         holder.session.feed.start(Source.ANALYSER)

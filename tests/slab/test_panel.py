@@ -59,11 +59,14 @@ def test_the_junction_has_its_own_tabs(panel, look_at):
     assert panel.case.slab.length_mm == 10
 
 
-def test_a_dropped_file_is_measured_and_the_result_comes_back(panel, window, settle, tmp_path):
+def test_a_dropped_file_is_measured_and_the_result_comes_back(
+    panel, window, settle, asked, tmp_path
+):
     changes = {"slab.eps": 6.5, "slab.tan_delta": 0.02, "slab.width_mm": 7.5, "sweep.points": 3}
     core.write_sweep(core.solve(panel.case.changed(changes)).sweep, path := tmp_path / "a.s2p")
     panel.form.set_values({"slab.width_mm": 7.5})
     window.opener.open([path])
+    next(it for it in asked().buttons.buttons() if it.text() == panel.data_offer).click()
     settle()
     block = window.panel_stack.current
     assert block.kind == "block" and block.readout.figures["ε′"].startswith("6.50")

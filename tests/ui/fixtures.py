@@ -11,14 +11,15 @@ class Answers:
     """Stands in for the user in modal dialogs.
 
     Append a button's text to `buttons`, or a path or list of paths to `files`, before the dialog
-    opens. A dialog with no answer waiting is cancelled. `asked` holds every question.
+    opens; or to `forms` a function that fills in the next dialog of another kind, before its OK.
+    A dialog with no answer waiting is cancelled. `asked` holds every question.
     """
 
     def __init__(self):
-        self.buttons, self.files, self.asked = [], [], []
+        self.buttons, self.files, self.forms, self.asked = [], [], [], []
 
     def run_dialog(self, dialog):
-        from PySide6.QtWidgets import QFileDialog, QMessageBox
+        from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QMessageBox
 
         if isinstance(dialog, QFileDialog) and self.files:
             chosen = self.files.pop(0)
@@ -31,6 +32,10 @@ class Answers:
                 wanted = self.buttons.pop(0)
                 next(button for button in dialog.buttons() if button.text() == wanted).click()
                 return True
+        elif not isinstance(dialog, QFileDialog) and self.forms:
+            self.forms.pop(0)(dialog)
+            dialog.findChild(QDialogButtonBox).accepted.emit()
+            return dialog.result() == QDialog.DialogCode.Accepted
         return False
 
 
@@ -139,6 +144,45 @@ def type_into(gui):
         QTest.keyClick(editor, Qt.Key.Key_Return)
 
     return type_into
+
+
+@pytest.fixture
+def asked(window, gui):
+    """`asked()` waits for the dialog for the dimensions, and returns it."""
+    from ui.measuring.controls.dimensions_dialog import DimensionsDialog
+
+    def shown():
+        return [dialog for dialog in window.findChildren(DimensionsDialog) if dialog.isVisible()]
+
+    def asked():
+        gui.waitUntil(lambda: bool(shown()), timeout=PATIENCE_MS)
+        (dialog,) = shown()
+        return dialog
+
+    return asked
+
+
+@pytest.fixture
+def enter(asked, settle):
+    """`enter({"sample.length_mm": "5,85"})` types or chooses in that dialog, and presses Enter."""
+    from PySide6.QtCore import Qt
+    from PySide6.QtTest import QTest
+    from PySide6.QtWidgets import QComboBox
+
+    def enter(texts):
+        dialog = asked()
+        for key, text in texts.items():
+            editor = dialog.questionnaire.editors[key]
+            if isinstance(editor, QComboBox):
+                editor.setCurrentText(text)
+            else:
+                editor.selectAll()
+                QTest.keyClicks(editor, text)
+                editor.commit()
+        QTest.keyClick(dialog, Qt.Key.Key_Return)
+        settle()
+
+    return enter
 
 
 @pytest.fixture

@@ -1,5 +1,8 @@
 from dataclasses import replace
 
+import pytest
+from PySide6.QtCore import Qt
+
 from core.files.cases import example_case
 from core.files.project import PanelState
 from core.outline.cost import estimate_cost
@@ -17,3 +20,14 @@ def test_a_body_with_many_corners_states_its_cost_and_waits(window, open_panel):
     panel = open_panel("outline")
     assert panel.solved is None and "MB: press Solve" in panel.status.text()
     assert estimate_cost(example)[0] < CHEAP_SECONDS
+
+
+def test_it_is_in_the_list_and_its_presets_solve(window, open_panel, settle):
+    (item,) = window.navigation.findItems("Body of revolution", Qt.MatchFlag.MatchExactly)
+    assert not item.isHidden()
+    panel = open_panel("outline")
+    panel.form.set_case(panel.presets["outline-monopole"])
+    settle()
+    sweep = panel.solved[1].sweep
+    # A rod of 20 mm is a quarter of a wave long at 3.75 GHz.
+    assert sweep.frequency_hz[abs(sweep.s[:, 0, 0]).argmin()] == pytest.approx(3.75e9, rel=0.1)

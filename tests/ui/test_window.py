@@ -3,6 +3,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
@@ -17,7 +18,9 @@ from tests.ui import toy
 from ui.forms.form import CaseForm
 from ui.frame import shortcut
 from ui.frame.failures import FailureReporter
+from ui.frame.manual import controls_page, pages
 from ui.frame.recent import recent_files
+from ui.register import PANELS
 
 pytestmark = pytest.mark.usefixtures("toy_problem")
 LENGTH = "block.length_mm"
@@ -158,9 +161,25 @@ def test_desktop_shortcuts(gui, monkeypatch, tmp_path):
         ("libdbus-1.so.3", "libdbus-1-3"),
     ],
 )
-def test_a_missing_library_is_named_with_its_package(library, package):
+def test_a_missing_library_is_named_with_its_package(library, package, monkeypatch):
+    monkeypatch.setattr("app.display._unresolved", list)
     with pytest.raises(InputError, match=f"apt install {package}`"):
         explain_missing_library(f"{library}: cannot open shared object file: No such file")
+
+
+def test_every_missing_library_is_named_at_once(monkeypatch):
+    listing = "\tlibEGL.so.1 => not found\n\tlibc.so.6 => /lib\n\tlibxcb-icccm.so.4 => not found\n"
+    monkeypatch.setattr("subprocess.run", lambda *_, **__: SimpleNamespace(stdout=listing))
+    with pytest.raises(InputError, match="apt install libegl1 libxcb-icccm4`"):
+        explain_missing_library("libEGL.so.1: cannot open shared object file: No such file")
+
+
+@pytest.mark.parametrize("kind", PANELS)
+def test_help_on_a_panel_opens_on_its_controls(kind):
+    page, _, heading = controls_page(kind).partition("#")
+    text = pages()[page]
+    assert "```toml" not in (text.partition("# In the window")[2] if heading else text)[:300]
+    assert heading or "```toml" not in text
 
 
 def test_no_display_is_a_clear_error(monkeypatch):

@@ -3,6 +3,7 @@
 import re
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -79,7 +80,11 @@ class CaseForm(QScrollArea):
         item = self.draft.items.get(next(iter(values)))
         merge = item is None or item.kind not in (*HEADINGS, Kind.CHOICE, Kind.SWITCH)
         name = f"change of {item.title}" if item else "change"
-        self._push(self.draft.edited(values), name, tuple(values) if merge else ())
+        draft = self.draft.edited(values)
+        if consequences := draft.rules.consequences:
+            with suppress(InputError):  # they follow with the edit that makes the case valid
+                draft = draft.edited(consequences(self.case, draft.validated()))
+        self._push(draft, name, tuple(values) if merge else ())
 
     def set_case(self, case: Section, undoable: bool = True) -> None:
         """Show another case. If that cannot be undone, neither can anything before it."""

@@ -45,6 +45,8 @@ class FormRules:
         captions: Words for the values of choices, such as `{"bem": "Boundary elements"}`.
             Under a key, the words for leaving it blank.
         order: Sections or keys that go first, in this order. `sweep` otherwise goes last.
+        consequences: Takes the case before and after an edit, and returns further values that
+            belong to the same step, such as None for what no longer holds.
     """
 
     hidden: Callable[[Tables], Iterable[str]] = lambda tables: ()
@@ -56,6 +58,7 @@ class FormRules:
     )
     captions: Mapping[Any, str] = field(default_factory=dict)
     order: tuple[str, ...] = ()
+    consequences: Callable[[Any, Any], Tables] | None = None
 
 
 def usual_alternatives(section: str, model: type[BaseModel]) -> list[Either]:

@@ -46,6 +46,18 @@ def pages() -> dict[str, str]:
     return {name: (FOLDER / f"{name}.md").read_text(encoding="utf-8") for name in names}
 
 
+def controls_page(kind: str) -> str:
+    """Where the manual explains a panel's controls, as `page#heading`."""
+    if kind not in PANELS:
+        return ""
+    if PANELS[kind].measures:
+        return "measuring"
+    text = pages().get(kind, "")
+    if "# In the window" in text:
+        return f"{kind}#in-the-window"
+    return "window" if "```toml" in text else kind
+
+
 class Manual(QDialog):
     """A list of pages that typing narrows down, beside the chosen page."""
 

@@ -8,10 +8,11 @@ import numpy
 import PySide6
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QActionGroup, QKeySequence, QUndoGroup
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMenu, QPlainTextEdit, QVBoxLayout
+from PySide6.QtWidgets import QDialog, QMenu, QPlainTextEdit, QVBoxLayout
 
 from core.files.places import user_folder
 from core.version import __version__
+from ui.frame.manual import controls_page
 from ui.frame.navigation import START
 from ui.frame.opening import Opener
 from ui.frame.panel_stack import PanelStack
@@ -21,7 +22,7 @@ from ui.register import PANELS
 from ui.settings import recall, remember
 from ui.theme import MODES, apply_theme, icon
 from ui.widgets import dialogs
-from ui.widgets.controls import add_entry, fill_on_opening
+from ui.widgets.controls import add_entry, fill_on_opening, ok_cancel
 from ui.workspace import Workspace
 
 Keys = QKeySequence.StandardKey
@@ -91,9 +92,9 @@ class Menus:
     def _view(self) -> None:
         turn_to, menu = self._panels.turn_to, self._menus["View"]
         self._add("View", "Start", partial(turn_to, START), "Ctrl+0")
-        listed = [kind for kind, entry in PANELS.items() if not entry.occasional]
-        for number, kind in enumerate(listed, start=1):
-            self._add("View", PANELS[kind].title, partial(turn_to, kind), f"Ctrl+{number}")
+        for number, (kind, entry) in enumerate(PANELS.items(), start=1):
+            keys = f"Ctrl+{number}" if number < 10 else ""
+            self._add("View", entry.title, partial(turn_to, kind), keys)
         menu.addSeparator()
         themes = menu.addMenu("&Theme")
         group = QActionGroup(themes)
@@ -107,7 +108,9 @@ class Menus:
 
     def _help(self, add_shortcut: Callable[[], object]) -> None:
         show = self._workspace.help_wanted.emit
-        self._add("Help", "Help on this &panel", lambda: show(self._panels.kind), "F1")
+        self._add(
+            "Help", "Help on this &panel", lambda: show(controls_page(self._panels.kind)), "F1"
+        )
         self._add("Help", "&Manual", lambda: show(""))
         self._add("Help", "&Keyboard and mouse", lambda: show("window#keyboard-and-mouse"))
         self._menus["Help"].addSeparator()
@@ -148,13 +151,9 @@ class Menus:
             tabChangesFocus=True, placeholderText="Samples, operator, conditions…"
         )
         text.setPlainText(workspace.notes)
-        standard = QDialogButtonBox.StandardButton
-        buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
-        buttons.accepted.connect(dialog.accept)
-        buttons.rejected.connect(dialog.reject)
         layout = QVBoxLayout(dialog)
         layout.addWidget(text)
-        layout.addWidget(buttons)
+        layout.addWidget(ok_cancel(dialog.accept, dialog.reject))
         dialog.resize(520, 320)
         if dialogs.run_dialog(dialog) and text.toPlainText() != workspace.notes:
             workspace.notes = text.toPlainText()

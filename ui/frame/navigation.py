@@ -27,22 +27,20 @@ class Navigation(QListWidget):
             self._add_heading(group)
             for kind, entry in PANELS.items():
                 if entry.group == group:
-                    self._add(kind, entry.title).setHidden(entry.occasional)
+                    self._add(kind, entry.title)
         titles = [item.text() for item in self._items.values()]
         self.setFixedWidth(max(map(self.fontMetrics().horizontalAdvance, titles)) + 60)
         self.currentItemChanged.connect(self._announce)
 
     def select(self, kind: str) -> None:
-        self._items[kind].setHidden(False)
         with QSignalBlocker(self):
             self.setCurrentItem(self._items[kind])
 
-    def _add(self, kind: str, title: str) -> QListWidgetItem:
+    def _add(self, kind: str, title: str) -> None:
         picture = QIcon(icon(kind))
         picture.addPixmap(picture.pixmap(QSize(20, 20), 2.0), QIcon.Mode.Selected)  # not tinted
         item = self._items[kind] = QListWidgetItem(picture, title, self)
         item.setData(Qt.ItemDataRole.UserRole, kind)
-        return item
 
     def _add_heading(self, group: str) -> None:
         item = QListWidgetItem(group.upper(), self)

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 from PySide6.QtCore import QObject
@@ -23,9 +24,10 @@ from ui.panels.base import Panel
 from ui.register import PANELS, panels_of
 from ui.widgets import dialogs
 from ui.widgets.controls import sentence
+from ui.widgets.notices import tell_faults
 from ui.workspace import Workspace
 
-FIRST_MEASURING_PANEL = "chamber"
+_ROUTER = "ui.frame.routing:Router"  # imported late: it needs all that a measuring panel does
 _CASE_FILES = {"Case": "*.toml"}
 _ANY_FILE = {
     "Projects, cases and data": f"*{PROJECT_SUFFIX} *.toml {dialogs.DATA_FILES['Data files']}",
@@ -33,7 +35,6 @@ _ANY_FILE = {
     **_CASE_FILES,
     **dialogs.DATA_FILES,
 }
-_MOST_FAULTS_SHOWN = 5
 
 
 @dataclass
@@ -53,8 +54,12 @@ class Opener(QObject):
         super().__init__(workspace)
         self._workspace, self._panels, self._projects = workspace, panel_stack, projects
         self._reading, self._writing = Job(self, "Opening"), Job(self)
-        self.measuring_kind = FIRST_MEASURING_PANEL
-        panel_stack.turned.connect(self._note_panel)
+        workspace.files_wanted.connect(self._measure)
+        workspace.dimensions_wanted.connect(lambda panel: self._router.ask(panel))
+
+    @cached_property
+    def _router(self) -> Any:
+        return resolve_name(_ROUTER)(self._workspace, self._panels)
 
     def ask(self) -> None:
         self.open(dialogs.choose_files(self._workspace.window, "Open", _ANY_FILE, many=True))
@@ -76,14 +81,8 @@ class Opener(QObject):
                 lambda _: save_case(case, path), lambda _: say(f"Saved {path}"), self._refuse
             )
 
-    def _note_panel(self) -> None:
-        if self._panels.kind in PANELS and PANELS[self._panels.kind].measures:
-            self.measuring_kind = self._panels.kind
-
     def _take(self, found: _Found) -> None:
-        if found.faults:
-            shown, rest = found.faults[:_MOST_FAULTS_SHOWN], found.faults[_MOST_FAULTS_SHOWN:]
-            dialogs.tell(self._workspace.window, "\n\n".join(shown), "\n".join(rest))
+        tell_faults(self._workspace.window, found.faults)
         if found.projects:
             self._projects.when_safe(partial(self._hand_out, found))
         else:
@@ -94,7 +93,7 @@ class Opener(QObject):
             self._projects.adopt(project, path)
         for case in found.cases.values():
             self._panels.turn_to(self._panel_for(case), partial(_show_case, case))
-        if found.data and self._panels.kind in PANELS:
+        if found.data and self._panels.kind in PANELS:  # after any case has reached it
             self._panels.turn_to(self._panels.kind, partial(self._offer_data, found.data))
         elif found.data:
             self._measure(found.data)
@@ -113,24 +112,21 @@ class Opener(QObject):
         return next(filter(suits, candidates), candidates[0])
 
     def _offer_data(self, paths: list[Path], panel: Panel[Any]) -> None:
-        if all(any(map(Path(path.name.lower()).match, panel.data_files)) for path in paths):
+        wanted = all(any(map(Path(path.name.lower()).match, panel.data_files)) for path in paths)
+        if wanted and not panel.data_offer:
             panel.open_data(paths)
         else:
-            self._measure(paths)
+            self._measure(paths, panel if wanted else None)
 
-    def _measure(self, paths: list[Path]) -> None:
-        """In the measuring panel last seen. Before any, two ports suggest the holder."""
-        kind = self.measuring_kind
-        if kind not in self._panels.panels and paths[0].suffix.lower() == ".s2p":
-            kind = "holder"
-        self._panels.turn_to(kind, lambda panel: panel.open_data(paths))
+    def _measure(self, paths: Sequence[Path], other: Panel[Any] | None = None) -> None:
+        self._router.measure(paths, other)
 
     def _refuse(self, error: InputError) -> None:
         dialogs.tell(self._workspace.window, sentence(error))
 
 
 def _show_case(case: Case, panel: Panel[Any]) -> None:
-    panel.form.set_case(case)
+    panel.open_case(case)
 
 
 def _read(paths: Sequence[Path], progress: Progress) -> _Found:
@@ -140,6 +136,7 @@ def _read(paths: Sequence[Path], progress: Progress) -> _Found:
         try:
             kind = file_kind(path)
             if kind == "data":
+                resolve_name(_ROUTER)  # off the GUI thread
                 found.data.append(path)
             elif kind == "case":
                 found.cases[path] = load_case(path)

@@ -15,9 +15,14 @@ from ui.register import PANELS, panel_class
 from ui.widgets.controls import label
 from ui.workspace import Workspace
 
+FIRST_MEASURING_PANEL = "chamber"
+
 
 class PanelStack(QStackedWidget):
-    """Shows the start page or one panel. `turned` fires whenever what it shows has changed."""
+    """Shows the start page or one panel. `turned` fires whenever what it shows has changed.
+
+    `measuring_kind` is the measuring panel that was seen last.
+    """
 
     turned = Signal()
 
@@ -25,7 +30,7 @@ class PanelStack(QStackedWidget):
         super().__init__()
         self._workspace = workspace
         self.panels: dict[str, Panel[Any]] = {}
-        self.kind = START
+        self.kind, self.measuring_kind = START, FIRST_MEASURING_PANEL
         self._steps: Iterator[bool] | None = None
         self._start_page = start_page
         self._waiting = label(look="muted")
@@ -42,6 +47,8 @@ class PanelStack(QStackedWidget):
     def turn_to(self, kind: str, then: Callable[[Any], object] | None = None) -> None:
         """Show a panel, importing it in the background if need be, and then call `then` with it."""
         self.kind = kind
+        if kind in PANELS and PANELS[kind].measures:
+            self.measuring_kind = kind
         if then is not None:
             self._pending.setdefault(kind, []).append(then)
         if kind == START or kind in self.panels:
@@ -77,7 +84,7 @@ class PanelStack(QStackedWidget):
         wanted = set() if self._steps else {self.kind, *self._pending} - {START, *self.panels}
 
         def load(progress: Progress) -> list[type[Panel[Any]]]:
-            return [_prepared(kind) for kind in wanted]
+            return [prepared(kind) for kind in wanted]
 
         self._loading.start(load, self._build_step, interrupt=False)
 
@@ -129,6 +136,7 @@ class PanelStack(QStackedWidget):
                 action(self.panels[kind])
 
 
-def _prepared(kind: str) -> type[Panel[Any]]:
+def prepared(kind: str) -> type[Panel[Any]]:
+    """A panel's class. Call it in a worker."""
     presets_of(kind)  # so that pydantic prepares the case's class here, off the GUI thread
     return panel_class(kind)

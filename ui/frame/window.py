@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QWidget
 from ui.frame import shortcut
 from ui.frame.manual import Manual
 from ui.frame.menus import Menus
-from ui.frame.navigation import Navigation
-from ui.frame.opening import FIRST_MEASURING_PANEL, Opener
-from ui.frame.panel_stack import PanelStack
+from ui.frame.navigation import START, Navigation
+from ui.frame.opening import Opener
+from ui.frame.panel_stack import FIRST_MEASURING_PANEL, PanelStack
 from ui.frame.project_manager import ProjectManager
 from ui.frame.start import StartPage
 from ui.jobs import Job, stop_jobs
@@ -53,6 +53,7 @@ class MainWindow(QMainWindow):
         self.start_page.offer_taken.connect(self._take_offer)
         self.start_page.file_chosen.connect(lambda path: self.opener.open([path]))
         self.workspace.panel_wanted.connect(self.panel_stack.turn_to)
+        self.workspace.analyser_connected.connect(self._measure_connected)
         self.workspace.help_wanted.connect(self.show_help)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
         self._follow_panels()
@@ -65,7 +66,7 @@ class MainWindow(QMainWindow):
         last = recall("panel")
         if file is not None:
             self.opener.open([file])
-        elif last in PANELS and not PANELS[last].occasional:
+        elif last in PANELS:
             self.panel_stack.turn_to(last)
         self.projects.offer_recovery()
 
@@ -149,12 +150,18 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{self.projects.name.replace('[*]', '[*][*]')}[*] – Wavebench")
         self.setWindowModified(self.projects.dirty)
 
+    def _measure_connected(self) -> None:
+        """A solver's panel stays on show: it may have its own use for the analyser."""
+        panels = self.panel_stack
+        if panels.kind in (START, panels.measuring_kind):
+            panels.turn_to(panels.measuring_kind, lambda it: it.session.feed.start_connected())
+
     def _take_offer(self, offer: str) -> None:
         if offer == "simulate":
             self.panel_stack.turn_to(FIRST_MEASURING_PANEL, lambda panel: panel.start_simulated())
         elif offer == "connect":
             self.panel_stack.turn_to(
-                self.opener.measuring_kind, lambda panel: panel.connect_analyser()
+                self.panel_stack.measuring_kind, lambda panel: panel.connect_analyser()
             )
         else:
             {"open": self.opener.ask, "help": self.show_help, "shortcut": self.add_shortcut}[

@@ -21,7 +21,7 @@ from core.sweep import Sweep
 from core.table import Table
 from ui.forms.form import CaseForm
 from ui.forms.rules import FormRules
-from ui.jobs import Job, Outcome
+from ui.jobs import Job, Outcome, Work
 from ui.plots.canvas import Canvas
 from ui.plots.drawing import Drawing
 from ui.plots.shapes import Shape
@@ -55,6 +55,9 @@ class Panel(QWidget, Generic[SomeCase]):
     Attributes:
         kind: Its key in `PANELS`, and the name of its examples, its icon and its help page.
         data_files: Patterns, such as `*.csv`, of the dropped data files that `open_data` takes.
+        data_offer: If it has these words, those files are measurements first: the dialog that
+            proposes a fixture has a button with them, which hands the files to this panel.
+        left: The column of the title and the form.
         bar: The row above the results, which holds `status` and the Export button.
         results: The layout for the plots. `set_stale` pales it.
         right: The column of `bar`, the results and `notices`.
@@ -63,6 +66,7 @@ class Panel(QWidget, Generic[SomeCase]):
     kind: ClassVar[str]
     rules: ClassVar[FormRules] = FormRules()
     data_files: ClassVar[tuple[str, ...]] = ()
+    data_offer: ClassVar[str] = ""
 
     def __init__(self, workspace: Workspace, parent: QWidget) -> None:
         super().__init__(parent)
@@ -122,6 +126,10 @@ class Panel(QWidget, Generic[SomeCase]):
     def exports(self) -> Mapping[str, Export]:
         """What Export offers, by caption. See `exports_of`."""
         return {}
+
+    def open_case(self, case: SomeCase) -> None:
+        """Take a case from the user's own file."""
+        self.form.set_case(case)
 
     def open_data(self, paths: Sequence[Path]) -> None:
         """Take data files that were opened or dropped, of `data_files`. Read them in a job."""
@@ -187,6 +195,10 @@ class Panel(QWidget, Generic[SomeCase]):
             write_table(content(), path)
             return path
 
+        self.write_file(write)
+
+    def write_file(self, write: Work[Path]) -> None:
+        """Run `write` in the background, and say where it has written or why it could not."""
         self._export_job.start(write, self._exported, self._refuse, interrupt=False)
 
     def _form_changed(self) -> None:
@@ -219,9 +231,9 @@ class Panel(QWidget, Generic[SomeCase]):
         title.setMinimumHeight(presets.sizeHint().height())
         if len(self.presets) == 1:
             presets.hide()
-        upper = stack(QWidget(left))
-        upper.addWidget(row(title, presets, grow=title))
-        upper.addWidget(self.form)
+        self.left = stack(QWidget(left))
+        self.left.addWidget(row(title, presets, grow=title))
+        self.left.addWidget(self.form)
         left.addWidget(self.drawing)
         left.setSizes([650, 350])
 

@@ -12,9 +12,15 @@ from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 from core.constants import GHZ
 from core.files.project import PanelState
 from core.measurement.case import FixtureCase
+from core.proposal import Proposer
+from core.workflows.acceptance import Acceptance
+from core.workflows.limits import Judgement, Outcome, judge
+from core.workflows.material_export import material_table, write_material
 from ui.analyser.commands import AnalyserCommands
 from ui.analyser.connection import Connection
 from ui.forms.rules import FormRules
+from ui.measuring.controls.annotating import Annotating
+from ui.measuring.controls.corrections import Corrections
 from ui.measuring.controls.kept_list import KeptList
 from ui.measuring.controls.messages import Messages
 from ui.measuring.controls.run_controls import RunControls
@@ -23,26 +29,34 @@ from ui.measuring.report.button import Reporter
 from ui.measuring.report.pictures import Subject
 from ui.measuring.session.feed import Source
 from ui.measuring.session.fitting import Fitted
-from ui.measuring.session.kept import Kept, table_maker
+from ui.measuring.session.intake import Delivery
+from ui.measuring.session.kept import Kept, file_name, table_maker
 from ui.measuring.session.scene import Layer, Scene
-from ui.measuring.session.session import MeasuringSession, Staleness
+from ui.measuring.session.session import MeasuringSession, Staleness, holds_measurements
 from ui.measuring.views.budget import BudgetView
 from ui.measuring.views.compare import Comparison
 from ui.measuring.views.deferred import Deferred
 from ui.measuring.views.dispersion import FIT_CAPTIONS, DispersionView
+from ui.measuring.views.markers import marker_table
+from ui.measuring.views.permittivity import PermittivityView
 from ui.measuring.views.readout import Readout
+from ui.measuring.views.s_parameters import SParameters
 from ui.measuring.views.smith import FitChart
 from ui.measuring.views.spectra import PERMITTIVITY, Quantity, Spectra
 from ui.measuring.views.timeline import Timeline
-from ui.panels.base import Export, Panel
+from ui.measuring.views.unaccepted import Unaccepted
+from ui.panels.base import Export, Panel, presets_of
 from ui.panels.views import View
 from ui.plots.shapes import Shape
 from ui.register import PANELS
+from ui.widgets import dialogs
 from ui.widgets.controls import GAP, row
 
 SomeCase = TypeVar("SomeCase", bound=FixtureCase)
 
 _SIDE_CHARACTERS = 38
+_S_PARAMETERS = "S-parameters"
+_MATERIAL_FILES = {"Columns parted by tabs": "*.txt *.tab", "Table with headings": "*.csv"}
 _TABLES = {"budget": "the uncertainty budget", "model": "the dispersion model"}
 
 
@@ -53,9 +67,10 @@ class MeasuringPanel(Panel[SomeCase]):
 
     Attributes:
         quantities: All that a report may plot.
+        proposer: Says how well a sweep suits the fixture, and which few numbers to ask.
     """
 
-    data_files = ("*",)
+    proposer: ClassVar[Proposer[Any]] = Proposer()
     usual_marker_hz: ClassVar[float] = GHZ
     quantities: ClassVar[Sequence[Quantity]] = PERMITTIVITY
 
@@ -69,6 +84,15 @@ class MeasuringPanel(Panel[SomeCase]):
         title, shapes = PANELS[cls.kind].title, cls.draw(fitted.case)
         return Subject(name, title, fitted, marker_hz, shapes, cls.quantities, notes)
 
+    @classmethod
+    def stored_acceptance(cls, state: PanelState) -> tuple[Any, Acceptance]:
+        """The case and its acceptance, as a panel would have them that began with this state."""
+        examples: Any = presets_of(cls.kind)
+        case: Any = state.case or examples[cls.kind]
+        acceptance = Acceptance(cls.proposer, list(examples.values()))
+        acceptance.restore(case, state.settings, holds_measurements(state))
+        return case, acceptance
+
     def form_rules(self, example: SomeCase) -> FormRules:
         """The virtual sample and its sweep are edited beside the source, not in the form."""
         return replace(
@@ -79,11 +103,15 @@ class MeasuringPanel(Panel[SomeCase]):
 
     def assemble(self) -> Iterator[None]:
         self.views: dict[str, View] = {}
-        self._spectra_count = 0
         self._overlays: list[Layer] = []
         workspace, form = self.workspace, self.form
         commands, connection = workspace.service(AnalyserCommands), workspace.service(Connection)
-        session = self.session = MeasuringSession(self, connection, self.case, self.usual_marker_hz)
+        case, acceptance = self.stored_acceptance(PanelState())
+        session = MeasuringSession(self, connection, case, self.usual_marker_hz, acceptance)
+        self.session = session
+        self.corrections = Corrections(form, self.proposer)
+        self.left.insertWidget(1, self.corrections)
+        self.annotating = Annotating(self, session, self.notices)
         self.messages = Messages(self, session, self.notices)
         self.fixtures = FixtureMenu(self, session, form, self.notices)
         self.run_controls = RunControls(self, session, form, commands)
@@ -118,12 +146,13 @@ class MeasuringPanel(Panel[SomeCase]):
         return self.views[title]
 
     def add_spectra(self, title: str, quantities: Sequence[Quantity]) -> Spectra:
-        """Add a tab of linked plots over frequency, after any others, that shares the marker."""
+        """Add a tab of linked plots over frequency that shares the marker, after any others."""
         spectra = Spectra(quantities)
         spectra.marker_moved.connect(self.session.set_marker)
         view = self.add_view(title, spectra, spectra.show_scene)
-        self.tabs.tabBar().moveTab(self.tabs.indexOf(view), self._spectra_count)
-        self._spectra_count += 1
+        self.tabs.tabBar().moveTab(
+            self.tabs.indexOf(view), self.tabs.indexOf(self.views[_S_PARAMETERS])
+        )
         return spectra
 
     def offer_view(self, title: str, offered: bool) -> None:
@@ -136,11 +165,26 @@ class MeasuringPanel(Panel[SomeCase]):
     def connect_analyser(self) -> None:
         self.run_controls.connect_analyser()
 
+    def open_case(self, case: SomeCase) -> None:
+        self.session.accept(case)
+
     def open_data(self, paths: Sequence[Path]) -> None:
+        """Measure files with the form's dimensions, which the caller vouches for."""
         self.form.commit()
-        self.session.intake.open(paths)
+        self.session.intake.open(Delivery(paths))
+
+    def open_measurement(self, delivery: Delivery, case: SomeCase, same_size: bool = False) -> None:
+        """Measure files with dimensions that the user has entered or accepted."""
+        self.session.open(delivery, case, same_size)
+        if not self.session.live.current:
+            self.readout.clear()  # the last sample's figures are not this file's
+
+    def set_stale(self, reason: str, patient: bool = False) -> None:
+        super().set_stale(reason, patient)
+        self._show_judgement()
 
     def case_changed(self, case: SomeCase) -> None:
+        self.corrections.follow()
         virtual = self.virtual_case()
         self.run_controls.virtual.show_sample(virtual.dielectric)
         self.session.set_case(case, virtual)
@@ -151,6 +195,12 @@ class MeasuringPanel(Panel[SomeCase]):
         if shown := session.live.shown:
             for name in shown.result.tables():
                 offers[f"Table of {_TABLES.get(name, name)}"] = partial(shown.table, name)
+            if shown.result.budget:
+                offers["Dispersion model for a field solver"] = partial(
+                    material_table, shown.result
+                )
+        if (scene := session.scene()) and scene.markers_hz:
+            offers["Table of the markers"] = partial(marker_table, scene)
         if sweep := session.live.on_screen:
             offers["S-parameters"] = sweep
         if uncorrected := session.feed.uncorrected(sweep):
@@ -172,12 +222,15 @@ class MeasuringPanel(Panel[SomeCase]):
 
     def _lay_out_results(self) -> None:
         # From the outside in: a widget is styled again each time that an ancestor of it moves.
-        halves = QSplitter(childrenCollapsible=False, handleWidth=GAP)
+        halves = self._halves = QSplitter(childrenCollapsible=False, handleWidth=GAP)
         self.readout = Readout()
         self.results.addWidget(self.readout)
         self.results.addWidget(halves, 1)
+        self.unaccepted = Deferred(partial(Unaccepted, self._ask_dimensions))
+        self.unaccepted.hide()
+        self.results.addWidget(self.unaccepted, 1)
         self.tabs = QTabWidget(halves)
-        side = QSplitter(Qt.Orientation.Vertical, halves, childrenCollapsible=False)
+        side = self._side = QSplitter(Qt.Orientation.Vertical, halves, childrenCollapsible=False)
         side.setHandleWidth(GAP)
         self.chart, self.kept_list = FitChart(), KeptList(self.session, self.export)
         side.addWidget(self.chart)
@@ -193,12 +246,17 @@ class MeasuringPanel(Panel[SomeCase]):
 
     def _add_usual_views(self) -> None:
         session = self.session
-        self.spectra = self.add_spectra("Permittivity", PERMITTIVITY)
+        self.permittivity = PermittivityView(session.annotations, self.annotating.buttons)
+        self.permittivity.marker_moved.connect(session.set_marker)
+        self.spectra = self.permittivity.spectra
+        self.add_view("Permittivity", self.permittivity, self.permittivity.show_scene)
+        self.s_parameters = Deferred(self._make_s_parameters)
         self.budget = Deferred(partial(BudgetView, self.form))
-        self.dispersion = Deferred(partial(DispersionView, self.form))
+        self.dispersion = Deferred(partial(DispersionView, self.form, self._export_material))
         self.timeline = Deferred(partial(Timeline, session.live.history, session.logger))
         self.comparison = Deferred(partial(Comparison, session.kept))
         for title, view in (
+            (_S_PARAMETERS, self.s_parameters),
             ("Uncertainty", self.budget),
             ("Dispersion", self.dispersion),
             ("Over time", self.timeline),
@@ -206,10 +264,16 @@ class MeasuringPanel(Panel[SomeCase]):
         ):
             self.add_view(title, view, view.show_scene)
 
+    def _make_s_parameters(self) -> SParameters:
+        view = SParameters()
+        view.marker_moved.connect(self.session.set_marker)
+        return view
+
     def _add_commands(self) -> None:
         self.add_command("Run", "&Start or stop", self.run_controls.toggle, "F5")
         self.add_command("Run", "S&ingle sweep", self.run_controls.sweep_once, "F6")
         self.add_command("Run", "&Keep", self.run_controls.keep_sweep, "F7")
+        self.add_command("Run", "Add a &marker", self.annotating.add_marker, "F8")
         self.add_command("File", "&Report…", self.reporter.ask, "Ctrl+P")
 
     def _wire(self) -> None:
@@ -219,20 +283,55 @@ class MeasuringPanel(Panel[SomeCase]):
         self.run_controls.status_changed.connect(self.set_status)
         self.run_controls.kept.connect(self._kept)
         session.staleness_changed.connect(self._show_staleness)
+        session.annotations.changed.connect(self._show_judgement)
         session.scene_changed.connect(self._show_scene)
         session.case_wanted.connect(self.form.set_case)
+        session.dimensions_wanted.connect(self._ask_dimensions)
+        self.tabs.currentChanged.connect(self._make_room)
         session.modified.connect(self.workspace.modified)
         session.live.failed.connect(self.show_error)
         session.intake.job.busy_changed.connect(self._kept_changed)
         session.kept.changed.connect(self._kept_changed)
 
     def _show_staleness(self) -> None:
-        session = self.session
+        session, live = self.session, self.session.live
+        unaccepted = session.staleness is Staleness.UNACCEPTED
+        if unaccepted and live.sweep is not None:
+            self.readout.clear()
+            self.unaccepted.content.show_sweep(live.sweep)
+        self.unaccepted.setHidden(not live.holding)
+        for part in (self.readout, self._halves):
+            part.setHidden(live.holding)
         if self.form.error is not None:
             return  # The form's own complaint stays.
-        if session.staleness is Staleness.CURRENT:
+        if unaccepted or session.staleness is Staleness.CURRENT:
             self.show_error(None)
-        self.set_stale(session.stale_reason, patient=session.staleness.pending)
+        self.set_stale("" if unaccepted else session.stale_reason, session.staleness.pending)
+
+    def _show_judgement(self) -> None:
+        limits, shown = self.session.annotations.limits, self.session.live.shown
+        if not limits or shown is None:
+            self.readout.show_judgement(None)
+        elif self.stale_overlay.reason or not self.session.live.current:
+            self.readout.show_judgement(Judgement(Outcome.UNDECIDED, "the result is out of date"))
+        else:
+            self.readout.show_judgement(judge(shown.result, limits))
+
+    def _ask_dimensions(self) -> None:
+        self.workspace.dimensions_wanted.emit(self)
+
+    def _export_material(self) -> None:
+        session, shown = self.session, self.session.live.shown
+        if shown is None or self.stale_overlay.reason:
+            dialogs.tell(self, "There is no current result to export. Measure, or open a file.")
+            return
+        name = f"{file_name(session.sample_name)} model"
+        if path := dialogs.choose_target(self, "Export the model", _MATERIAL_FILES, name):
+            self.write_file(lambda _: write_material(shown.result, path))
+
+    def _make_room(self) -> None:
+        """Compare has more columns than fit beside the Smith chart, and lists the kept itself."""
+        self._side.setHidden(self.tabs.currentWidget() is self.views["Compare"])
 
     def _kept(self, entry: Kept) -> None:
         self.kept_list.select(entry)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QPainter, QShowEvent
@@ -15,6 +16,9 @@ from ui.theme import colour, follow_theme
 from ui.widgets.controls import icon_button, label
 
 Range = tuple[float, float]
+Ends = tuple[float | None, float | None]
+"""The ends of an axis in its own unit, as typed; None follows the data."""
+
 _ZOOM_KEYS = {Qt.Key.Key_Plus: 0.8, Qt.Key.Key_Equal: 0.8, Qt.Key.Key_Minus: 1.25}
 
 
@@ -32,6 +36,8 @@ class Canvas(Figure):
         super().__init__(title)
         self.x_axis, self.y_axis = x, y
         self.zoomed = False
+        self.ends: dict[str, Ends] = {}  # by the caption of the axis
+        self.x_captioned = True  # not where the plot below says the same
         self.view: Any = None
         self.box: Any = None
         self._rulers: tuple[Ruler, ...] = ()
@@ -56,6 +62,11 @@ class Canvas(Figure):
     def whole_range(self) -> tuple[Range, Range]:
         """What is shown when not zoomed."""
         raise NotImplementedError
+
+    def home_range(self) -> tuple[Range, Range]:
+        """`whole_range`, with the ends that the user has typed."""
+        across, upward = self.whole_range()
+        return self._with_ends(self.x_axis, across), self._with_ends(self.y_axis, upward)
 
     def is_blank(self) -> bool:
         """Whether there are no data, so that numbers on the axes would mean nothing."""
@@ -133,6 +144,17 @@ class Canvas(Figure):
     def click(self, place: QPointF) -> None:
         """The left button was pressed at this place in the scene's units."""
 
+    def _with_ends(self, axis: Axis, whole: Range) -> Range:
+        if axis.caption not in self.ends:
+            return whole
+        low, high = axis.place([np.nan if end is None else end for end in self.ends[axis.caption]])
+        span = whole[1] - whole[0]
+        if np.isnan(low):
+            low = high - span if whole[0] >= high else whole[0]
+        if np.isnan(high):
+            high = low + span if whole[1] <= low else whole[1]
+        return float(low), float(high)
+
     def _set_zoomed(self, zoomed: bool) -> None:
         self.zoomed = zoomed
         self._reset.setVisible(zoomed)
@@ -144,7 +166,7 @@ class Canvas(Figure):
         if self._outdated:
             self._outdated = False
             if not self.zoomed:
-                across, upward = self.whole_range()
+                across, upward = self.home_range()
                 self.box.setRange(xRange=across, yRange=upward, padding=0)
             for ruler in self._rulers:
                 ruler.set_blank(self.is_blank())
@@ -183,7 +205,7 @@ class Canvas(Figure):
     def _dress(self) -> None:
         self.view.setBackground(colour("surface"))
         for ruler, axis in zip(self._rulers, (self.x_axis, self.y_axis), strict=False):
-            ruler.describe(axis)
+            ruler.describe(axis, self.x_captioned or ruler is self._rulers[1])
             ruler.setGrid(255 if self.has_grid else False)
 
     def _resized(self) -> None:

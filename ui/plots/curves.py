@@ -16,6 +16,7 @@ from ui.theme import colour, colours
 
 Style = Literal["line", "dashed", "dotted", "points", "line+points", "faint"]
 _FEW_POINTS = 20
+_FEW_MEASURED_POINTS = 30
 _DASHES = {"dashed": Qt.PenStyle.DashLine, "dotted": Qt.PenStyle.DotLine}
 
 
@@ -105,6 +106,11 @@ def spectrum(hertz: ArrayLike, values: ArrayLike, name: str = "", style: Style =
     if style == "line" and len(rising) <= _FEW_POINTS:
         style = "line+points"
     return Curve(np.asarray(hertz)[rising] / GHZ, np.asarray(values)[rising], name, style=style)
+
+
+def line_style(points: int) -> Style:
+    """A few measured points are marked, so that the line between them is not taken for data."""
+    return "line" if points > _FEW_MEASURED_POINTS else "line+points"
 
 
 def decibels(amplitudes: ArrayLike) -> RealArray:

@@ -65,6 +65,11 @@ class Figure(QFrame):
         self._title.setText(title)
         self._title.setVisible(bool(title))
 
+    def add_tool(self, tool: QWidget) -> None:
+        """Put a control beside the menu's button. Pictures leave it out."""
+        self.header.insertWidget(self.header.indexOf(self._more), tool)
+        self.tools.append(tool)
+
     def set_provenance(self, remarks: tuple[str, ...], badge: str = "") -> None:
         """Lines for the head of an exported table, and a word such as SIMULATED for pictures."""
         self.remarks = remarks

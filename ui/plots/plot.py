@@ -13,6 +13,7 @@ from core.arrays import BoolArray, IntArray, RealArray
 from core.table import Table
 from core.units import format_quantity
 from ui.plots import painting
+from ui.plots.axes_dialog import AxesDialog, AxisSetting
 from ui.plots.canvas import Canvas, Range
 from ui.plots.curves import (
     Axis,
@@ -26,6 +27,7 @@ from ui.plots.curves import (
 )
 from ui.plots.legend import Legend
 from ui.theme import colour
+from ui.widgets import dialogs
 
 _REACH_PIXELS = 40
 
@@ -96,8 +98,28 @@ class Plot(Canvas):
         for name, axis in (("x", self.x_axis), ("y", self.y_axis)):
             if self._can_be_logarithmic(name, axis):
                 text = f"{'Linear' if axis.log else 'Logarithmic'} {axis.name}"
-                commands[text] = partial(self._toggle_log, name)
-        return commands
+                commands[text] = partial(self.set_logarithmic, name, not axis.log)
+        return {"Axis limits…": self.ask_limits, **commands} if self.has_rulers else commands
+
+    def ask_limits(self) -> None:
+        """Let the user type the ends of the axes, of this plot and of those linked to it."""
+        axes = [(self, "x"), *((plot, "y") for plot in self._linked)]
+        dialog = AxesDialog(self, [plot._setting(name) for plot, name in axes])
+        if dialogs.run_dialog(dialog):
+            for (plot, name), setting in zip(axes, dialog.settings(), strict=True):
+                for each in self._linked if name == "x" else [plot]:
+                    each.ends[setting.axis.caption] = setting.ends
+                plot.set_logarithmic(name, setting.axis.log)
+            self.reset_zoom()
+        dialog.deleteLater()
+
+    def set_logarithmic(self, name: str, log: bool) -> None:
+        """Scale the axis `x` or `y`. Linked plots follow along x."""
+        if name == "y":
+            self.set_axes(y=replace(self.y_axis, log=log))
+            return
+        for plot in self._linked:
+            plot.set_axes(x=replace(plot.x_axis, log=log))
 
     def reset_zoom(self) -> None:
         for plot in self._linked:
@@ -299,13 +321,10 @@ class Plot(Canvas):
         positive = any(np.any(np.asarray(getattr(curve, name)) > 0) for curve in self.curves)
         return axis.log or (positive and axis.limits is None and axis.unit not in ("dB", "°"))
 
-    def _toggle_log(self, name: str) -> None:
-        if name == "y":
-            self.set_axes(y=replace(self.y_axis, log=not self.y_axis.log))
-            return
-        log = not self.x_axis.log
-        for plot in self._linked:
-            plot.set_axes(x=replace(plot.x_axis, log=log))
+    def _setting(self, name: str) -> AxisSetting:
+        axis = self.x_axis if name == "x" else self.y_axis
+        ends = self.ends.get(axis.caption, (None, None))
+        return AxisSetting(axis, ends, self._can_be_logarithmic(name, axis))
 
 
 def _flags(curve: Curve) -> BoolArray:

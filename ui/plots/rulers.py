@@ -27,16 +27,19 @@ class Ruler(pg.AxisItem):
         self.enableAutoSIPrefix(False)
         self.setStyle(tickAlpha=255, tickTextOffset=4, hideOverlappingLabels=False)
         self.setStyle(textFillLimits=[(0, 1)])
-        if side == "bottom":
-            self.setHeight(2 * self._metrics.height() + 9)
 
-    def describe(self, axis: Axis) -> None:
+    def describe(self, axis: Axis, captioned: bool = True) -> None:
         self._in_degrees = axis.unit == "°"
         self.setLogMode(axis.log)
         self.setPen(pen_for("border", width=1))
         self.setTickPen(pen_for("grid", width=1))
         self.setTextPen(colour("muted"))
         self.setLabel(html.escape(axis.caption), color=colour("text").name())
+        self.showLabel(captioned)
+        if self.orientation == "bottom":
+            self.setHeight(
+                2 * self._metrics.height() + 9 if captioned else self._metrics.height() + 4
+            )
         self.resizeEvent()  # the only place where pyqtgraph centres the label
 
     def set_blank(self, blank: bool) -> None:

@@ -2,9 +2,10 @@
 
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QFrame, QHeaderView, QTableView
+from PySide6.QtGui import QKeyEvent, QKeySequence, QResizeEvent
+from PySide6.QtWidgets import QApplication, QFrame, QHeaderView, QSizePolicy, QTableView
 
 from core.files.tables import table_text
 from core.table import Table
@@ -15,6 +16,9 @@ from ui.widgets.controls import tooltip
 Index = QModelIndex | QPersistentModelIndex
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_PADDING, _FRAME = 14, 22  # pixels; the frame includes a scroll bar
+_NARROWEST_CHARACTERS = 12
+_MOST_WRAPPED_ROWS = 200
 
 
 class TableView(Figure):
@@ -45,15 +49,44 @@ class TableView(Figure):
 
     def set_table(self, table: Table) -> None:
         self._model.replace(table)
-        self.grid.resizeColumnsToContents()
-        for index in range(self._model.columnCount()):
-            self.grid.setColumnWidth(index, self.grid.columnWidth(index) + 14)
+        self._fit_columns()
+
+    def fit_rows(self, rows: int) -> None:
+        """Be as tall as so many rows where there is room, and else as one."""
+        head = self.grid.horizontalHeader().sizeHint().height() + 2
+        self.grid.setMinimumHeight(head + self.grid.rowHeight(0))
+        self.grid.setMaximumHeight(head + sum(map(self.grid.rowHeight, range(rows))))
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Maximum)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_columns()
 
     def table(self) -> Table:
         return self._model.table
 
     def copy(self) -> None:
         QApplication.clipboard().setText(table_text(self.labelled_table()))
+
+    def _fit_columns(self) -> None:
+        """Where the columns are too wide for the card, padding goes first, and then words wrap."""
+        grid, model = self.grid, self._model
+        grid.setWordWrap(False)
+        grid.resizeColumnsToContents()
+        widths = np.array([grid.columnWidth(index) for index in range(model.columnCount())], int)
+        room = self.width() - _FRAME
+        padding = min(max((room - widths.sum()) // max(len(widths), 1), 0), _PADDING)
+        wrap = bool(widths.sum() > room and model.rowCount() <= _MOST_WRAPPED_ROWS)
+        if wrap:
+            words = np.array([model.is_text(index) for index in range(len(widths))])
+            narrowest = _NARROWEST_CHARACTERS * self.fontMetrics().averageCharWidth()
+            while widths.sum() > room and (widest := widths[words].max(initial=0)) > narrowest:
+                widths[words & (widths == widest)] -= 1
+        for index, width in enumerate(widths.tolist()):
+            grid.setColumnWidth(index, width + int(padding))
+        grid.setWordWrap(wrap)
+        modes = QHeaderView.ResizeMode
+        grid.verticalHeader().setSectionResizeMode(modes.ResizeToContents if wrap else modes.Fixed)
 
     def _announce(self, current: QModelIndex) -> None:
         if current.isValid():
@@ -72,13 +105,21 @@ class _Model(QAbstractTableModel):
     def __init__(self, digits: int) -> None:
         super().__init__()
         self._digits = digits
-        self.replace(Table({}))
+        self._names: list[str] = []
+        self._columns: list[Any] = []
+        self.table = Table({})
 
     def replace(self, table: Table) -> None:
-        self.beginResetModel()
-        self.table = table
-        self._names, self._columns = list(table.columns), list(table.columns.values())
-        self.endResetModel()
+        """With the same headings and length, the selection and the scrolling stay."""
+        names, columns = list(table.columns), list(table.columns.values())
+        alike = bool(names) and names == self._names and len(columns[0]) == self.rowCount()
+        if not alike:
+            self.beginResetModel()
+        self.table, self._names, self._columns = table, names, columns
+        if alike:
+            self.dataChanged.emit(self.index(0, 0), self.index(self.rowCount() - 1, len(names) - 1))
+        else:
+            self.endResetModel()
 
     def rowCount(self, parent: Index | None = None) -> int:
         return len(self._columns[0]) if self._columns else 0
@@ -90,11 +131,11 @@ class _Model(QAbstractTableModel):
         if orientation != Qt.Orientation.Horizontal or section >= len(self._names):
             return None
         if role == Qt.ItemDataRole.TextAlignmentRole:
-            return _LEFT if self._is_text(section) else _RIGHT
+            return _LEFT if self.is_text(section) else _RIGHT
         return self._names[section] if role == Qt.ItemDataRole.DisplayRole else None
 
     def data(self, index: Index, role: int = 0) -> Any:
-        is_text = self._is_text(index.column())
+        is_text = self.is_text(index.column())
         if role == Qt.ItemDataRole.TextAlignmentRole:
             return _LEFT if is_text else _RIGHT
         if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole):
@@ -106,5 +147,5 @@ class _Model(QAbstractTableModel):
             return str(value)
         return "–" if value != value else format_number(value.item(), self._digits)
 
-    def _is_text(self, column: int) -> bool:
+    def is_text(self, column: int) -> bool:
         return self._columns[column].dtype.kind not in "fiu"

@@ -10,6 +10,7 @@ from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
+    QDialogButtonBox,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -65,6 +66,15 @@ def button(text: str, pressed: Callable[[], object], look: str = "", tip: str = 
     widget.setToolTip(tooltip(tip))
     widget.clicked.connect(lambda: pressed())
     return widget
+
+
+def ok_cancel(accept: Callable[[], object], reject: Callable[[], object]) -> QDialogButtonBox:
+    """The two buttons at the foot of a dialog."""
+    standard = QDialogButtonBox.StandardButton
+    buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
+    buttons.accepted.connect(accept)
+    buttons.rejected.connect(reject)
+    return buttons
 
 
 def icon_button(name: str, tip: str, pressed: Callable[[], object]) -> QToolButton:

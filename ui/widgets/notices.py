@@ -1,6 +1,6 @@
 """How a panel says that something is wrong or out of date."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer
@@ -8,12 +8,20 @@ from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 
 from ui.theme import colour
+from ui.widgets import dialogs
 from ui.widgets.controls import label, sentence
 
 Level = Literal["error", "warning", "note"]
 _LEVELS: dict[Level, str] = {"error": "error", "warning": "warning", "note": ""}
-_MOST_LINES = 5
+_MOST_LINES = _MOST_FAULTS_SHOWN = 5
 _PATIENCE_MS = 400
+
+
+def tell_faults(parent: QWidget, faults: Sequence[str]) -> None:
+    """Show what went wrong with some files, if anything did: a few, and the rest as details."""
+    if faults:
+        shown, rest = faults[:_MOST_FAULTS_SHOWN], faults[_MOST_FAULTS_SHOWN:]
+        dialogs.tell(parent, "\n\n".join(shown), "\n".join(rest))
 
 
 class Notices(QScrollArea):

@@ -30,7 +30,7 @@ class Messages(QObject):
         """Not for every sweep: warnings that come and go with the noise make the plots jump."""
         session = self._session
         staleness, shown, feed = session.staleness, session.live.shown, session.feed
-        if staleness is Staleness.RECALIBRATED:
+        if staleness in (Staleness.RECALIBRATED, Staleness.UNACCEPTED):
             self._post("result", [])
         if staleness is not Staleness.CURRENT or shown is None:
             self._calm.stop()

@@ -9,11 +9,13 @@ from ui.analyser.commands import AnalyserCommands
 from ui.analyser.connect_dialog import ConnectDialog
 from ui.analyser.sweep_settings import SweepSettingsDialog
 from ui.analyser.wizard import CalibrationWizard
+from ui.forms.dialog import ask_section
 from ui.forms.form import CaseForm
 from ui.measuring.controls.data_files import DataFileDialogs
-from ui.measuring.controls.virtual_sample import VirtualSample, ask_sweep
+from ui.measuring.controls.virtual_sample import VirtualSample
 from ui.measuring.session.feed import Source
 from ui.measuring.session.session import MeasuringSession
+from ui.widgets import dialogs
 from ui.widgets.controls import Choice, ElidedLabel, button, row, set_look
 
 _TICK_MS = 250
@@ -36,7 +38,7 @@ class RunControls(QObject):
         super().__init__(parent)
         self._session, self._feed = session, session.feed
         self._form, self._commands = form, commands
-        self._files = DataFileDialogs(parent, session.intake)
+        self._files = DataFileDialogs(parent, session.intake, commands.workspace)
         self.source = Choice({source.value: source for source in Source})
         self.source.setAccessibleName("Source")
         self.source.chosen.connect(self._choose)
@@ -51,13 +53,21 @@ class RunControls(QObject):
         self.connect_button = button("Connect…", self.connect_analyser)
         self.sweep = button("Sweep…", self._edit_sweep, tip="Band, points, bandwidth, averaging")
         self.calibrate = button("Calibrate…", lambda: commands.show(CalibrationWizard))
+        self.dimensions = button(
+            "Dimensions…",
+            session.dimensions_wanted.emit,
+            tip="The fixture, its line and the sample's size",
+        )
         self._offered: dict[QPushButton, tuple[Source, ...]] = {
+            self.dimensions: (Source.FILE, Source.ANALYSER),
             self.open: (Source.FILE, Source.MODEL),
             self.connect_button: (Source.ANALYSER,),
             self.sweep: (Source.ANALYSER, Source.SIMULATOR, Source.MODEL),
             self.calibrate: (Source.ANALYSER, Source.SIMULATOR),
         }
         self.details = row(self.virtual, self.origin, *self._offered, grow=self.origin)
+        for widget in self._offered:
+            widget.hide()  # all at once would widen the window
         self._feed.changed.connect(self.follow)
         self._feed.connection_wanted.connect(self.connect_analyser)
         session.staleness_changed.connect(self.follow)
@@ -69,12 +79,10 @@ class RunControls(QObject):
         if self._feed.running:
             self._feed.stop()
         else:
-            self._form.commit()
-            self._feed.start()
+            self._sweep(single=False)
 
     def sweep_once(self) -> None:
-        self._form.commit()
-        self._feed.start(single=True)
+        self._sweep(single=True)
 
     def keep_sweep(self) -> None:
         self._form.commit()
@@ -82,8 +90,8 @@ class RunControls(QObject):
             self.kept.emit(entry)
 
     def connect_analyser(self) -> None:
-        """Open the connect dialog, and start if it ends with a connection."""
-        self._commands.show(ConnectDialog).accepted.connect(self._feed.start_connected)
+        """Open the connect dialog, after which the window starts the panel on show."""
+        self._commands.show(ConnectDialog)
         self.follow()
 
     def follow(self) -> None:
@@ -106,6 +114,18 @@ class RunControls(QObject):
             origin = "" if feed.source.sweeps else self._session.origin
             words = [origin, f"{start} to {stop}", f"{len(sweep.s)} points", taken]
         self.origin.setText("  ·  ".join(filter(None, words)))
+
+    def _sweep(self, single: bool) -> None:
+        """Simulated data take the place of a file only if the user says so."""
+        self._form.commit()
+        if self._feed.source is not Source.FILE or self._feed.connection.real:
+            self._feed.start(single=single)
+            return
+        detail = "Choosing File as the source brings this measurement back."
+        sources = {"Connect…": Source.ANALYSER, "Use the simulated one": Source.SIMULATOR}
+        answer = dialogs.ask(self.main, "No analyser is connected.", detail, (*sources, "Cancel"))
+        if answer in sources:
+            self._feed.start(sources[answer], single)
 
     def _show_status(self) -> None:
         state, look = self._state()
@@ -130,7 +150,9 @@ class RunControls(QObject):
         return ("Live", "good") if live else ("Sweeping", "muted")
 
     def _choose(self, source: Source) -> None:
-        if source is Source.FILE:
+        if source is Source.FILE and self._session.file:
+            self._session.show_file()
+        elif source is Source.FILE:
             self._files.choose()
         elif source is Source.MODEL:
             self._session.show_model()
@@ -142,5 +164,7 @@ class RunControls(QObject):
         present = self._feed.case.sweep
         if self._feed.source.sweeps:
             self._commands.show(SweepSettingsDialog)
-        elif present is not None and (sweep := ask_sweep(self.main, present)):
+        elif present is not None and (
+            sweep := ask_section(self.main, "Sweep of the model", present)
+        ):
             self._form.set_values({"sweep": sweep.model_dump(exclude_none=True)})

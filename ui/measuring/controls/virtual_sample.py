@@ -2,14 +2,12 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from core.case import Frequencies
 from core.materials.dielectric import Dielectric
 from core.materials.presets import presets
 from ui.forms.editors import NumberEdit
 from ui.forms.form import CaseForm
-from ui.widgets import dialogs
 from ui.widgets.controls import GAP, Choice, label, set_look, tooltip
 
 _OWN = "Own numbers"
@@ -57,27 +55,3 @@ class VirtualSample(QWidget):
         faulty = self._form.error.key if self._form.error else ""
         for key, editor in self.editors.items():
             set_look(editor, "invalid" if faulty == f"{self._table}.{key}" else "")
-
-
-def ask_sweep(parent: QWidget, sweep: Frequencies) -> Frequencies | None:
-    """Other frequencies for the model, unless the user gives up."""
-    dialog = QDialog(parent)
-    dialog.setWindowTitle("Sweep of the model")
-    form = CaseForm(sweep)
-    standard = QDialogButtonBox.StandardButton
-    buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
-
-    def accept() -> None:
-        form.commit()
-        if form.error is None:
-            dialog.accept()
-
-    buttons.accepted.connect(accept)
-    buttons.rejected.connect(dialog.reject)
-    layout = QVBoxLayout(dialog)
-    layout.addWidget(form)
-    layout.addWidget(buttons)
-    dialog.resize(340, 230)
-    accepted = dialogs.run_dialog(dialog)
-    dialog.deleteLater()
-    return form.case if accepted else None

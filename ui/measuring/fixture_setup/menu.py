@@ -38,6 +38,7 @@ class FixtureMenu(QObject):
         self._job.start(self._list, self._take)
 
     def fill(self, menu: QMenu) -> None:
+        add_entry(menu, "Enter the dimensions…", self._session.dimensions_wanted.emit)
         if self._form.case.sizes():
             add_entry(menu, "Advice on the sample's size…", self.show_advice)
         if self._form.case.characterisation_hint:

@@ -55,6 +55,7 @@ class FixtureWizard(QDialog):
         self.table = TableView()
         self.plot = Plot(FREQUENCY, Axis("Residual in S", log=True))
         self.summary = label(wrap=True)
+        self.applied = label(look="good", wrap=True)
         self._lay_out()
         self.collector.changed.connect(self._outdate)
         self.collector.failed.connect(self._refuse)
@@ -86,6 +87,7 @@ class FixtureWizard(QDialog):
         except InputError as error:
             self._refuse(error)
             return None
+        self.applied.setText("Applied to the form. Undo there takes it back.")
         return self.characterisation
 
     def _save(self) -> None:
@@ -105,7 +107,8 @@ class FixtureWizard(QDialog):
         )
         results: QWidget = column(self.table, self.plot)
         self._stale_overlay = StaleOverlay(results)
-        buttons = row(None, self.apply_button, self.save_button, button("Close", self.reject))
+        close = button("Close", self.reject)
+        buttons = row(self.applied, self.apply_button, self.save_button, close, grow=self.applied)
         right = column(
             label("3. Check and apply", "heading"), results, self.summary, buttons, grow=results
         )
@@ -119,6 +122,7 @@ class FixtureWizard(QDialog):
         self.job.cancel()
         self.characterisation = None
         self.summary.clear()
+        self.applied.clear()
         self._stale_overlay.set_reason(
             "Press Fit" if self.collector.samples else "Add known samples first"
         )

@@ -99,10 +99,13 @@ class Feed(QObject):
         self.changed.emit()
 
     def start(self, source: Source | None = None, single: bool = False) -> None:
-        """Sweep. With no source named: with the real analyser if there is one, else simulated."""
+        """Sweep. With no source named: with the real analyser if there is one, else simulated.
+
+        The simulator takes the place of a measurement only when it is named.
+        """
         real = self.connection.real
         if source is None:
-            source = Source.ANALYSER if real or self.source is Source.ANALYSER else Source.SIMULATOR
+            source = Source.SIMULATOR if self.source.virtual and not real else Source.ANALYSER
         if source is Source.ANALYSER and not real:
             self.connection_wanted.emit()
             return

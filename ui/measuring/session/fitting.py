@@ -38,7 +38,7 @@ class Fitted:
 
     def covers(self, hertz: float) -> bool:
         """Whether a frequency lies in the fitted band, but for rounding."""
-        frequency = self.result.frequency_hz
+        frequency = self.result.sweep.frequency_hz
         return bool(np.nanmin(frequency) * (1 - 1e-6) <= hertz <= np.nanmax(frequency) * (1 + 1e-6))
 
     def table(self, name: str | None = None) -> Table:

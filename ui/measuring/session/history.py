@@ -17,6 +17,7 @@ class _Entry(NamedTuple):
     seconds: float
     permittivity: NDArray[np.complex64]
     flags: NDArray[np.uint16]
+    stretch: int
 
 
 class History:
@@ -34,7 +35,16 @@ class History:
         self._entries: list[_Entry] = []
         self._stride = 1
         self._count = 0
+        self._stretch = 0
         self._started = datetime.now().astimezone()
+
+    def interrupt(self) -> None:
+        """What comes next does not follow on from what came before, as after a pause."""
+        self._stretch += 1
+
+    def breaks(self) -> IntArray:
+        """The indices, among the sweeps of `at`, of those that come after an interruption."""
+        return np.flatnonzero(np.diff([entry.stretch for entry in self._entries])) + 1
 
     def add(self, result: FitResult) -> None:
         """Add a sweep. One from another analyser or of other frequencies begins a new run."""
@@ -45,11 +55,8 @@ class History:
         if (self._count - 1) % self._stride:
             self._entries.pop()  # it was there only as the newest
         seconds = (time - self._started).total_seconds()
-        self._entries.append(
-            _Entry(
-                seconds, result.permittivity.astype(np.complex64), result.flags.astype(np.uint16)
-            )
-        )
+        values = result.permittivity.astype(np.complex64), result.flags.astype(np.uint16)
+        self._entries.append(_Entry(seconds, *values, self._stretch))
         self._count += 1
         room = max(min(_MOST_SWEEPS, _MOST_VALUES // len(result.flags)), 2)
         if len(self._entries) > room and (self._count - 1) % (2 * self._stride) == 0:
@@ -69,5 +76,7 @@ class History:
 
 
 def _same_run(first: FitResult, later: FitResult) -> bool:
-    same_points = np.array_equal(first.frequency_hz, later.frequency_hz)
-    return same_points and first.sweep.source == later.sweep.source
+    """By the swept frequencies: those of a resonator's results move with the sample."""
+    same_points = np.array_equal(first.sweep.frequency_hz, later.sweep.frequency_hz)
+    same_count = len(first.frequency_hz) == len(later.frequency_hz)
+    return same_points and same_count and first.sweep.source == later.sweep.source

@@ -4,15 +4,25 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 from shiboken6 import isValid
 
 from core.measurement.case import FixtureCase
 from core.progress import Progress
+from core.sweep import Sweep
 from core.workflows.batch import FileFit, fit_files, read_file
 from ui.jobs import Job, call_on_gui
 from ui.measuring.session.fitting import Fitted, Fitter, fitted_by
+
+
+class Delivery(NamedTuple):
+    """Files to measure, and the options to read them with; or one sweep that is read already."""
+
+    paths: Sequence[Path] = ()
+    options: str = ""
+    sweep: Sweep | None = None
 
 
 class Intake(QObject):
@@ -34,25 +44,29 @@ class Intake(QObject):
     def __init__(self, parent: QObject, fitter: Fitter, case: Callable[[], FixtureCase]) -> None:
         super().__init__(parent)
         self._fitter, self._case = fitter, case
-        self._queue: deque[tuple[Sequence[Path], str, bool]] = deque()
+        self._queue: deque[tuple[Sequence[Path], str, bool, FixtureCase]] = deque()
         self._faults: list[str] = []
         self.job = Job(self, "Reading")
         self.job.cancelled.connect(self._queue.clear)
         self.job.busy_changed.connect(self._next)
 
-    def open(self, paths: Sequence[Path]) -> None:
-        if paths:
-            self._faults = self._faults if self.job.busy else []
-            self._queue.append((paths, "", len(paths) > 1))
+    def open(self, delivery: Delivery) -> None:
+        paths, options, sweep = delivery
+        self._faults = self._faults if self.job.busy else []
+        if sweep is not None and not self.job.busy:
+            self.refused.emit([])
+            self.opened.emit(sweep)
+        elif paths:
+            self._queue.append((paths, options, len(paths) > 1, self._case()))
             self._next()
 
     def _next(self) -> None:
         if self.job.busy or not self._queue:
             return
-        paths, options, batch = self._queue.popleft()
-        done = partial(self._finish, batch)
+        paths, options, batch, case = self._queue.popleft()
+        done = partial(self._finish, batch, case)
         if batch:
-            self.job.start(partial(self._fit_batch, self._case(), paths, options), done)
+            self.job.start(partial(self._fit_batch, case, paths, options), done)
         else:
             self.job.start(lambda _: [read_file(paths[0], options)], done)
 
@@ -73,15 +87,19 @@ class Intake(QObject):
         if isValid(self):
             self.fitted.emit(name, fitted)
 
-    def _finish(self, batch: bool, files: list[FileFit]) -> None:
+    def _finish(self, batch: bool, case: FixtureCase, files: list[FileFit]) -> None:
         clear = [file for file in files if not file.unclear]
         self._faults += [file.error for file in clear if file.error]
         self.refused.emit(list(self._faults))
-        if good := [file.sweep for file in clear if not file.error]:
+        # Never show a sweep with dimensions that were meant for the files that wait.
+        superseded = bool(self._queue) and self._queue[-1][-1] != case
+        if (good := [file.sweep for file in clear if not file.error]) and not superseded:
             self.opened.emit(good[-1])
         if unclear := [file.path for file in files if file.unclear]:
-            self.unclear.emit(unclear, partial(self._read_again, unclear, batch))
+            self.unclear.emit(unclear, partial(self._read_again, unclear, batch, case))
 
-    def _read_again(self, paths: Sequence[Path], batch: bool, options: str) -> None:
-        self._queue.appendleft((paths, options, batch))
+    def _read_again(
+        self, paths: Sequence[Path], batch: bool, case: FixtureCase, options: str
+    ) -> None:
+        self._queue.appendleft((paths, options, batch, case))
         self._next()

@@ -26,6 +26,7 @@ class LiveFit(QObject):
         sweep: The newest sweep, whether or not it could be fitted.
         shown: The last good result.
         current: Whether that result belongs to the case and the source in force.
+        holding: Whether there has been no result since a sweep was held back.
         fitted: Fires when `shown` is new.
         failed: Fires with the `InputError` of a fit.
     """
@@ -37,7 +38,7 @@ class LiveFit(QObject):
         super().__init__(parent)
         self.sweep: Sweep | None = None
         self.shown: Fitted | None = None
-        self.current = False
+        self.current = self.holding = False
         self.history = History()
         self.job = Job(self, "Fitting")
         self._fitter, self._logger = fitter, logger
@@ -79,6 +80,11 @@ class LiveFit(QObject):
         self.outdate()
         self.sweep = None
 
+    def hold(self, sweep: Sweep) -> None:
+        """Keep a sweep for later, and show no result meanwhile."""
+        self.outdate()
+        self.sweep, self.shown, self.holding = sweep, None, True
+
     def fit_stored(self, case: FixtureCase, sweep: Sweep) -> None:
         self.outdate()
         self.sweep = sweep
@@ -119,7 +125,9 @@ class LiveFit(QObject):
     def _done(self, swept: bool, fitted: Fitted) -> None:
         if fitted.case != self._asked:
             return
-        self.shown, self.current = fitted, True
+        if self.shown and self.shown.case != fitted.case:
+            self.history.interrupt()  # the step is the form's, not the sample's
+        self.shown, self.current, self.holding = fitted, True, False
         self.sweep = self.sweep or fitted.sweep
         if swept:
             self.history.add(fitted.result)

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from core.files.permittivity import PermittivityTable
 from core.measurement.flags import EXPLANATIONS, Flag, flag_names
+from core.workflows.limits import Limit
 from ui.measuring.session.fitting import Fitted
 
 SIMULATED = "SIMULATED"
@@ -21,11 +23,19 @@ class Layer(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """The present result, the kept ones that are ticked, and the marker."""
+    """The present result, the kept ones that are ticked, the marker, and any annotations."""
 
     present: Fitted
     overlays: Sequence[Layer]
     marker_hz: float
+    markers_hz: Sequence[float] = ()
+    limits: Sequence[Limit] = ()
+    tables: Sequence[PermittivityTable] = ()
+
+    @property
+    def markers(self) -> dict[str, float]:
+        """The frequencies of the numbered markers, by name."""
+        return {f"M{number}": hertz for number, hertz in enumerate(self.markers_hz, 1)}
 
     @property
     def index(self) -> int:
@@ -35,7 +45,10 @@ class Scene:
     @property
     def layers(self) -> list[Layer]:
         """The present result first. It needs no name while it is alone."""
-        return [Layer(PRESENT if self.overlays else "", 0, self.present), *self.overlays]
+        return [
+            Layer(PRESENT if self.overlays or self.tables else "", 0, self.present),
+            *self.overlays,
+        ]
 
 
 def flag_words(flags: int) -> str:

@@ -3,6 +3,7 @@
 import re
 import time
 from enum import Enum
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -11,11 +12,13 @@ from core.errors import InputError
 from core.files.project import PanelState
 from core.measurement.case import FixtureCase
 from core.sweep import Sweep
+from core.workflows.acceptance import Acceptance
 from ui.analyser.connection import Connection
 from ui.jobs import running_jobs
+from ui.measuring.session.annotations import Annotations
 from ui.measuring.session.feed import Feed, Source
 from ui.measuring.session.fitting import Fitter
-from ui.measuring.session.intake import Intake
+from ui.measuring.session.intake import Delivery, Intake
 from ui.measuring.session.kept import Kept, KeptMeasurements
 from ui.measuring.session.live_fit import LiveFit
 from ui.measuring.session.logger import Logger
@@ -38,6 +41,7 @@ class Staleness(Enum):
     NO_SWEEP = "Out of date: press Start or Single"
     RECALIBRATED = "The calibration has changed: connect the fixture, and press Start"
     FAILED = "Out of date: see the message below"
+    UNACCEPTED = "Enter the dimensions"
     NO_RESULT = "No result"
     CANCELLED = "Cancelled: press Start, open a file or change a value"
 
@@ -47,32 +51,51 @@ class Staleness(Enum):
         return self in (Staleness.FITTING, Staleness.AWAITING_SWEEP, Staleness.RECOVERING)
 
 
+class ShownFile(NamedTuple):
+    """A stored sweep, its name, and the case that it was last fitted with."""
+
+    sweep: Sweep
+    origin: str
+    case: FixtureCase
+
+
 class MeasuringSession(QObject):
     """Fits the source's sweeps with the case that it is given, and holds the newest result.
 
     Attributes:
         live: The newest sweep and the last good result.
         origin: The sweep's file, its analyser, or its name among the kept.
+        file: What the source File shows, even while another source is chosen.
         stale_reason: `staleness` in words, or what the work that is waited for says of itself.
         staleness_changed: Fires whenever either has been set.
         scene_changed: There is a new result, or the marker has moved.
         case_wanted: Fires with a case for the form, which hands it back through `set_case`.
+        dimensions_wanted: Ask for them, as when an analyser has swept a sample without any.
         modified: Something that a project stores has changed.
     """
 
     staleness_changed = Signal()
     scene_changed = Signal()
     case_wanted = Signal(object)
+    dimensions_wanted = Signal()
     modified = Signal()
 
     def __init__(
-        self, parent: QObject, connection: Connection, case: FixtureCase, marker_hz: float
+        self,
+        parent: QObject,
+        connection: Connection,
+        case: FixtureCase,
+        marker_hz: float,
+        acceptance: Acceptance,
     ) -> None:
         super().__init__(parent)
         self.case, self.marker_hz, self.origin = case, marker_hz, ""
         self.staleness, self.stale_reason = Staleness.CURRENT, ""
         self._band = (0.0, 0.0)
-        self._restored = False
+        self._restored = self._analyser_has_sample = False
+        self.acceptance = acceptance
+        self.file: ShownFile | None = None
+        self.annotations = Annotations(self)
         self.fitter, self.logger = Fitter(), Logger(self)
         self.live = LiveFit(self, self.fitter, self.logger)
         self.kept = KeptMeasurements(self, self.fitter)
@@ -89,18 +112,32 @@ class MeasuringSession(QObject):
 
     @property
     def can_keep(self) -> bool:
-        return self.live.on_screen is not None and not self.feed.awaiting
+        unaccepted = self.staleness is Staleness.UNACCEPTED
+        return self.live.on_screen is not None and not (self.feed.awaiting or unaccepted)
 
     def scene(self) -> Scene | None:
         shown, overlays = self.live.shown, self.kept.layers(ticked_only=True)
-        return Scene(shown, overlays[-MOST_OVERLAYS:], self.marker_hz) if shown else None
+        if shown is None:
+            return None
+        notes = self.annotations
+        return Scene(
+            shown,
+            overlays[-MOST_OVERLAYS:],
+            self.marker_hz,
+            notes.markers_hz,
+            notes.limits,
+            notes.tables,
+        )
 
     def set_case(self, case: FixtureCase, virtual: FixtureCase) -> None:
         """Fit with `case` from now on, and simulate `virtual`, which has a sample and a sweep."""
-        self.case = case
+        old, self.case = self.case, case
         self.feed.follow_case(virtual)
         if not self._restored:
             return
+        measuring = not self.feed.source.virtual
+        self.acceptance.follow(old, case, measuring)
+        self._analyser_has_sample &= measuring
         if self.feed.source is Source.MODEL:
             self.show_model()
         elif self.feed.source is Source.SIMULATOR:
@@ -123,8 +160,30 @@ class MeasuringSession(QObject):
 
     def show_stored(self, sweep: Sweep, origin: str = "") -> None:
         """Stop any run, and show a sweep from a file, a project or the kept ones."""
-        self.feed.use(Source.FILE)
-        self._fit_again(sweep, origin or sweep.source)
+        self.acceptance.use_for_sample(self.case)
+        self._show_file(sweep, origin)
+
+    def show_file(self) -> None:
+        """Go back to the last file, with the dimensions that it had."""
+        if file := self.file:
+            self._show_with_case(*file)
+
+    def accept(self, case: FixtureCase, same_size: bool = False, for_present: bool = False) -> None:
+        """Take dimensions that the user stands by: for this sample alone, or the next too."""
+        self.acceptance.accept(case, same_size)
+        self.case_wanted.emit(case)
+        if for_present:
+            self.acceptance.use_for_sample(case)
+        if self.live.sweep is not None and not self.feed.source.virtual:
+            self._fit_again(self.live.sweep, self.origin)
+        self.modified.emit()
+
+    def open(self, delivery: Delivery, case: FixtureCase, same_size: bool) -> None:
+        """Measure files with these dimensions, which the last sweep is never fitted with."""
+        self._clear_for_files()
+        self.accept(case, same_size)
+        self._set_staleness(Staleness.FITTING)
+        self.intake.open(delivery)
 
     def keep(self) -> Kept | None:
         """Keep the sweep on screen. One that could not be fitted is kept all the same."""
@@ -138,16 +197,19 @@ class MeasuringSession(QObject):
         """Show a kept measurement, and ask for its own case."""
         measurement, case = entry.measurement, entry.measurement.case
         self.feed.note_uncorrected(measurement.sweep, measurement.uncorrected)
-        self.show_stored(measurement.sweep, entry.name)
-        if isinstance(case, type(self.case)):
-            self.case_wanted.emit(case.for_simulation(self.feed.case))
+        own = case if isinstance(case, type(self.case)) else self.case
+        self._show_with_case(measurement.sweep, entry.name, own)
 
     def state(self) -> PanelState:
         stored = self.live.sweep if self.feed.source is not Source.MODEL else None
         sweeps = {"present": stored, "uncorrected": self.feed.uncorrected(stored)}
+        settings = {"marker_hz": self.marker_hz, "origin": self.origin}
+        settings |= self.acceptance.settings(self.case) | self.annotations.settings()
+        if self.file and self.file.sweep is not stored:
+            settings["file"] = list(self.file)
         return PanelState(
             self.case,
-            {"marker_hz": self.marker_hz, "origin": self.origin},
+            settings,
             {name: sweep for name, sweep in sweeps.items() if sweep},
             tuple(entry.measurement for entry in self.kept.entries),
         )
@@ -157,11 +219,16 @@ class MeasuringSession(QObject):
         self._restored = True
         if isinstance(marker := state.settings.get("marker_hz"), float):
             self.marker_hz = marker
+        self.acceptance.restore(self.case, state.settings, holds_measurements(state))
+        self.annotations.restore(state.settings)
         if sweep := state.sweeps.get("present"):
             self.feed.note_uncorrected(sweep, state.sweeps.get("uncorrected"))
-            self.show_stored(sweep, str(state.settings.get("origin", "")))
+            self._show_file(sweep, str(state.settings.get("origin", "")))
         else:
             self.show_model()
+        match state.settings.get("file"):
+            case [Sweep() as sweep, str(origin), FixtureCase() as case]:
+                self.file = ShownFile(sweep, origin, case) if case.kind == self.case.kind else None
         self.kept.restore(state.kept)
 
     def shut_down(self) -> None:
@@ -179,7 +246,10 @@ class MeasuringSession(QObject):
         self.live.job.cancelled.connect(self._cancelled)
         self.intake.opened.connect(self._file_opened)
         self.intake.fitted.connect(lambda name, fit: self.kept.add(name, fit.case, fit.sweep, fit))
+        self.intake.job.busy_changed.connect(self._intake_changed)
         self.kept.edited.connect(self.modified)
+        self.annotations.changed.connect(self.modified)
+        self.annotations.changed.connect(self.scene_changed)
         watch = QTimer(self, interval=_WATCH_MS)
         watch.timeout.connect(self._watch)
         watch.start()
@@ -208,18 +278,58 @@ class MeasuringSession(QObject):
 
     def _take_swept(self, sweep: Sweep) -> None:
         self.origin = sweep.source
-        self.live.fit_swept(self.case, sweep, self.marker_hz)
+        real = self.feed.source is Source.ANALYSER
+        first = real and not self._analyser_has_sample
+        if first:
+            self._analyser_has_sample = True
+            self.acceptance.begin_sample(self.case)
+        if real and not self.acceptance.covers(self.case):
+            self._hold(sweep)
+            if first:
+                self.dimensions_wanted.emit()
+        else:
+            self.live.fit_swept(self.case, sweep, self.marker_hz)
+
+    def _clear_for_files(self) -> None:
+        self.feed.use(Source.FILE)
+        self.live.forget()
+
+    def _show_with_case(self, sweep: Sweep, origin: str, case: FixtureCase) -> None:
+        self._clear_for_files()
+        self.case_wanted.emit(case.for_simulation(self.feed.case))
+        self.show_stored(sweep, origin)
+
+    def _show_file(self, sweep: Sweep, origin: str) -> None:
+        self.feed.use(Source.FILE)
+        self._analyser_has_sample = False
+        self._fit_again(sweep, origin or sweep.source)
 
     def _fit_again(self, sweep: Sweep, origin: str) -> None:
         self.origin = origin
+        stored = self.feed.source is Source.FILE
+        if not (self.acceptance.covers(self.case) or (stored and sweep.simulated)):
+            self._hold(sweep)
+            return
+        if stored:
+            self.file = ShownFile(sweep, origin, self.case.for_fit())
         self.live.fit_stored(self.case, sweep)
         self._set_staleness(Staleness.FITTING)
+
+    def _hold(self, sweep: Sweep) -> None:
+        self.live.hold(sweep)
+        self._set_staleness(Staleness.UNACCEPTED)
+
+    def _intake_changed(self) -> None:
+        waiting = self.feed.source is Source.FILE and self.live.sweep is None
+        if waiting and not self.intake.job.busy:
+            self._set_staleness(Staleness.FAILED if self.live.shown else Staleness.NO_RESULT)
 
     def _await_sweep(self, other_source: bool = False) -> None:
         """What is on screen is from before the start, or from before the link failed."""
         if other_source:
             self.live.forget()
         self.live.forget_pace()
+        self.live.history.interrupt()
         if self.feed.recovering:
             self._set_staleness(Staleness.RECOVERING)
         else:
@@ -262,3 +372,9 @@ class MeasuringSession(QObject):
     def _file_opened(self, sweep: Sweep) -> None:
         self.show_stored(sweep)
         self.modified.emit()
+
+
+def holds_measurements(state: PanelState) -> bool:
+    """Whether a stored panel has a sweep that was not simulated."""
+    sweeps = [*state.sweeps.values(), *(measurement.sweep for measurement in state.kept)]
+    return any(not sweep.simulated for sweep in sweeps)

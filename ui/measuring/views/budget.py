@@ -5,13 +5,16 @@ from PySide6.QtWidgets import QWidget
 
 from core.measurement.uncertainty.budget import Budget
 from core.table import Table
+from ui.forms.dialog import ask_section
 from ui.forms.form import CaseForm
+from ui.forms.rules import FormRules
 from ui.measuring.session.scene import Layer, Scene
 from ui.measuring.views.provenance import mark_origin
 from ui.plots.table import TableView
 from ui.widgets.controls import Choice, button, label, row, stack
 
 _ASSUMED = "Typical uncertainties are assumed, with the noise seen in the data."
+_HINT = "One standard uncertainty of each. Check them all: once you change one, all count as yours."
 
 
 class BudgetView(QWidget):
@@ -24,7 +27,7 @@ class BudgetView(QWidget):
         self.place = Choice({"At the marker": True, "Median over the band": False})
         self.place.setAccessibleName("Where the budget holds")
         self.place.chosen.connect(self._fill)
-        self.edit_button = button("", self._edit, tip="Standard uncertainties, in the form")
+        self.edit_button = button("", self._edit, tip="The standard uncertainty of each cause")
         self.summary = label(wrap=True)
         self.table = TableView(digits=2)
         stack(self, row(self.place, None, self.edit_button), self.summary, self.table)
@@ -47,14 +50,19 @@ class BudgetView(QWidget):
         mark_origin(self.table, [Layer("", 0, self._scene.present)])
 
     def _edit(self) -> None:
-        """Begin an `[uncertainty]` table with what has been assumed so far."""
+        """The typical values become the case's own only once the user has changed one."""
+        self._form.commit()
         case = self._form.case
-        if case.uncertainty is None:
-            budget = self._scene.present.result.budget if self._scene else None
-            noise = min(float(f"{budget.noise:.1e}"), 1.0) if budget else 0.0
-            uncertainties = case.uncertainties.model_dump() | {"s_parameter": noise}
-            self._form.set_values({"uncertainty": uncertainties})
-        self._form.focus("uncertainty.s_parameter")
+        offered = case.uncertainties
+        if case.uncertainty is None and self._scene and (it := self._scene.present.result.budget):
+            offered = offered.model_copy(update={"s_parameter": min(float(f"{it.noise:.1e}"), 1.0)})
+        absent = {it.key for it in offered.influences()} - {it.key for it in case.influences()}
+        draft = self._form.draft
+        absent |= {key.removeprefix("uncertainty.") for key in draft.rules.hidden(draft.tables)}
+        rules = FormRules(elsewhere=tuple(absent))
+        entered = ask_section(self, "Standard uncertainties", offered, rules, _HINT)
+        if entered is not None and entered != offered:
+            self._form.set_values({"uncertainty": entered.model_dump(exclude_none=True)})
 
 
 def _table(budget: Budget, point: int | None) -> Table:

@@ -1,5 +1,7 @@
 """The tab with a dispersion model, fitted over the band."""
 
+from collections.abc import Callable
+
 import numpy as np
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QCheckBox, QWidget
@@ -8,11 +10,11 @@ from core.constants import GHZ
 from core.errors import InputError
 from ui.forms.form import CaseForm
 from ui.measuring.session.scene import Layer, Scene
+from ui.measuring.views.linked import LinkedPlots
 from ui.measuring.views.provenance import mark_origin
 from ui.measuring.views.spectra import PERMITTIVITY
-from ui.measuring.views.steady import SteadyPlot
-from ui.plots.curves import FREQUENCY, Curve
-from ui.widgets.controls import Choice, label, row, sentence, stack
+from ui.plots.curves import Curve, line_style
+from ui.widgets.controls import Choice, button, label, row, sentence, stack
 
 MODELS = {
     "constant": "Constant",
@@ -30,7 +32,7 @@ class DispersionView(QWidget):
     While the form names none, it shows the constant one: the band's weighted average.
     """
 
-    def __init__(self, form: CaseForm) -> None:
+    def __init__(self, form: CaseForm, export: Callable[[], object]) -> None:
         super().__init__()
         self._form = form
         self.model = Choice({title: name for name, title in MODELS.items()})
@@ -40,11 +42,13 @@ class DispersionView(QWidget):
         self.conductivity.toggled.connect(self._choose)
         self.parameters = label(look="heading", wrap=True)
         self.parameters.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.plots = [SteadyPlot(FREQUENCY, quantity.axis) for quantity in PERMITTIVITY]
-        self.plots[0].link_x(self.plots[1])
+        self.linked = LinkedPlots([quantity.axis for quantity in PERMITTIVITY])
+        self.plots = self.linked.plots
+        tip = "A table of frequency, ε′ and tanδ from this model, over the fitted band"
+        self.export_button = button("Export for a solver…", export, tip=tip)
         self.warnings = label(look="warning", wrap=True)
-        choices = row("Model", self.model, self.conductivity, None)
-        stack(self, choices, self.parameters, self.warnings, *self.plots)
+        choices = row("Model", self.model, self.conductivity, None, self.export_button)
+        stack(self, choices, self.parameters, self.warnings).addWidget(self.linked, 1)
 
     def show_scene(self, scene: Scene) -> None:
         settings, result = self._form.case.fit, scene.present.result
@@ -62,6 +66,7 @@ class DispersionView(QWidget):
             "" if result.dispersion else "\n".join(map(sentence, dispersion.warnings))
         )
         self.warnings.setVisible(bool(self.warnings.text()))
+        self.linked.follow_spacing(scene)
         gigahertz = result.frequency_hz / GHZ
         with np.errstate(all="ignore"):
             fitted = dispersion.permittivity(result.frequency_hz)
@@ -70,8 +75,8 @@ class DispersionView(QWidget):
             flagged = quantity.flagged(result.flags)
             plot.set_curves(
                 [
-                    Curve(gigahertz, values, "Model", 1),
-                    Curve(gigahertz, data, "Data", 0, flagged=flagged),
+                    Curve(gigahertz, values, "Model", 1, line_style(len(data))),
+                    Curve(gigahertz, data, "Data", 0, line_style(len(data)), flagged=flagged),
                 ]
             )
             mark_origin(plot, [Layer("", 0, scene.present)])

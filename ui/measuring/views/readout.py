@@ -8,12 +8,20 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
 
 from core.constants import GHZ
 from core.measurement.flags import Flag
+from core.workflows.limits import Judgement, Outcome
 from ui.forms.editors import NumberEdit
 from ui.measuring.session.scene import SIMULATED, Scene, flag_reasons
-from ui.widgets.controls import ElidedLabel, label, set_look, tooltip
+from ui.widgets.controls import ElidedLabel, label, row, sentence, set_look, tooltip
 
 _MOST_LARGE = 2
 _SHARES = (4, 5)  # a loss tangent has more digits
+_OUTCOMES = {
+    Outcome.PASS: ("PASS", "pass"),
+    Outcome.MARGINAL_PASS: ("MARGINAL", "open"),
+    Outcome.UNDECIDED: ("UNDECIDED", "open"),
+    Outcome.MARGINAL_FAIL: ("MARGINAL FAIL", "open"),
+    Outcome.FAIL: ("FAIL", "fail"),
+}
 
 
 class Readout(QFrame):
@@ -34,7 +42,11 @@ class Readout(QFrame):
         room.setRetainSizeWhenHidden(True)  # so that the plots stay put when the source changes
         self.badge.setSizePolicy(room)
         self.badge.hide()
-        self.remark = ElidedLabel("muted")
+        self.remark = label(look="muted", wrap=True)
+        self.outcome, self.judgement = label(look="open"), label(look="muted", wrap=True)
+        self._limits = row(self.outcome, self.judgement, grow=self.judgement)
+        self._limits.hide()
+        self._explained: object = None
         self.tiles: list[tuple[ElidedLabel, ElidedLabel]] = []
         self._values = QGridLayout()
         self._values.setHorizontalSpacing(16)
@@ -47,8 +59,22 @@ class Readout(QFrame):
         grid.addWidget(self.marker, 1, 1)
         grid.addWidget(self.remark, 2, 0)
         grid.addWidget(self.badge, 2, 1, Qt.AlignmentFlag.AlignRight)
+        grid.addWidget(self._limits, 3, 0, 1, 2)
         grid.setColumnStretch(0, 1)
+        self.clear()
+
+    def clear(self) -> None:
         self._set_figures({"ε′": "—", "tanδ": "—"})
+        self.remark.clear()
+
+    def show_judgement(self, judgement: Judgement | None) -> None:
+        """Say whether the result keeps to the limits, if there are any."""
+        self._limits.setVisible(judgement is not None)
+        if judgement is not None:
+            word, look = _OUTCOMES[judgement.outcome]
+            self.outcome.setText(word)
+            set_look(self.outcome, look)
+            self.judgement.setText(sentence(judgement.reason))
 
     def show_scene(self, scene: Scene, figures: Mapping[str, str]) -> None:
         result, index = scene.present.result, scene.index
@@ -68,6 +94,14 @@ class Readout(QFrame):
             remark += f" Flagged elsewhere: {flagged} of {len(result.flags)} points."
         self.remark.setText(reasons or remark)
         set_look(self.remark, "warning" if reasons else "muted")
+        self._hold_height((scene.marker_hz, scene.present.case, result.sweep.source, self.width()))
+
+    def _hold_height(self, subject: object) -> None:
+        """Lines once taken stay, or the plots would jump as flags come and go with the noise."""
+        for words in (self.remark, self.judgement):
+            same = subject == self._explained and words.isVisible()
+            words.setMinimumHeight(words.height() if same else 0)
+        self._explained = subject
 
     def _set_figures(self, figures: Mapping[str, str], doubtful: bool = False) -> None:
         self.figures = dict(figures)

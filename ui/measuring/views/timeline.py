@@ -11,7 +11,7 @@ from ui.measuring.session.logger import Logger
 from ui.measuring.session.scene import SIMULATED, Scene, flag_reasons
 from ui.measuring.views.spectra import PERMITTIVITY
 from ui.measuring.views.steady import SteadyPlot
-from ui.plots.curves import Axis, Curve
+from ui.plots.curves import Axis, Curve, line_style
 from ui.settings import recall
 from ui.widgets import dialogs
 from ui.widgets.controls import Choice, ElidedLabel, button, row, stack
@@ -25,7 +25,6 @@ _INTERVALS_S = {
 }
 _UNITS_S = {"h": 3600, "min": 60, "s": 1}
 _LEAST_OF_A_UNIT = 5
-_FEW_POINTS = 30
 
 
 class Timeline(QWidget):
@@ -53,7 +52,9 @@ class Timeline(QWidget):
 
     def _plot(self) -> None:
         hertz, seconds, permittivity, flags = self._history.at(self._marker_hz)
-        longest = seconds.max(initial=0)
+        longest, breaks = seconds.max(initial=0), self._history.breaks()
+        seconds = np.insert(seconds, breaks, seconds[breaks])
+        permittivity, flags = np.insert(permittivity, breaks, np.nan), np.insert(flags, breaks, 0)
         unit = next((u for u, size in _UNITS_S.items() if longest > _LEAST_OF_A_UNIT * size), "s")
         with np.errstate(all="ignore"):
             series = permittivity.real, -permittivity.imag / permittivity.real
@@ -62,7 +63,7 @@ class Timeline(QWidget):
             curve = Curve(
                 seconds / _UNITS_S[unit],
                 values,
-                style="line" if len(values) > _FEW_POINTS else "line+points",
+                style=line_style(len(values)),
                 flagged=quantity.flagged(flags),
                 note=lambda index: flag_reasons(flags[index]),
             )

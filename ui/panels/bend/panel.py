@@ -67,6 +67,7 @@ def _delay_spread(result: BendResult) -> float:
 class BendPanel(SolverPanel[BendCase, BendResult]):
     kind = "bend"
     data_files = ("*",)
+    data_offer = "Overlay it on the bend"
     rules = FormRules(
         hidden=_hidden,
         starting={

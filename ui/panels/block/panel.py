@@ -7,6 +7,7 @@ import numpy as np
 from core.constants import GHZ
 from core.measurement.result import FitResult
 from core.slab.case import SlabCase
+from core.slab.proposal import BlockProposer
 from ui.forms.rules import FormRules
 from ui.panels.measuring import MeasuringPanel
 from ui.panels.slab.drawing import dimensioned
@@ -20,6 +21,7 @@ _SOLVED_POINTS = 201
 class BlockPanel(MeasuringPanel[SlabCase]):
     kind = "block"
     usual_marker_hz = 10 * GHZ
+    proposer = BlockProposer()
     rules = FormRules(
         elsewhere=("solver.system", "solver.extra_modes"),
         captions={"block": "Alumina block in WR-90"},

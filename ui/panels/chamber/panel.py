@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 from core.chamber.case import ChamberCase
+from core.constants import GHZ
+from core.proposal import Proposer
 from ui.forms.rules import FormRules
 from ui.panels.chamber.drawing import chamber_shapes, dimensions
 from ui.panels.chamber.field import ChamberField
@@ -17,6 +19,7 @@ _EXAMPLE_NOTE = (
 
 class ChamberPanel(MeasuringPanel[ChamberCase]):
     kind = "chamber"
+    proposer = Proposer[ChamberCase](band_hz=(0, 6 * GHZ))
     rules = FormRules(order=("sample", "chamber"))
 
     def build(self) -> None:

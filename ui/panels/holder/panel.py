@@ -1,12 +1,15 @@
 """The sample holder's panel."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from core.arrays import RealArray
 from core.constants import GHZ
+from core.files.project import PanelState
 from core.holder.case import HolderCase
+from core.holder.proposal import HolderProposer, left_behind
 from core.holder.result import HolderFit
 from core.measurement.flags import Flag
 from core.measurement.uncertainty.rounding import loss_text, with_uncertainty
@@ -21,6 +24,7 @@ from ui.plots.shapes import Shape
 
 _PERMEABILITY = "Permeability"
 _NOTED_SHIFT_MM = 0.2
+_OVERHANG_MM = 0.5  # A sample that is flush with a port has been found 0.2 mm beyond it.
 _FAILED = (Flag.NO_CONVERGENCE | Flag.POOR_FIT | Flag.UNPHYSICAL).value
 
 
@@ -57,7 +61,9 @@ class HolderPanel(MeasuringPanel[HolderCase]):
     kind = "holder"
     usual_marker_hz = 10 * GHZ
     quantities = (*PERMITTIVITY, *_MAGNETIC)
+    proposer = HolderProposer()
     rules = FormRules(
+        consequences=left_behind,
         hidden=_hidden,
         either=(Either("", ("coax",), ("guide",)),),
         starting={
@@ -84,6 +90,7 @@ class HolderPanel(MeasuringPanel[HolderCase]):
         self.empty = EmptyHolder(self, self.session.live, self.form, self.notices)
         self.bar.insertWidget(self.bar.indexOf(self.export_button), self.empty.button)
         self.session.live.fitted.connect(self._note_position)
+        self.session.staleness_changed.connect(self._withdraw_notes)
 
     @staticmethod
     def draw(case: HolderCase) -> Sequence[Shape]:
@@ -104,8 +111,23 @@ class HolderPanel(MeasuringPanel[HolderCase]):
 
     def case_changed(self, case: HolderCase) -> None:
         self.offer_view(_PERMEABILITY, case.method == "nrw")
-        self.notices.post("empty", [])
+        self.empty.follow(case)
         super().case_changed(case)
+
+    def state(self) -> PanelState:
+        state = super().state()
+        return replace(state, settings={**state.settings, "empty_holder": self.empty.made_for})
+
+    def restore(self, state: PanelState) -> None:
+        match state.settings.get("empty_holder"):
+            case [float(correction), float(length)]:
+                self.empty.made_for = (correction, length)
+        super().restore(state)
+
+    def _withdraw_notes(self) -> None:
+        if self.session.live.shown is None:
+            self.notices.post("position", [])
+            self.empty.withdraw_suggestion()
 
     def _note_position(self) -> None:
         shown, notes, warnings = self.session.live.shown, [], []
@@ -114,7 +136,7 @@ class HolderPanel(MeasuringPanel[HolderCase]):
         # A fit that has failed over most of the band puts the sample anywhere.
         sound = np.mean(shown.result.flags & _FAILED == 0) > 0.5
         if sound and found is not None and abs(found - holder.before_mm) > _NOTED_SHIFT_MM:
-            if -_NOTED_SHIFT_MM < found < holder.before_mm + holder.after_mm + _NOTED_SHIFT_MM:
+            if -_OVERHANG_MM < found < holder.before_mm + holder.after_mm + _OVERHANG_MM:
                 notes.append(
                     f"The sample sits {max(found, 0):.2f} mm from port 1, "
                     f"not {holder.before_mm:g} mm. The result allows for that."

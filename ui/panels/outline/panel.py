@@ -41,7 +41,16 @@ def _hidden(tables: Tables) -> Iterator[str]:
 
 class OutlinePanel(SolverPanel[OutlineCase, NetworkResult]):
     kind = "outline"
-    rules = FormRules(hidden=_hidden, order=("body.*.metal",))
+    rules = FormRules(
+        hidden=_hidden,
+        captions={
+            "outline": "Flared coaxial line with a short",
+            "outline-monopole": "Monopole on a ground plate",
+            "outline-bead": "PTFE bead in a shorted air line",
+            "outline-cavity": "Re-entrant cavity",
+        },
+        order=("body.*.metal",),
+    )
     metrics = (
         Metric("Worst S11", "dB", lambda result: _reflection_db(result).max(), "lowest"),
         Metric("Deepest S11", "dB", lambda result: _reflection_db(result).min(), "lowest"),

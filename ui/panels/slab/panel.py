@@ -16,7 +16,8 @@ from core.sweep import Sweep
 from core.units import format_number, format_quantity
 from ui.forms.rules import FormRules, Tables
 from ui.jobs import Work
-from ui.panels.base import Panel
+from ui.measuring.session.intake import Delivery
+from ui.panels.measuring import MeasuringPanel
 from ui.panels.slab.details import ConvergenceTab, FieldTab, ModesTab, Solution
 from ui.panels.slab.drawing import dimensioned
 from ui.panels.slab.marker import Marker
@@ -40,6 +41,7 @@ def _hidden(tables: Tables) -> list[str]:
 class SlabPanel(SolverPanel[SlabCase, Solution]):
     kind = "slab"
     data_files = ("*",)
+    data_offer = "It is the resonator's block"
     rules = FormRules(
         hidden=_hidden,
         elsewhere=("fit", "uncertainty"),  # The block's measuring panel edits them.
@@ -143,9 +145,11 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
         self.form.commit()
         case = self.case
 
-        def hand_over(panel: Panel[SlabCase]) -> None:
-            panel.form.set_case(case)
-            panel.open_data(paths)
+        def hand_over(panel: MeasuringPanel[SlabCase]) -> None:
+            if paths:
+                panel.open_measurement(Delivery(paths), case)
+            else:
+                panel.open_case(case)
 
         if case.has_ports:
             self.workspace.panel_wanted.emit("block", hand_over)
