@@ -10,6 +10,7 @@ from core import example_case, save_case, write_sweep
 from tests.measurement.rig import WR90, X_BAND, holder, measure
 from ui.analyser.connect_dialog import ConnectDialog
 from ui.measuring.controls.dimensions_dialog import DimensionsDialog
+from ui.measuring.controls.preview import PreviewDialog
 from ui.measuring.session.feed import Source
 from ui.measuring.views.readout import Readout
 
@@ -166,7 +167,9 @@ def test_the_file_can_be_taken_to_another_fixture(window, glass, asked, enter):
     window.workspace.status.cancel_jobs()
 
 
-def test_start_leaves_the_file_and_file_brings_it_back(glass, answers, reads, until):
+def test_start_leaves_the_file_and_file_brings_it_back(
+    window, glass, answers, reads, settle, make_window, tmp_path
+):
     controls = glass.run_controls
     controls.start.click()
     assert glass.session.feed.source is Source.FILE and "No analyser" in answers.asked[0]
@@ -174,10 +177,32 @@ def test_start_leaves_the_file_and_file_brings_it_back(glass, answers, reads, un
     controls.start.click()
     glass.form.set_values({"sample.length_mm": 9.0})
     reads(glass, 2.1)
-    assert glass.state().settings["file"][1].startswith("GLASS")
-    controls.source.setCurrentText("File")
+    glass.session.show_model()
+    window.projects.save_to(tmp_path / "work.wavebench")
+    settle()
+    for panel in (glass, make_window(tmp_path / "work.wavebench").panel_stack.current):
+        panel.run_controls.source.setCurrentText("File")
+        reads(panel, 6.3)
+        assert panel.case.sample.length_mm == 5.85 and "GLASS" in panel.run_controls.origin.text()
+
+
+def test_a_file_that_does_not_state_its_format_is_previewed_first(
+    window, file_open, until, enter, reads, tmp_path
+):
+    s = measure(GLASS, X_BAND, 6.3 - 0.1j).s.transpose(0, 2, 1).reshape(-1, 4)
+    np.savetxt(tmp_path / "bare.s2p", np.c_[X_BAND, s.copy().view(float)])
+    file_open(tmp_path / "bare.s2p")
+    until(lambda: (box := window.findChild(PreviewDialog)) and box.open_button.isEnabled())
+    window.findChild(PreviewDialog).open_button.click()
+    enter(GLASS_TYPED)
+    reads(window.panel_stack.current, 6.3)
+
+
+def test_a_table_of_eps_is_overlaid_and_the_file_stays(glass, file_open, reads, tmp_path):
+    (tmp_path / "sheet.csv").write_text("Frequency (GHz),Dk,Df\n10,6.5,0.01\n", encoding="utf-8")
+    file_open(tmp_path / "sheet.csv")
     reads(glass, 6.3)
-    assert glass.case.sample.length_mm == 5.85 and "GLASS" in controls.origin.text()
+    assert [curve.name for curve in glass.spectra.plots[0].curves] == ["Present", "sheet"]
 
 
 def test_connect_in_the_menu_switches_the_source_and_asks(

@@ -181,7 +181,7 @@ class MeasuringSession(QObject):
     def open(self, delivery: Delivery, case: FixtureCase, same_size: bool) -> None:
         """Measure files with these dimensions, which the last sweep is never fitted with."""
         self._clear_for_files()
-        self.accept(case, same_size)
+        self.accept(case, same_size, for_present=True)
         self._set_staleness(Staleness.FITTING)
         self.intake.open(delivery)
 
