@@ -89,6 +89,7 @@ def test_the_wizard_finds_the_flaw_and_the_fixture_is_recalled(holder, settle):
     assert wizard.characterisation.residual_after < 0.1 * wizard.characterisation.residual_before
     wizard.apply_button.click()
     assert holder.case.holder.length_correction_mm == pytest.approx(0.3, abs=1e-3)
+    assert "Applied" in wizard.applied.text()
     holder.fixtures.save("<b>No. 7</b>", wizard.characterisation)
     settle()
     assert "from SIMULATED data" in " ".join(holder.notices.messages("note"))

@@ -285,7 +285,7 @@ class MeasuringSession(QObject):
             self.acceptance.begin_sample(self.case)
         if real and not self.acceptance.covers(self.case):
             self._hold(sweep)
-            if first:
+            if first and self.feed.running:  # a single sweep may be a wizard's
                 self.dimensions_wanted.emit()
         else:
             self.live.fit_swept(self.case, sweep, self.marker_hz)
