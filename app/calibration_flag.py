@@ -4,7 +4,9 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from app.inputs import expand_wildcards, protect_inputs
 from app.output import blaming
+from core.errors import InputError
 
 if TYPE_CHECKING:
     from core.sweep import Sweep
@@ -15,18 +17,40 @@ def add_calibration_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--calibration", type=Path, metavar="FILE", help="apply this saved calibration (.wbcal)"
     )
+    parser.add_argument(
+        "--turned",
+        type=Path,
+        metavar="DATA",
+        help="for a one-path calibration: the raw sweep of the fixture turned round",
+    )
 
 
 def correction_of(options: argparse.Namespace) -> "Correction":
-    """What the flag does to each sweep that is read: nothing, if it is not given."""
+    """What the flags do to each sweep that is read: nothing, if they are not given."""
+    if options.turned and not options.calibration:
+        raise InputError("--turned completes a one-path calibration; add --calibration")
     if options.calibration is None:
         return lambda sweep: sweep
     from core.calibration.storage import load_calibration
 
-    calibration = load_calibration(options.calibration)
+    protect_inputs(options.output, [options.calibration, *filter(None, [options.turned])])
+    calibration, turned = load_calibration(options.calibration), _turned(options)
 
     def correct(sweep: "Sweep") -> "Sweep":
         with blaming(options.calibration):
-            return calibration.apply(sweep)
+            return calibration.apply(sweep, turned)
 
     return correct
+
+
+def _turned(options: argparse.Namespace) -> "Sweep | None":
+    from core.files.sweeps import read_sweep
+
+    if options.turned is None:
+        return None
+    data = vars(options).get("data")
+    if vars(options).get("empty") or (isinstance(data, list) and len(expand_wildcards(data)) > 1):
+        raise InputError(
+            "--turned belongs to a single sweep; correct each with show -o, and use those files"
+        )
+    return read_sweep(options.turned, vars(options).get("options", ""))

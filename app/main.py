@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from app import logs
-from app.commands import fit, measure, report, selftest, show, simulate, solve
+from app.commands import calibrate, fit, measure, report, selftest, show, simulate, solve
 from app.signals import closing_console_as_interrupt
 from core.errors import InputError
 from core.version import __version__
@@ -18,6 +18,7 @@ COMMANDS = {
     "report": report,
     "show": show,
     "measure": measure,
+    "calibrate": calibrate,
     "selftest": selftest,
     "simulate": simulate,
 }

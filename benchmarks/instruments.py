@@ -1,6 +1,7 @@
 """The simulated analyser through the driver, beside a bare PyVISA script that checks nothing."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,13 @@ import numpy as np
 from benchmarks.harness import Figure, seconds
 from core.arrays import ComplexArray, RealArray
 from core.calibration.calibration import calibrate
-from core.calibration.kit import STANDARDS
+from core.calibration.kit import STANDARDS, Kit
+from core.calibration.methods import Role, ideal_standard, steps_of, title_of
+from core.sweep import Sweep
 from instruments.analyser import Analyser
 from instruments.backends import resource_manager
 from instruments.link import Link
-from instruments.simulator.devices import standard_device
+from instruments.simulator.devices import standard_device, switch_terms, with_error_terms
 from instruments.simulator.server import Simulator
 
 _REPEATS = 21
@@ -23,8 +26,8 @@ def _line(frequency: RealArray) -> ComplexArray:
     return through[:, None, None] * np.array([[0.1, 0.9], [0.9, 0.1]])
 
 
-def _simulator(points: int = 1601, ports: int = 1) -> Simulator:
-    return Simulator(_line, np.linspace(2e6, 3e9, points), ports=ports)
+def _simulator(points: int = 1601, ports: int = 1, link: str = "socket") -> Simulator:
+    return Simulator(_line, np.linspace(2e6, 3e9, points), ports=ports, link=link)
 
 
 def _analyser(simulator: Simulator) -> Analyser:
@@ -51,11 +54,35 @@ def _bare_seconds(simulator: Simulator) -> float:
         return seconds(sweep, _REPEATS)
 
 
+def _two_port_figures() -> Iterator[Figure]:
+    frequency = np.linspace(1e9, 10e9, 1601)
+    for method, lines in (("solt", None), ("trl", (12.0,)), ("trl", (3.0, 12.0, 50.0))):
+        kit = Kit(lines_mm=lines)
+        measured = {
+            step.name: Sweep(
+                frequency,
+                switch_terms(frequency)
+                if step.role is Role.SWITCH_TERM
+                else with_error_terms(frequency, ideal_standard(step, kit, frequency)),
+            )
+            for step in steps_of(method, kit)
+        }
+        solve = partial(calibrate, measured, kit, method=method)
+        calibration = solve()
+        yield Figure(f"Solving {title_of(method, kit)} at 1601 points", seconds(solve), "s")
+    applying = seconds(partial(calibration.apply, measured["thru"]), _REPEATS)
+    yield Figure("Applying it to a two-port sweep", 1e3 * applying, "ms")
+
+
 def figures() -> Iterator[Figure]:
     for ports in (1, 2):
         with _simulator(ports=ports) as simulator:
             rate = 1 / _sweep_seconds(simulator)
         yield Figure(f"Sweeps of 1601 points, {ports}-port", rate, "a second", at_least=10)
+    for link in ("vxi11", "hislip"):
+        with _simulator(link=link) as simulator:
+            rate = 1 / _sweep_seconds(simulator)
+        yield Figure(f"Sweeps of 1601 points over {link}", rate, "a second")
     for points in (1601, 16001):
         with _simulator(points) as simulator:
             simulator.machine.time_scale = 0
@@ -78,3 +105,4 @@ def figures() -> Iterator[Figure]:
     yield Figure("Solving a calibration of 1601 points", seconds(lambda: calibrate(measured)), "s")
     applying = seconds(lambda: calibration.apply(measured["load"]), _REPEATS)
     yield Figure("Applying it to a sweep", 1e3 * applying, "ms")
+    yield from _two_port_figures()

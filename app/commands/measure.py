@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from app.connection_flags import add_connection_flags, link_arguments
+from app.inputs import protect_inputs
 from app.output import add_output_option, blaming, emit_sweep, notify
 from app.signals import ending_as_interrupt
-from app.targets import require_writable
 
 if TYPE_CHECKING:
     from instruments.settings import SweepSettings
@@ -37,10 +37,11 @@ def run(options: argparse.Namespace) -> int:
     from instruments.analyser import Analyser
     from instruments.link import Link
 
+    protect_inputs(options.output, [options.calibration] if options.calibration else [])
     wanted = _wanted(options)
     calibration = load_calibration(options.calibration) if options.calibration else None
     if calibration and calibration.terms and not wanted.ports:
-        wanted = replace(wanted, ports=1)
+        wanted = replace(wanted, ports=calibration.terms.ports)
     link = Link(*link_arguments(options))
     with (
         ending_as_interrupt(),
@@ -65,7 +66,6 @@ def _wanted(options: argparse.Namespace) -> "SweepSettings":
     ports = options.ports
     if output := options.output:
         ports = ports_for_target(output, ports)
-        require_writable(output)
     start, stop = (None if f is None else f * GHZ for f in (options.start_ghz, options.stop_ghz))
     wanted = SweepSettings(
         start,

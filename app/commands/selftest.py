@@ -5,9 +5,9 @@ import sys
 from pathlib import Path
 
 from app.connection_flags import add_connection_flags, link_arguments
+from app.inputs import protect_inputs
 from app.output import add_output_option, notify
 from app.signals import ending_as_interrupt
-from app.targets import require_writable
 from core.errors import InputError
 
 
@@ -33,7 +33,7 @@ def run(options: argparse.Namespace) -> int:
             raise InputError(
                 f"cannot write {output}: only a real run has a transcript, and in a .json file"
             )
-        require_writable(output)
+        protect_inputs(output, [])
     if options.replay:
         transcript = load_transcript(Path(options.resource))
         link = ReplayedLink(transcript)

@@ -1,1 +1,1 @@
-"""Short-open-load calibration and port extension, for analysers that do not correct themselves."""
+"""Error correction of one port or two, for analysers that do not correct themselves."""

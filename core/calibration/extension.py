@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from core.arrays import ComplexArray, RealArray
-from core.calibration.kit import PICO
+from core.calibration.standards import PICO
 from core.case import Number, Section
 from core.constants import GHZ
 from core.errors import InputError
@@ -40,7 +40,12 @@ class PortExtension(Section):
         s = sweep.s.copy()
         s[:, 0, :] /= line
         s[:, :, 0] /= line
-        return replace(sweep, s=s)
+        uncertainty = sweep.uncertainty
+        if uncertainty is not None:
+            uncertainty = uncertainty.copy()
+            uncertainty[:, 0, :] /= np.abs(line)
+            uncertainty[:, :, 0] /= np.abs(line)
+        return replace(sweep, s=s, uncertainty=uncertainty)
 
     @classmethod
     def of_reflection(cls, sweep: Sweep) -> Self:

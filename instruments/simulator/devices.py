@@ -79,8 +79,9 @@ def _no_network(case: Case) -> InputError:
 
 
 def standard_device(standard: str, kit: Kit | None = None) -> Device:
-    """The `short`, `open` or `load` of a kit, by default an ideal one."""
-    return partial((kit or Kit()).reflection, standard)
+    """The `short`, `open`, `load` or `thru` of a kit, by default an ideal one."""
+    kit = kit or Kit()
+    return kit.through if standard == "thru" else partial(kit.reflection, standard)
 
 
 def two_port(device: Device, frequency: RealArray) -> ComplexArray:

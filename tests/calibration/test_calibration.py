@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from core.calibration.calibration import UNCORRECTED_NOTICE, Calibration, calibrate
 from core.calibration.extension import PortExtension
-from core.calibration.kit import STANDARDS, Kit, Load, Open, Short
+from core.calibration.kit import STANDARDS, Kit
+from core.calibration.standards import Load, Open, Short
 from core.calibration.storage import (
     calibration_bytes,
     calibration_from_bytes,
@@ -226,7 +227,7 @@ def test_format_1_stays_readable():
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        (b'"format": 1', b'"format": 2', "update Wavebench"),
+        (b'"format": 1', b'"format": 3', "update Wavebench"),
         (b"[1e9]", b"[1e9, 2e9]", "one value for each frequency"),
         (b"[1e9]", b"[-1e9]", "do not rise"),
         (b"0.5]", b"NaN]", "finite"),
@@ -248,4 +249,4 @@ def test_no_damage_crashes_the_reader(place, junk, lost):
     except InputError as error:
         assert "\n" not in str(error)
     else:
-        assert json.loads(calibration_bytes(loaded))["format"] == 1
+        assert json.loads(calibration_bytes(loaded))["format"] == 2

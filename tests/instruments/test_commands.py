@@ -88,7 +88,7 @@ def test_measure_makes_a_logarithmic_sweep_or_refuses(serve, measure):
         ("--timeout 0", "time-out"),
         ("-o sweep.xlsx", "unknown format"),
         ("--ports 1 -o sweep.s2p", "these are 1-port data"),
-        ("-o nowhere/sweep.s1p", "no such folder"),
+        ("-o nowhere/sweep.s1p", "folder does not exist"),
         ("--calibration missing.wbcal", "does not exist"),
     ],
 )

@@ -6,18 +6,22 @@ from typing import Any
 
 from PySide6.QtWidgets import QDialog, QMenu
 
+from core.sweep import Sweep
 from instruments.acquisition import State
 from instruments.backends import BACKENDS
 from instruments.dialects import DIALECTS
+from instruments.settings import SweepSettings
 from ui.analyser.applied_calibration import AppliedCalibration
 from ui.analyser.calibration_files import CalibrationFiles
 from ui.analyser.connect_dialog import ConnectDialog
-from ui.analyser.connection import Connection
+from ui.analyser.connection import Connection, awaited
 from ui.analyser.self_test_dialog import SelfTestDialog
 from ui.analyser.sweep_settings import SweepSettingsDialog
 from ui.analyser.traffic_dialog import TrafficDialog
 from ui.analyser.wizard import CalibrationWizard
-from ui.widgets.controls import add_entry, fill_on_opening
+from ui.jobs import Job
+from ui.widgets import dialogs
+from ui.widgets.controls import add_entry, fill_on_opening, sentence
 from ui.workspace import Service, Workspace
 
 _FAULTS = {
@@ -61,6 +65,10 @@ class AnalyserCommands(Service):
         self._save = add("Sa&ve calibration…", lambda: self.files.save(applied.stored, window))
         self._apply = add("&Apply calibration", lambda: applied.switch(applied.active is None))
         self._apply.setCheckable(True)
+        self._turn = add("Measure t&urned round", self.measure_turned)
+        self._correct = add("Correct a data &file…", partial(self.files.correct_file, window))
+        self._turning = Job(self, "Measuring the fixture turned round")
+        self._turning.cancelled.connect(connection.stop)
         menu.addSeparator()
         self._simulator = menu.addMenu("Si&mulator")
         fill_on_opening(self._simulator, self._list_simulator)
@@ -77,6 +85,23 @@ class AnalyserCommands(Service):
         self.dialogs[kind].show()
         self.dialogs[kind].raise_()
         return self.dialogs[kind]
+
+    def measure_turned(self) -> None:
+        """Take the sweep that completes a one-path calibration for the present sample."""
+        connection, workspace = self._connection, self.workspace
+        simulation = connection.simulation
+
+        def keep(turned: Sweep) -> None:
+            self._applied.complete_with(turned)
+            workspace.status.say("Now turn the fixture back, and measure.")
+
+        connection.configure(SweepSettings(ports=2))
+        future = connection.sweep_aside(simulation.turned_round if simulation else None)
+        self._turning.start(
+            partial(awaited, future),
+            keep,
+            lambda error: dialogs.tell(workspace.window, sentence(error)),
+        )
 
     def shut_down(self) -> None:
         for dialog in list(self.dialogs.values()):
@@ -97,9 +122,11 @@ class AnalyserCommands(Service):
         connection = self._connection
         for action in self._when_connected:
             action.setEnabled(connection.connected)
-        for action in (self._save, self._apply):
+        for action in (self._save, self._apply, self._correct):
             action.setEnabled(self._applied.stored is not None)
         self._apply.setChecked(connection.calibration is not None)
+        terms = connection.calibration.terms if connection.calibration else None
+        self._turn.setEnabled(connection.connected and bool(terms and terms.one_path))
         self._simulator.setEnabled(connection.simulated)
         set_field = self.workspace.status.set_field
         set_field("analyser", *self._identity(), partial(self.show, ConnectDialog))
@@ -122,7 +149,8 @@ class AnalyserCommands(Service):
         calibration, latest = self._connection.calibration, self._connection.latest
         if calibration and (terms := calibration.terms):
             made = f" on {terms.time:%Y-%m-%d at %H:%M}" if terms.time else ""
-            return calibration.summary(), "good", f"Made{made} with {terms.source}"
+            tip = [f"Made{made} with {terms.source or 'data files'}", *map(sentence, terms.doubts)]
+            return calibration.summary(), "warning" if terms.doubts else "good", "\n".join(tip)
         extension = f" · {calibration.summary()}" if calibration else ""
         if latest is None:
             return calibration.summary() if calibration else "", "muted", ""

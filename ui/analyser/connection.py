@@ -196,7 +196,7 @@ class Connection(Service):
         self.stop()
         return acquisition.aside(use)
 
-    def sweep_aside(self, simulated_as: Device) -> Future[Sweep]:
+    def sweep_aside(self, simulated_as: Device | None) -> Future[Sweep]:
         """Stop, and make a raw sweep that no panel sees. The simulator connects `simulated_as`."""
         simulation = self.simulation
 
@@ -276,8 +276,7 @@ class Connection(Service):
     def _process(self, session: _Session, raw: Sweep) -> None:
         """In the worker: calibrate and record. Only the newest waits for the GUI thread."""
         try:
-            calibration = self.calibration
-            capture = Capture(calibration.apply(raw) if calibration else raw, raw)
+            capture = Capture(self._applied.correct(raw), raw)
         except InputError as refusal:
             session.outcome = raw, refusal
         else:

@@ -9,7 +9,7 @@ from core.arrays import ComplexArray, RealArray
 from core.case import Case
 from core.errors import Cancelled, InputError
 from core.progress import Progress
-from instruments.simulator.devices import Device, device_of, frequencies_of, ports_of
+from instruments.simulator.devices import Device, device_of, frequencies_of, ports_of, two_port
 from instruments.simulator.server import Simulator
 from ui.jobs import Job
 
@@ -61,13 +61,17 @@ class Simulation:
         self._job.start(build, done, refused)
 
     @contextmanager
-    def presenting(self, standard: Device) -> Iterator[None]:
+    def presenting(self, standard: Device | None) -> Iterator[None]:
         """Inside, a standard is connected in the place of the case's device."""
         self.simulator.present(standard)
         try:
             yield
         finally:
             self.simulator.present(None)
+
+    def turned_round(self, frequency: RealArray) -> ComplexArray:
+        """The case's device with its two ports exchanged."""
+        return two_port(self._respond, frequency)[:, ::-1, ::-1]
 
     def stop_waiting(self) -> None:
         self._ready.set()

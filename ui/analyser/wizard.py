@@ -1,7 +1,8 @@
-"""The short-open-load wizard."""
+"""The calibration wizard: any method, from the analyser or from files."""
 
 from collections.abc import Callable
 from concurrent.futures import Future
+from dataclasses import replace
 from functools import partial
 
 from pydantic import ValidationError
@@ -11,28 +12,32 @@ from PySide6.QtWidgets import QDialog, QPushButton, QStackedWidget, QVBoxLayout,
 
 from core.calibration.calibration import Calibration
 from core.calibration.extension import PortExtension
-from core.calibration.kit import STANDARDS, Kit
-from core.calibration.terms import ErrorTerms, solve_terms
+from core.calibration.kit import Kit
+from core.calibration.methods import METHODS, Role, Step, ideal_standard, steps_of
 from core.errors import InputError
+from core.files.sweeps import read_sweep
 from core.progress import Progress
 from core.sweep import Sweep
+from instruments.analyser import Analyser
 from instruments.settings import SweepSettings
-from instruments.simulator.devices import Device, standard_device
+from instruments.simulator.devices import standard_device, switch_terms
 from ui.analyser.applied_calibration import AppliedCalibration
 from ui.analyser.calibration_files import CalibrationFiles
 from ui.analyser.connection import Connection, awaited
-from ui.analyser.wizard_pages import ResultPage, SetupPage, StandardPage
-from ui.forms.form import CaseForm
+from ui.analyser.measured_standards import MeasuredStandards
+from ui.analyser.wizard_pages import ResultPage, SetupPage, StepPage
 from ui.jobs import Job, Outcome
 from ui.settings import recall, remember
+from ui.widgets import dialogs
 from ui.widgets.controls import button, label, row, sentence, set_look
-
-_TITLES = ("Sweep and kit", "Short", "Open", "Load", "Result")
-_LAST = len(_TITLES) - 1
 
 
 class CalibrationWizard(QDialog):
-    """The applied calibration changes only on Finish or Recall."""
+    """The applied calibration changes only on Finish or Recall.
+
+    Attributes:
+        step: The one that the page of standards shows.
+    """
 
     def __init__(
         self,
@@ -43,24 +48,27 @@ class CalibrationWizard(QDialog):
     ) -> None:
         super().__init__(parent, modal=True)
         self.setWindowTitle("Calibration")
-        self.resize(820, 540)
+        self.resize(900, 600)
         self._connection, self._applied, self._files = connection, applied, files
         self._job = Job(self)
-        self._measured: dict[str, Sweep] = {}
         self._extending_only = False
-        before = applied.stored or Calibration()
-        self._terms: ErrorTerms | None = None
-        self.setup = SetupPage(connection, before.kit if before.terms else _remembered_kit())
-        self.standards = {
-            name: StandardPage(name, partial(self.measure, name)) for name in STANDARDS
-        }
+        self._ports_before: int | None = None  # of the analyser, once we have changed them
+        self._found = before = applied.stored or Calibration()
+        self.measured = MeasuredStandards()
+        self.step = self.measured.steps[0]
+        self.setup = SetupPage(
+            connection, *((before.method, before.kit) if before.terms else _last())
+        )
+        self.standard = StepPage(self.measure, self.open_file, self.discard, self._show_step)
         self.outcome = ResultPage(before.extension, self.measure_extension)
         self.pages = QStackedWidget()
-        for page in (self.setup, *self.standards.values(), self.outcome):
+        for page in (self.setup, self.standard, self.outcome):
             self.pages.addWidget(page)
         self.title, self.message = label(look="title"), label(wrap=True)
         self._lay_out()
         self._job.busy_changed.connect(self._follow)
+        self.setup.method.chosen.connect(lambda: self._say(""))
+        self.setup.editor.failed.connect(self._complain)
         connection.changed.connect(self._follow)
         connection.failed.connect(self._complain)
         self._follow()
@@ -84,43 +92,89 @@ class CalibrationWizard(QDialog):
             each.setAutoDefault(False)  # Enter in a field must not turn the page
 
     def back(self) -> None:
-        self._job.cancel()
-        self._turn_to(0 if self._extending_only else self.pages.currentIndex() - 1)
+        self._stop()
+        page, steps = self.pages.currentWidget(), self.measured.steps
+        if page is self.outcome and not self._extending_only:
+            self._show_step(steps[-1])
+        elif page is self.standard and (index := steps.index(self.step)):
+            self._show_step(steps[index - 1])
+        else:
+            self._turn_to(self.setup)
 
     def advance(self) -> None:
-        step = self.pages.currentIndex()
-        if step == _LAST:
-            if calibration := self._calibration():
-                if calibration.terms:
-                    self._connection.configure(SweepSettings(ports=1))
-                self._applied.use(calibration)
-                self.accept()
-        elif self._is_valid(self.setup.kit):
-            self._extending_only = False
-            remember("analyser/kit", self.setup.kit.case.model_dump_json())
-            if step < _LAST - 1:
-                self._turn_to(step + 1)
-            else:
-                measured, kit = dict(self._measured), self.setup.kit.case
-                self._run("Solving…", lambda _: solve_terms(measured, kit), self._show_terms)
+        page, steps = self.pages.currentWidget(), self.measured.steps
+        if page is self.setup:
+            self._begin()
+        elif page is self.outcome:
+            self._finish()
+        elif self.step != steps[-1]:
+            self._show_step(steps[steps.index(self.step) + 1])
+        else:
+            self._run("Solving…", self.measured.solve, self._show_result)
+
+    def _begin(self) -> None:
+        method = self.setup.method.value
+        try:
+            steps = steps_of(method, kit := self.setup.editor.kit())
+        except InputError as error:
+            self._complain(error)
+            return
+        remember("analyser/method", method)
+        remember("analyser/kit", kit.model_dump_json())
+        self._extending_only = False
+        self.measured = replace(self.measured, method=method, kit=kit)
+        self._show_step(steps[0])
+
+    def _finish(self) -> None:
+        if calibration := self._calibration():
+            if calibration.terms and not self._extending_only:
+                self._connection.configure(SweepSettings(ports=calibration.terms.ports))
+            self._applied.use(calibration)
+            self.accept()
 
     def extend_only(self) -> None:
         self._extending_only = True
-        present = self._connection.calibration
-        self._show_terms(present.terms if present else None)
+        self._show_result(self._connection.calibration or Calibration())
 
-    def measure(self, standard: str) -> None:
-        def keep(sweep: Sweep) -> None:
-            self._measured[standard] = sweep
-            self.standards[standard].show_sweep(sweep)
-            self._follow()
-            self.next_button.setFocus()
+    def measure(self) -> None:
+        """Sweep the standard of the step that is shown."""
+        connection, step = self._connection, self.step
+        self._ports_before = self._ports_before or connection.status.settings.ports
+        connection.configure(SweepSettings(ports=self.measured.ports))
+        try:
+            if step.role is not Role.SWITCH_TERM:
+                future = connection.sweep_aside(partial(ideal_standard, step, self.measured.kit))
+            elif connection.simulated:
+                future = connection.sweep_aside(switch_terms)
+            else:
+                future = connection.aside(Analyser.switch_terms)
+        except InputError as error:
+            self._complain(error)
+        else:
+            self._take(f"Measuring the {step.name}…", partial(awaited, future))
 
-        if future := self._sweep(standard_device(standard, self.setup.kit.case)):
-            self._run(f"Measuring the {standard}…", partial(awaited, future), keep)
+    def open_file(self) -> None:
+        title = f"Raw sweep of the {self.step.name}"
+        if paths := dialogs.choose_files(self, title, dialogs.DATA_FILES):
+            self._take(f"Reading {paths[0].name}…", lambda _: read_sweep(paths[0]))
+
+    def _take(self, doing: str, get: Callable[[Progress], Sweep]) -> None:
+        """A sweep that is refused leaves the earlier one in its place."""
+        measured, step = self.measured, self.step
+        both = self.standard.both.isChecked() or step.role is Role.SWITCH_TERM
+
+        def keep(more: MeasuredStandards) -> None:
+            self.measured = more
+            self._show_step(step)
+
+        self._run(doing, lambda progress: measured.with_sweep(step, get(progress), both), keep)
+
+    def discard(self) -> None:
+        self.measured = self.measured.without(self.step)
+        self._show_step(self.step)
 
     def measure_extension(self) -> None:
-        correct = Calibration(self._terms).apply
+        correct = Calibration(self._found.terms).apply
 
         def work(future: Future[Sweep], progress: Progress) -> PortExtension:
             return PortExtension.of_reflection(correct(awaited(future, progress)))
@@ -129,7 +183,11 @@ class CalibrationWizard(QDialog):
             rounded = {name: round(value, 3) + 0.0 for name, value in found}
             self.outcome.extension.set_values(rounded)
 
-        if future := self._sweep(standard_device("short")):
+        try:
+            future = self._connection.sweep_aside(standard_device("short"))
+        except InputError as error:
+            self._complain(error)
+        else:
             self._run("Measuring the line…", partial(work, future), show)
 
     def save(self) -> None:
@@ -145,31 +203,33 @@ class CalibrationWizard(QDialog):
         else:
             super().keyPressEvent(event)
 
+    def reject(self) -> None:
+        """One press of Escape must not cost a whole series of standards."""
+        answers = ("Discard", "Go on calibrating")
+        question = "Discard the standards that have been measured?"
+        if not self.measured.taken or dialogs.ask(self, question, "", answers) == answers[0]:
+            if self._ports_before:
+                self._connection.configure(SweepSettings(ports=self._ports_before))
+            super().reject()
+
     def done(self, result: int) -> None:
+        self._stop()
+        super().done(result)
+
+    def _stop(self) -> None:
         if self._job.busy:
             self._job.cancel()
             self._connection.stop()
-        super().done(result)
 
     def _calibration(self) -> Calibration | None:
-        if not self._is_valid(self.outcome.extension):
-            return None
-        present = self._connection.calibration
-        kit = present.kit if present and self._extending_only else self.setup.kit.case
-        return Calibration(self._terms, kit, self.outcome.extension.case)
-
-    def _is_valid(self, form: CaseForm) -> bool:
+        form = self.outcome.extension
         form.commit()
+        if not self.outcome.extends:
+            return replace(self._found, extension=PortExtension())
         if form.error:
-            self._complain(form.explain(form.error))
-        return form.error is None
-
-    def _sweep(self, simulated_as: Device) -> Future[Sweep] | None:
-        try:
-            return self._connection.sweep_aside(simulated_as)
-        except InputError as error:
-            self._complain(error)
+            self._say(form.explain(form.error), "error")
             return None
+        return replace(self._found, extension=form.case)
 
     def _run(
         self, doing: str, work: Callable[[Progress], Outcome], done: Callable[[Outcome], None]
@@ -179,48 +239,60 @@ class CalibrationWizard(QDialog):
             done(outcome)
 
         self._say(doing)
-        self._job.start(work, finish, self._complain)
+        self._job.start(work, finish, self._blame)
 
-    def _show_terms(self, terms: ErrorTerms | None) -> None:
-        self._terms = terms
-        self.outcome.show_terms(terms)
-        self._turn_to(_LAST)
+    def _blame(self, error: InputError) -> None:
+        """Show the step at fault, if the error names one."""
+        for step in self.measured.steps:
+            if step.name == error.key and self.pages.currentWidget() is self.standard:
+                self._show_step(step)
+        self._complain(error)
 
-    def _turn_to(self, step: int) -> None:
+    def _show_step(self, step: Step) -> None:
+        self._stop()
+        self.step = step
+        self.standard.show_step(step, self.measured)
+        self._turn_to(self.standard)
+
+    def _show_result(self, calibration: Calibration) -> None:
+        self._found = calibration
+        self.outcome.show_calibration(calibration)
+        self._turn_to(self.outcome)
+
+    def _turn_to(self, page: QWidget) -> None:
         self._say("")
-        self.pages.setCurrentIndex(step)
+        self.pages.setCurrentWidget(page)
         self._follow()
-        if isinstance(page := self.pages.currentWidget(), StandardPage):
-            page.measure_button.setFocus()
+        standard = self.standard
+        if page is standard and self.step.name not in self.measured.taken:
+            live = standard.measure_button.isEnabled()
+            (standard.measure_button if live else standard.file_button).setFocus()
         else:
             self.next_button.setFocus()
 
     def _follow(self) -> None:
-        connection, step, page = (
-            self._connection,
-            self.pages.currentIndex(),
-            self.pages.currentWidget(),
-        )
+        connection, page, steps = self._connection, self.pages.currentWidget(), self.measured.steps
         idle, ready = not self._job.busy, connection.status.identity is not None
-        self.title.setText(f"Step {step + 1} of {_LAST + 1}: {_TITLES[step]}")
-        self.recall_button.setVisible(step == 0)
-        self.extend_button.setVisible(step == 0)
-        self.save_button.setVisible(step == _LAST)
-        self.back_button.setEnabled(step > 0)
-        self.next_button.setText("Finish" if step == _LAST else "Next")
-        self.outcome.measure_button.setEnabled(idle and ready)
-        self.setup.error_terms.setVisible(connection.simulated)
-        self.setup.error_terms.setChecked(
-            bool(connection.simulation and connection.simulation.has_error_terms)
-        )
-        if isinstance(page, StandardPage):
-            page.instruct(connection.simulated)
-            page.measure_button.setEnabled(idle and ready)
-            self.next_button.setEnabled(idle and page.standard in self._measured)
+        missing = page is self.standard and self.step.name not in self.measured.taken
+        if page is self.standard:
+            self.title.setText(
+                f"Step {steps.index(self.step) + 1} of {len(steps)}: the {self.step.name}"
+            )
+            self.standard.instruct(self.step, connection.simulated, ready)
         else:
-            self.next_button.setEnabled(idle and (ready or step == _LAST))
-        if step == 0 and not connection.connected:
-            self._say("Connect an analyser first, or recall a saved calibration.", "warning")
+            self.title.setText("Method, sweep and kit" if page is self.setup else "Result")
+        self.recall_button.setVisible(page is self.setup)
+        self.extend_button.setVisible(page is self.setup)
+        self.save_button.setVisible(page is self.outcome)
+        self.back_button.setEnabled(page is not self.setup)
+        skipping = missing and self.step.optional
+        self.next_button.setText(
+            "Finish" if page is self.outcome else "Skip" if skipping else "Next"
+        )
+        self.next_button.setEnabled(idle and (skipping or not missing))
+        self.standard.file_button.setEnabled(idle)
+        for each in (self.standard.measure_button, self.outcome.measure_button):
+            each.setEnabled(idle and ready)
 
     def _complain(self, error: object) -> None:
         self._say(sentence(error), "error")
@@ -230,8 +302,12 @@ class CalibrationWizard(QDialog):
         set_look(self.message, look)
 
 
-def _remembered_kit() -> Kit:
+def _last() -> tuple[str, Kit]:
+    """The method and the kit of the last calibration."""
+    method = recall("analyser/method")
     try:
-        return Kit.model_validate_json(recall("analyser/kit"))
+        return method if method in METHODS else "sol", Kit.model_validate_json(
+            recall("analyser/kit")
+        )
     except ValidationError:
-        return Kit()
+        return "sol", Kit()
