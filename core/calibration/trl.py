@@ -3,6 +3,7 @@
 The planes lie in the middle of the thru, and the reference impedance is that of the lines.
 """
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -92,6 +93,13 @@ def solve_trl(
     stacked[:, margin >= USABLE_MARGIN] = found[:, passive]
     terms = ErrorTerms.of(frequency, stacked, margin_deg=margin, doubts=doubts)
     if not kit.lines_mm:
+        return terms
+    if not _counts_whole_waves(standards.frequency, propagation.imag, kit):
+        if kit.reflect_offset_mm:
+            raise InputError(
+                "an offset reflect needs the wavelength, which these lines leave open; give the "
+                "waveguide, start the sweep lower, or add a shorter line"
+            )
         return terms
     eps_eff = -((propagation / _free_wavenumber(standards.frequency)) ** 2)
     return replace(
@@ -230,6 +238,17 @@ def _first_wavenumber(standards: _Standards, kit: Kit) -> float:
     misfit = np.angle(standards.transmissions[0] * np.exp(1j * trials[:, None] * lengths))
     # Lengths in simple ratios fit several β equally well.
     return float(trials[np.argmin((misfit**2).sum(axis=1) + 0.02 * trials / highest)])
+
+
+def _counts_whole_waves(frequency: RealArray, wavenumber: RealArray, kit: Kit) -> bool:
+    """Whether β is sure: whole waves do not show in the lines' phases, but in their group delay."""
+    if kit.guide:
+        return True
+    if len(frequency) < 5:
+        return False
+    common_length = math.gcd(*(round(100 * it) for it in kit.lines_mm or ())) * MM / 100
+    at_zero = np.polyfit(frequency / frequency[-1], wavenumber, 1)[1]
+    return bool(abs(at_zero) * common_length < np.pi)
 
 
 def _check_lengths(standards: _Standards, propagation: ComplexArray, kit: Kit) -> None:

@@ -302,3 +302,13 @@ def test_solving_can_be_cancelled():
     bench = Bench()
     with pytest.raises(Cancelled):
         calibrate(bench.trl(bench.guide), method="trl", progress=give_up)
+
+
+@pytest.mark.parametrize("lengths", [(50.0,), (40.0, 80.0)])
+def test_lines_of_several_waves_give_no_permittivity_rather_than_a_wrong_one(lengths):
+    bench = Bench()
+    measured = bench.trl(board(X_BAND), lengths)
+    found = calibrate(measured, Kit(lines_mm=lengths), method="trl")
+    assert found.terms.eps_eff is None and np.nanmax(bench.error(found)) < 1e-9
+    with pytest.raises(InputError, match="needs the wavelength"):
+        calibrate(measured, Kit(lines_mm=lengths, reflect_offset_mm=2), method="trl")

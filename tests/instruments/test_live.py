@@ -238,7 +238,7 @@ def test_closing_cuts_an_endless_sweep_short(serve, acquire, dialect, link):
         channel.least_time = 1000.0  # so that the driver is prepared to wait
     simulator.machine.time_scale = 1e6
     before = panel_state(simulator)
-    acquisition = acquire(simulator, Witness())
+    acquisition = acquire(simulator, Witness(), timeout=3600)
     acquisition.start()
     assert begun.wait(PATIENCE)
     acquisition.close()
