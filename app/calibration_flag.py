@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from app.inputs import expand_wildcards, protect_inputs
+from app.inputs import expand_wildcards
 from app.output import blaming
 from core.errors import InputError
 
@@ -33,8 +33,7 @@ def correction_of(options: argparse.Namespace) -> "Correction":
         return lambda sweep: sweep
     from core.calibration.storage import load_calibration
 
-    protect_inputs(options.output, [options.calibration, *filter(None, [options.turned])])
-    calibration, turned = load_calibration(options.calibration), _turned(options)
+    turned, calibration = _turned(options), load_calibration(options.calibration)
 
     def correct(sweep: "Sweep") -> "Sweep":
         with blaming(options.calibration):

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from app.connection_flags import add_connection_flags, link_arguments
-from app.inputs import protect_inputs
+from app.inputs import input_files, protect_inputs
 from app.output import add_output_option, blaming, emit_sweep, notify
 from app.signals import ending_as_interrupt
 
@@ -37,7 +37,7 @@ def run(options: argparse.Namespace) -> int:
     from instruments.analyser import Analyser
     from instruments.link import Link
 
-    protect_inputs(options.output, [options.calibration] if options.calibration else [])
+    protect_inputs(options.output, input_files(options))
     wanted = _wanted(options)
     calibration = load_calibration(options.calibration) if options.calibration else None
     if calibration and calibration.terms and not wanted.ports:

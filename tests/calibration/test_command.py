@@ -84,6 +84,11 @@ def test_a_fit_with_the_calibration_recovers_the_sample(bench, wavebench, comman
         (f"calibrate sol {SOL.replace('load.s2p', 'offset.s2p')}", "offset.s2p: "),
         ("calibrate solt --short short.s2p --load load.s2p --thru thru.s2p", "open has not been"),
         ("calibrate offset-short --short short.s2p --load load.s2p", "size of their waveguide"),
+        ("show one-way.s2p --calibration c --turned turned.s2p -o turned.s2p", "is an input"),
+        (
+            "fit case.toml sample.s2p one-way.s2p --calibration c --turned turned.s2p",
+            "a single sweep",
+        ),
         ("show one-way.s2p --turned turned.s2p", "add --calibration"),
     ],
 )

@@ -120,6 +120,35 @@ def test_measure_applies_a_saved_calibration(serve, attach, measure, tmp_path):
     assert status == 2 and "outside the calibration" in notices
 
 
+def test_a_nanovna_is_calibrated_on_one_path_from_its_own_files(
+    serve, measure, wavebench, tmp_path, monkeypatch
+):
+    def reciprocal(frequency):
+        return network(frequency) * [[1, 0], [1, 1]] + network(frequency).swapaxes(1, 2) * [
+            [0, 1],
+            [0, 0],
+        ]
+
+    monkeypatch.chdir(tmp_path)
+    simulator = serve("nanovna")
+    simulator.set_corrected(False)
+    devices = {name: standard_device(name) for name in (*STANDARDS, "thru")}
+    devices |= {"raw": reciprocal, "turned": lambda f: reciprocal(f)[:, ::-1, ::-1]}
+    for name, device in devices.items():
+        simulator.present(device)
+        assert measure(simulator, "-o", f"{name}.s2p")[0] == 0
+    flags = [f"--{name}={name}.s2p" for name in (*STANDARDS, "thru")]
+    assert "needs the one-path method" in wavebench("calibrate", "solt", *flags)[2]
+    assert wavebench("calibrate", "one-path", *flags, "-o", "c.wbcal")[0] == 0
+    assert (
+        wavebench("show", "raw.s2p", "--calibration=c.wbcal", "--turned=turned.s2p", "-o", "a.s2p")[
+            0
+        ]
+        == 0
+    )
+    assert np.abs(core.read_sweep("a.s2p").s - reciprocal(FREQUENCY)).max() < 1e-8
+
+
 @posix_signals
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
 def test_measure_hands_back_when_told_to_end(serve, python, ending):

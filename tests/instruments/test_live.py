@@ -24,7 +24,7 @@ def assert_fresh(numbers):
 
 
 QUICK = [("ena", "socket"), ("librevna", "socket"), ("nanovna", "socket")]
-QUICK += [("litevna", "socket"), ("hp8753", "vxi11"), ("pna", "hislip")]
+QUICK += [("hp8753", "vxi11"), ("pna", "hislip")]
 OVER_MESSAGES = ("ena", "pna", "e5080", "fieldfox", "rs", "cmt", "siglent", "hp8753", "anritsu")
 # The first V2 takes its lowest point apart, which `Numbered` would count as another sweep.
 WAYS = [(name.replace("nanovna-v2", "litevna"), "socket") for name in DIALECTS]

@@ -53,6 +53,16 @@ def test_through_a_serial_port_with_old_words_in_it(serve, attach, serial_addres
     assert panel_state(simulator) == before
 
 
+def test_a_v2_is_told_apart_on_a_serial_port_with_half_a_command_in_it(
+    serve, attach, serial_address
+):
+    simulator = serve("litevna")
+    before = panel_state(simulator)
+    with attach(serial_address(simulator, bytes.fromhex("183005 2350"))) as analyser:
+        assert analyser.identity.model == "LiteVNA" and error_of(analyser.sweep()) < 1e-8
+    assert panel_state(simulator) == before
+
+
 @pytest.mark.parametrize("fault", ["cut", "garble"])
 def test_a_serial_port_gets_back_in_step(serve, attach, serial_address, notices, fault):
     simulator = serve("nanovna")
