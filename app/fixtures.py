@@ -2,7 +2,7 @@
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, get_args
 
 from app.calibration_flag import correction_of
 from app.output import blaming, notify
@@ -20,10 +20,34 @@ def add_fixture_flags(parser: argparse.ArgumentParser) -> None:
         metavar="DATA",
         help="correct a holder by this measurement of it empty",
     )
+    parser.add_argument(
+        "--adjust",
+        action="append",
+        metavar="SUSPECT",
+        help="fit this suspect too, such as length; the flag may be repeated",
+    )
 
 
 def fixture_case(options: argparse.Namespace) -> "Case":
-    """The case, in any saved fixture and corrected by any empty measurement."""
+    """The case, in any saved fixture, corrected by any empty measurement, and with any suspects."""
+    from core.measurement.case import FixtureCase, SuspectName
+    from core.validation import suggest
+
+    case = _corrected_case(options)
+    if not options.adjust:
+        return case
+    if not isinstance(case, FixtureCase):
+        raise InputError(f"{options.case}: a {case.kind} case has nothing to adjust; omit --adjust")
+    names = [name.strip() for names in options.adjust for name in names.split(",")]
+    for name in names:
+        if name not in get_args(SuspectName):
+            raise InputError(
+                f"--adjust: {name!r} is no suspect; {suggest(name, get_args(SuspectName))}"
+            )
+    return case.changed({"fit.adjust": [*(case.fit.adjust or ()), *names]})
+
+
+def _corrected_case(options: argparse.Namespace) -> "Case":
     from core.files.cases import load_case
     from core.files.sweeps import read_sweep
     from core.holder.case import HolderCase

@@ -8,7 +8,6 @@ import numpy as np
 
 from core.guide import Guide, standard_guides
 from core.measurement.case import FixtureCase
-from core.measurement.directions import measured
 from core.sweep import Sweep
 from core.units import format_quantity, unit_of
 
@@ -108,7 +107,7 @@ class Proposer(Generic[SomeCase]):
 
 def measured_ports(sweep: Sweep) -> int:
     """1 or 2. A two-port file in which only S11 was measured has one."""
-    return 2 if measured(sweep, 1, 0) or measured(sweep, 1, 1) else 1
+    return 2 if sweep.holds(1, 0) or sweep.holds(1, 1) else 1
 
 
 def band_of(sweep: Sweep) -> tuple[float, float]:

@@ -1,5 +1,6 @@
 """The `chamber` case."""
 
+import math
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
@@ -154,6 +155,10 @@ class ChamberCase(FixtureCase):
                 "sample.diameter_mm",
             )
         return self
+
+    @property
+    def perfect_walls(self) -> bool:
+        return math.isinf(self.chamber.conductivity_s_per_m)
 
     def sizes(self) -> list[Influence]:
         return super().sizes()[::-1]  # The height, along the field, before the diameter.

@@ -11,8 +11,11 @@ from core.chamber.model import ChamberModel, sample_wavenumber
 from core.chamber.reduced_order import LOW_EPS, Coverage, resonances, wavenumber_limit
 from core.constants import GHZ, SPEED_OF_LIGHT
 from core.errors import InputError
+from core.measurement.consistency.causal import nearest_causal
 from core.measurement.flags import Flag
+from core.measurement.forward import SEARCHED_EPS
 from core.measurement.inversion.pointwise import LOW_SENSITIVITY
+from core.measurement.points import spread_points
 from core.measurement.result import FitResult
 from core.waves import free_wavenumber
 
@@ -26,6 +29,9 @@ LEVEL = 1.3
 """The ratio of high to low ε′ over a band that raises no doubt about the branch."""
 
 _COSTLY_RESONANCES = 25  # A model with more takes over five seconds to build.
+_QUICK_RESONANCES = 12  # And one with no more than this, about a second.
+_EXPECTED_MARGIN = 1.5
+_MATERIAL_MISFIT = 0.05
 _CONDUCTOR_SLACK = 0.2  # Of ε″.
 _STRAYED = (Flag.NO_CONVERGENCE | Flag.OUTLIER).value
 
@@ -50,6 +56,32 @@ def coverage_for(case: ChamberCase, frequency: RealArray, wavenumber: float = 0.
     usual = free_wavenumber(top_hz) * math.sqrt(first_eps)
     wanted = _step_up(max(min(wavenumber, wavenumber_limit(case)), usual), usual, 2**0.5)
     return Coverage(top_hz, min(wanted, wavenumber_limit(case)))
+
+
+def first_wavenumber(case: ChamberCase, frequency: RealArray) -> float:
+    """The |κ| in 1/m of the ε that is expected, and of any up to `SEARCHED_EPS` if that is quick.
+
+    A band whose low end shows so high an ε needs no more at first.
+    """
+    low, high = free_wavenumber(np.array([frequency.min(), frequency.max()]))
+    expected = high * math.sqrt(_EXPECTED_MARGIN * (case.fit.expected_eps or 0.0))
+    if low**2 * SEARCHED_EPS <= high**2 * USUAL_EPS:
+        return float(expected)
+    # Coverage is rounded up, by as much as √2.
+    quick = wavenumber_limit(case, _QUICK_RESONANCES) / 2**0.25
+    return float(max(expected, min(high * math.sqrt(SEARCHED_EPS), quick)))
+
+
+def is_material(result: FitResult, points: IntArray) -> bool:
+    """Whether the values at these points, of rising frequency, lie near some causal curve."""
+    sound = points[result.flags[points] & _STRAYED == 0]
+    if len(sound) <= 0.8 * len(points):
+        return False
+    sound = sound[spread_points(result.frequency_hz[sound], 32)]
+    frequency, eps = result.frequency_hz[sound], result.permittivity[sound]
+    sensitivity = result.log_sensitivity[sound] / np.abs(eps)
+    curve = nearest_causal(frequency, eps, sensitivity, 0.95)
+    return bool(np.percentile(sensitivity * np.abs(curve(frequency) - eps), 80) < _MATERIAL_MISFIT)
 
 
 def is_settled(result: FitResult, coverage: Coverage) -> bool:

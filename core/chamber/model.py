@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -9,12 +10,15 @@ from core.arrays import ComplexArray, IntArray, RealArray
 from core.chamber.case import ChamberCase
 from core.chamber.geometry import REFERENCE_OHM
 from core.chamber.jacobian import ReactionJacobian
-from core.chamber.reduced_order import LOW_EPS, ReducedOrderModel, low_eps_model, weights
-from core.measurement.forward import ForwardModel
+from core.chamber.reduced_order import LOW_EPS, ReducedOrderModel, build, low_eps_model, weights
+from core.measurement.case import FixtureCase
+from core.measurement.directions import require_s11
+from core.measurement.forward import ORDINARY_WALLS, SEARCHED_EPS, ForwardModel
 from core.numerics.blas import single_threaded_blas
 from core.numerics.parallel import blocks
-from core.outline.model import admittance, reflection
+from core.outline.model import admittance, reflection, wall_factor
 from core.outline.reduced import ReducedMatrices
+from core.progress import silent
 from core.sweep import Sweep
 from core.waves import free_wavenumber
 
@@ -23,13 +27,15 @@ _BLOCK = 20_000
 
 def observe_s11(sweep: Sweep) -> tuple[ComplexArray, tuple[str, ...]]:
     """S11 at the chamber's reference impedance, shape (points, 1), and what that took."""
+    require_s11(sweep)
     notices = []
     if sweep.ports > 1:
         notices.append(f"the data have {sweep.ports} ports; S11 is fitted")
     old = np.atleast_1d(sweep.reference_ohm)[0]
     if old != REFERENCE_OHM:
         notices.append(f"S11 is renormalised from {old:g} Ω to {REFERENCE_OHM:g} Ω")
-    one_port = Sweep(sweep.frequency_hz, sweep.s[:, 0, 0], old)
+    own = None if sweep.port_ohm is None else sweep.port_ohm[:, :1]
+    one_port = Sweep(sweep.frequency_hz, sweep.s[:, 0, 0], old, port_ohm=own)
     return one_port.renormalised(REFERENCE_OHM).s[:, 0], tuple(notices)
 
 
@@ -51,6 +57,14 @@ class ChamberModel(ForwardModel):
         self._jacobians: dict[tuple[ReducedMatrices, tuple[str, ...]], ReactionJacobian] = {}
         # The Jacobian and the modelled trace are asked for at the ε that the fit has just tried.
         self._last: dict[ReducedMatrices, tuple[object, ComplexArray]] = {}
+
+    def searched_eps(self, frequency: RealArray) -> float:
+        reach = self.coverage.max_wavenumber / free_wavenumber(frequency.min())
+        return min(float(reach) ** 2, SEARCHED_EPS)
+
+    def variant(self, case: FixtureCase) -> "ChamberModel":
+        chamber = cast(ChamberCase, case)
+        return ChamberModel(chamber, build(chamber, self.coverage, draft=True, progress=silent))
 
     def observe(self, sweep: Sweep) -> tuple[ComplexArray, tuple[str, ...]]:
         return observe_s11(sweep)
@@ -79,6 +93,16 @@ class ChamberModel(ForwardModel):
             scale = _by_reaction(frequency[points], matrices.reaction(unknowns))[:, None]
             jacobian[points, 0] = scale * self._jacobians[key](factors, eps[points], unknowns)
         return jacobian
+
+    def wall_effect(self, frequency: RealArray, eps: ComplexArray) -> ComplexArray:
+        effect = np.full((len(eps), 1), np.nan, dtype=complex)
+        for points, matrices, unknowns in self._solutions(frequency, eps):
+            loss = np.einsum("pi,pi->p", unknowns @ matrices.walls, unknowns)
+            change = -wall_factor(frequency[points], ORDINARY_WALLS) * loss
+            effect[points, 0] = (
+                _by_reaction(frequency[points], matrices.reaction(unknowns)) * change
+            )
+        return effect
 
     def guesses(self, frequency: RealArray, observed: ComplexArray) -> ComplexArray:
         roots = self.roots(frequency, observed[:, 0])

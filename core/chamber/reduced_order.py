@@ -72,11 +72,11 @@ def resonances(case: ChamberCase, max_wavenumber: float) -> float:
     return a * max_wavenumber**2 + b * max_wavenumber
 
 
-def wavenumber_limit(case: ChamberCase) -> float:
-    """The largest |κ| in the sample, in 1/m, for which a model is built."""
+def wavenumber_limit(case: ChamberCase, count: float = MAX_RESONANCES) -> float:
+    """The largest |κ| in the sample, in 1/m, that a model of so many resonances holds."""
     a, b = _weyl_coefficients(case)
     diagonal = math.hypot(case.sample.diameter_mm, case.sample.height_mm) * MM
-    return min((math.sqrt(b * b + 4 * a * MAX_RESONANCES) - b) / (2 * a), _MAX_PHASE / diagonal)
+    return min((math.sqrt(b * b + 4 * a * count) - b) / (2 * a), _MAX_PHASE / diagonal)
 
 
 @single_threaded_blas()

@@ -1,5 +1,6 @@
 """The case of kind `holder`."""
 
+import math
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, Strict, model_validator
@@ -156,6 +157,10 @@ class HolderCase(FixtureCase):
                 "fit.method",
             )
         return self
+
+    @property
+    def perfect_walls(self) -> bool:
+        return math.isinf(self.holder.conductivity_s_per_m)
 
     @property
     def ports_needed(self) -> int:

@@ -8,14 +8,17 @@ import numpy as np
 from core.arrays import ComplexArray, RealArray
 from core.constants import MM
 from core.holder import kernels, position
+from core.holder.band_model import HolderBandModel
 from core.holder.case import HolderCase
+from core.holder.data import has_reflections_and_both_ways
 from core.holder.line import LoadedLine
 from core.holder.model import HolderModel
 from core.holder.nrw import NrwModel
 from core.holder.result import HolderFit
+from core.measurement.branch import Branch
 from core.measurement.broadband import BroadbandFixture, with_budget
-from core.measurement.directions import forward_only
 from core.measurement.flags import Flag
+from core.measurement.forward import ForwardModel
 from core.measurement.inversion.pointwise import invert
 from core.measurement.result import FitResult
 from core.measurement.uncertainty.budget import Budget
@@ -46,11 +49,13 @@ class HolderFixture(BroadbandFixture):
         self, sweep: Sweep, progress: Progress = silent, eps: ComplexArray | None = None
     ) -> HolderModel:
         _announce_compiling(progress)
-        one_way = self.case.method == "two-port" and forward_only(sweep)
+        one_way = self.case.method == "two-port" and not has_reflections_and_both_ways(sweep)
         return self._forward_model if one_way else self._model
 
-    def fit_band(self, sweep: Sweep, progress: Progress) -> FitResult:
-        result = self._by_method(sweep, progress)
+    def fit_points(
+        self, sweep: Sweep, progress: Progress, guide: Branch | None = None
+    ) -> FitResult:
+        result = self._by_method(sweep, progress, guide)
         if not self.line.air:
             return result
         with np.errstate(all="ignore"):
@@ -64,16 +69,24 @@ class HolderFixture(BroadbandFixture):
         )
         return replace(result, warnings=(*result.warnings, warning))
 
+    def inversion_model(self, result: FitResult) -> ForwardModel:
+        return self._nrw_model if self.case.method == "nrw" else self.model_for(result.sweep)
+
+    def band_model(self, result: FitResult) -> HolderBandModel:
+        return HolderBandModel(self.model_for(result.sweep), result.sweep)
+
     def forecast(
         self, frequency: RealArray, eps: ComplexArray, progress: Progress = silent
     ) -> Budget:
         if self.case.method != "nrw":
             return super().forecast(frequency, eps, progress)
-        budget = self.fit(Sweep(frequency, self.scattering(frequency, eps, progress))).budget
+        budget = self.fit(
+            Sweep(frequency, self.scattering(frequency, eps, progress)), check=False
+        ).budget
         assert budget is not None
         return replace(budget, noise=TYPICAL_NOISE) if budget.assumed else budget
 
-    def modelled(self, result: FitResult) -> ComplexArray:
+    def modelled_points(self, result: FitResult) -> ComplexArray:
         assert isinstance(result, HolderFit)
         line = self.line
         if result.before_mm is not None:
@@ -104,13 +117,13 @@ class HolderFixture(BroadbandFixture):
             return line.two_port(frequency, eps, mu)
         return line.waves("one-port", frequency, eps).value[:, None, None]
 
-    def _by_method(self, sweep: Sweep, progress: Progress) -> HolderFit:
+    def _by_method(self, sweep: Sweep, progress: Progress, guide: Branch | None) -> HolderFit:
         model = self.model_for(sweep, progress)
         if model.method == "nrw":
-            return self._nrw_model.fit(sweep, progress)
-        result = invert(model, sweep, progress)
+            return self._nrw_model.fit(sweep, progress, guide)
+        result = invert(model, sweep, progress, guide)
         if model.method == "one-port" and self.case.fit.position:
-            return _refit_elsewhere(model, result, progress)
+            return _refit_elsewhere(model, result, progress, guide)
         return _finish(model, result, _locate(model, result))
 
 
@@ -122,16 +135,18 @@ def _announce_compiling(progress: Progress) -> None:
 def _locate(model: HolderModel, result: FitResult) -> float | None:
     """The distance in mm from port 1 to the sample, where the method is free of it."""
     points = position.sample_points(result, 64)
-    sweep = Sweep(result.frequency_hz[points], result.sweep.s[points])
+    sweep = result.sweep.select(points)
     shift = None
     if model.method == "two-port":
         shift = position.from_both_ends(model.line, sweep)
     elif model.method == "forward":
         shift = position.from_reflection(model.line, sweep, result.permittivity[points])
-    return None if shift is None else (model.line.before + shift) / MM
+    return None if shift is None else (model.line.before + shift.distance) / MM
 
 
-def _refit_elsewhere(model: HolderModel, first: FitResult, progress: Progress) -> HolderFit:
+def _refit_elsewhere(
+    model: HolderModel, first: FitResult, progress: Progress, guide: Branch | None
+) -> HolderFit:
     """A one-port fit with the sample moved to where its ε is smoothest."""
     with np.errstate(all="ignore"):
         shift, u = position.from_smoothness(model.line, first)
@@ -144,7 +159,15 @@ def _refit_elsewhere(model: HolderModel, first: FitResult, progress: Progress) -
         "holder.after_mm": max(holder.after_mm - shift / MM, 0.0),
     }
     moved = HolderModel(model.case.changed(changes))
-    return _finish(moved, invert(moved, first.sweep, progress), moved.line.before / MM)
+    result = _finish(moved, invert(moved, first.sweep, progress, guide), moved.line.before / MM)
+    assert result.budget is not None
+    with np.errstate(all="ignore"):
+        here, there = (
+            line.waves("one-port", result.frequency_hz, result.permittivity)
+            for line in (moved.line, moved.line.moved(u))
+        )
+        change = (there.value - here.value) / here.derivative
+    return replace(result, budget=result.budget.with_cause("Fitted position", change[None]))
 
 
 def _finish(model: HolderModel, result: FitResult, before_mm: float | None) -> HolderFit:

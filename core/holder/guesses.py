@@ -15,9 +15,10 @@ from core.holder import kernels
 from core.holder.case import Method
 from core.holder.kernels import FORWARD, ONE_PORT, TWO_PORT, inverse, root
 from core.holder.line import OBSERVABLES, LoadedLine
+from core.measurement.forward import SEARCHED_EPS
 from core.numerics.compiled import formula, kernel
+from core.waves import free_wavenumber
 
-LARGEST_PERMITTIVITY = 2000.0
 MOST_HALF_WAVES = 400
 
 _FEWEST_HALF_WAVES = 2
@@ -27,8 +28,14 @@ _EXTRA_SEEDS = len(_LOW_SEEDS) + 3
 
 def half_waves(line: LoadedLine, frequency: RealArray) -> RealArray:
     """How many half-waves long the sample is at most taken to be, at each frequency."""
-    most = line.waves("forward", frequency, LARGEST_PERMITTIVITY).gamma_length.imag
+    most = line.waves("forward", frequency, SEARCHED_EPS).gamma_length.imag
     return np.clip(most / np.pi, _FEWEST_HALF_WAVES, MOST_HALF_WAVES)
+
+
+def searched_eps(line: LoadedLine, frequency: RealArray) -> float:
+    """The ε′ up to which `guesses` looks at every one of these frequencies."""
+    phase = free_wavenumber(float(frequency.max())) * line.length
+    return min(SEARCHED_EPS, (np.pi * MOST_HALF_WAVES / phase) ** 2 / line.mu.real)
 
 
 def guesses(

@@ -16,6 +16,7 @@ from core.constants import GHZ, MM, SPEED_OF_LIGHT
 from core.guide import require_above_cutoff
 from core.holder import kernels
 from core.holder.case import HolderCase, Method
+from core.measurement.forward import ORDINARY_WALLS
 from core.waves import free_wavenumber, skin_depth
 
 Complex = ComplexArray | complex
@@ -105,6 +106,10 @@ class LoadedLine(NamedTuple):
     def moved(self, shift: float) -> Self:
         """The holder with its sample further from port 1 by `shift`."""
         return self._replace(before=self.before + float(shift), after=self.after - float(shift))
+
+    def with_ordinary_walls(self, times: float = 1.0) -> Self:
+        """The holder with so many times the loss of `ORDINARY_WALLS` added to its own."""
+        return self._replace(skin_at_1hz=self.skin_at_1hz + times * skin_depth(1.0, ORDINARY_WALLS))
 
     def leads(self, method: Method) -> float:
         """The length of empty line whose phase the method's observable carries."""

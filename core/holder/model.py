@@ -18,11 +18,9 @@ import numpy as np
 from core.arrays import ComplexArray, RealArray
 from core.holder.case import HolderCase
 from core.holder.data import examine
-from core.holder.guesses import guesses
+from core.holder.guesses import guesses, searched_eps
 from core.holder.line import LoadedLine
-from core.measurement.directions import measured
 from core.measurement.forward import ForwardModel
-from core.measurement.points import row_norms
 from core.sweep import Sweep
 
 _LEADS = ("holder.before_mm", "holder.after_mm", "holder.length_correction_mm")
@@ -38,6 +36,7 @@ class HolderModel(ForwardModel):
         super().__init__(case)
         self.line = LoadedLine.of(case)
         self.method = case.method
+        self.entries = ((1, 0),) if self.method == "forward" else ((0, 0),)
 
     def observe(self, sweep: Sweep) -> tuple[ComplexArray, tuple[str, ...]]:
         notices, s = examine(self.line, self.method, sweep), sweep.s
@@ -52,6 +51,9 @@ class HolderModel(ForwardModel):
     ) -> tuple[ComplexArray, ComplexArray]:
         waves = self.line.waves(self.method, frequency, eps)
         return waves.value[:, None], waves.derivative[:, None]
+
+    def searched_eps(self, frequency: RealArray) -> float:
+        return searched_eps(self.line, frequency)
 
     def guesses(self, frequency: RealArray, observed: ComplexArray) -> ComplexArray:
         return guesses(self.line, self.method, frequency, observed[:, 0])
@@ -79,7 +81,7 @@ class HolderModel(ForwardModel):
 
     def cross_check(self, sweep: Sweep, eps: ComplexArray) -> RealArray:
         """S21 itself for the two-port method and |S11| for the forward one, free of position."""
-        if self.method == "one-port" or (self.method == "forward" and not measured(sweep, 0, 0)):
+        if self.method == "one-port" or (self.method == "forward" and not sweep.holds(0, 0)):
             return np.zeros(len(eps))
         waves = self.line.waves("forward", sweep.frequency_hz, eps)
         if self.method == "forward":
@@ -87,10 +89,16 @@ class HolderModel(ForwardModel):
             return np.abs(np.abs(sweep.s[:, 0, 0]) - lead * np.abs(waves.s11))
         return np.abs((sweep.s[:, 1, 0] + sweep.s[:, 0, 1]) / 2 - waves.value)
 
-    def noise_factor(self, sweep: Sweep) -> RealArray:
+    def chain_to_s(self, sweep: Sweep, by_observable: ComplexArray) -> ComplexArray:
         if self.method in ("one-port", "forward"):
-            return super().noise_factor(sweep)
-        return row_norms(sweep.s.reshape(-1, 4))
+            return super().chain_to_s(sweep, by_observable)
+        # The observable is −det S, whose derivatives are the cofactors.
+        return by_observable[:, :, None] * sweep.s[:, ::-1, ::-1] * [[-1, 1], [1, -1]]
+
+    def wall_effect(self, frequency: RealArray, eps: ComplexArray) -> ComplexArray:
+        lines = self.line.with_ordinary_walls(), self.line
+        lossy, own = (line.waves(self.method, frequency, eps).value for line in lines)
+        return (lossy - own)[:, None]
 
     def bias(self, frequency: RealArray, eps: ComplexArray) -> ComplexArray:
         return self.line.gap_error(frequency, eps)

@@ -19,24 +19,38 @@ from core.errors import InputError
 from core.holder import position
 from core.holder.case import HolderCase
 from core.holder.data import examine
-from core.holder.guesses import half_waves
+from core.holder.guesses import half_waves, searched_eps
 from core.holder.kernels import medium, skin
 from core.holder.line import LoadedLine
 from core.holder.result import HolderFit
-from core.measurement.directions import forward_only, measured
+from core.measurement.branch import Branch
+from core.measurement.directions import forward_only
+from core.measurement.echoes import Shift
 from core.measurement.flags import Flag, flag_warnings
 from core.measurement.forward import ROUNDING, ForwardModel
 from core.measurement.inversion.pointwise import invert, point_flags
 from core.measurement.inversion.roots import Roots
 from core.measurement.points import scattered
-from core.measurement.uncertainty.propagation import SensitivityCoefficients, budget_of, uncertain
+from core.measurement.uncertainty.propagation import (
+    SensitivityCoefficients,
+    budget_of,
+    uncertain,
+    unknown_walls,
+)
 from core.progress import Progress
 from core.sweep import Sweep
 from core.waves import free_wavenumber
 
 _HALF_WAVE = 0.4  # |1 − T²| below this magnifies errors in S11 more than tenfold.
 _CLEAR_GAIN = 0.005  # In S. Less than this in μ″ is normal for a sample that is not magnetic.
+_CLEAR_OF_NOISE = 3.0  # The phase of a weaker S21 may be any.
 _STEP = 1e-8
+_AS_ENTERED = Shift(0.0, False)
+_WELL_PLACED = 0.25  # Of the quarter wave by which a shift of the sample swaps ε with μ.
+_SWAPPED = (
+    "the sample is not where it was entered, and this band cannot tell its place to a quarter "
+    "wave, which would swap ε with μ; enter its position, or widen the band"
+)
 _KEPT_FLAGS = Flag.BAD_DATA | Flag.NO_CONVERGENCE | Flag.AMBIGUOUS | Flag.OUTLIER
 
 
@@ -52,16 +66,25 @@ class NrwModel(ForwardModel):
     """The holder with εμ in place of ε as its unknown, and T as its observable."""
 
     case: HolderCase
+    unknown = "εμ"
 
     def __init__(self, case: HolderCase) -> None:
         super().__init__(case)
         self.line = LoadedLine.of(case)
 
+    @property
+    def expected_root(self) -> float | None:
+        expected = self.case.fit.expected_eps
+        return expected and expected * self.case.sample.mu
+
+    def searched_eps(self, frequency: RealArray) -> float:
+        return searched_eps(self.line, frequency)
+
     def observe(self, sweep: Sweep) -> tuple[ComplexArray, tuple[str, ...]]:
         notices = examine(self.line, "nrw", sweep)
-        if not measured(sweep, 0, 0) and not measured(sweep, 0, 1):
+        if not sweep.holds(0, 0) and (sweep.measured is not None or not sweep.holds(0, 1)):
             raise InputError('nrw needs S11; measure it, or set method = "forward"', "fit.method")
-        faces = _at_faces(self.line.moved(self._shift(sweep) or 0.0), sweep)
+        faces = _at_faces(self.line.moved(self._shift(sweep).distance), sweep)
         reflection, transmission = _reflection_and_transmission(faces.s11, faces.s21)
         return np.where((reflection**2 != 1) & (transmission != 0), transmission, np.nan)[
             :, None
@@ -85,17 +108,17 @@ class NrwModel(ForwardModel):
         squared = self.line.cutoff**2 - (theta / self.line.length) ** 2
         return np.asarray(squared / free_wavenumber(frequency)[:, None] ** 2, complex)
 
-    def fit(self, sweep: Sweep, progress: Progress) -> HolderFit:
+    def fit(self, sweep: Sweep, progress: Progress, guide: Branch | None) -> HolderFit:
         """ε and μ with their budgets, at each point of the sweep."""
-        product = invert(self, sweep, progress)
+        product = invert(self, sweep, progress, guide)
         found = np.isfinite(product.permittivity)
         data, count = product.sweep.select(found), len(found)
         with np.errstate(all="ignore"):
             shift = self._shift(data)
             theta = self._gamma_length(data.frequency_hz, product.permittivity[found])
-            faces = _at_faces(self.line.moved(shift or 0.0), data)
+            faces = _at_faces(self.line.moved(shift.distance), data)
             values = _constants(self.line, data.frequency_hz, faces.s11, faces.s21, theta)
-            coefficients = self._coefficients(data, shift or 0.0, faces, theta, values)
+            coefficients = self._coefficients(data, shift.distance, faces, theta, values)
             sensitivity = 1 / coefficients[0].magnification
             flags = point_flags(Roots(values[0], faces.residual, sensitivity), ROUNDING)
             flags |= Flag.NEGATIVE_LOSS * (
@@ -110,8 +133,10 @@ class NrwModel(ForwardModel):
             budget_of(self.case, product.sweep, value, coefficient)
             for value, coefficient in zip((eps, mu), coefficients, strict=True)
         )
+        noise = np.hypot(budget.noise, budget.scatter)
+        flags[points[np.abs(faces.s21) < _CLEAR_OF_NOISE * noise]] |= Flag.LOW_SENSITIVITY
         stale = flag_warnings(product.flags)
-        notices = (it.replace("ε′ ≈", "εμ ≈") for it in product.warnings if it not in stale)
+        notices = (it for it in product.warnings if it not in stale)
         result = replace(
             product,
             permittivity=eps,
@@ -124,11 +149,18 @@ class NrwModel(ForwardModel):
             ),
             warnings=(*notices, *flag_warnings(flags)),
         )
-        before = None if shift is None else (self.line.before + shift) / MM
+        if shift.has_alias and abs(shift.distance) > _WELL_PLACED * self._quarter_wave(data):
+            warnings = (*result.warnings, _SWAPPED)
+            result = replace(result, flags=flags | Flag.AMBIGUOUS, warnings=warnings)
+        before = None if shift is _AS_ENTERED else (self.line.before + shift.distance) / MM
         return HolderFit(**vars(result), method="nrw", before_mm=before, mu_budget=mu_budget)
 
-    def _shift(self, sweep: Sweep) -> float | None:
-        return None if forward_only(sweep) else position.from_both_ends(self.line, sweep)
+    def _shift(self, sweep: Sweep) -> Shift:
+        found = None if forward_only(sweep) else position.from_both_ends(self.line, sweep)
+        return found or _AS_ENTERED
+
+    def _quarter_wave(self, sweep: Sweep) -> float:
+        return np.pi / 2 / float(self.line.empty(sweep.frequency_hz)[0].imag.max())
 
     def _gamma_length(self, frequency: RealArray, product: ComplexArray) -> ComplexArray:
         squared = free_wavenumber(frequency) ** 2 * product - self.line.cutoff**2
@@ -139,33 +171,46 @@ class NrwModel(ForwardModel):
     ) -> list[SensitivityCoefficients]:
         """For ε and for μ, by differences of the closed form."""
         frequency, (s11, s21, _) = data.frequency_hz, faces
-        by_s11 = _constants(self.line, frequency, s11 + _STEP, s21, theta) - values
-        by_s21 = _constants(self.line, frequency, s11, s21 * (1 + _STEP), theta) - values
-        directions = 1 if forward_only(data) else 2
-        magnification = np.hypot(np.abs(by_s11), np.abs(by_s21 / s21)) / _STEP / directions**0.5
+        line = self.line.moved(shift)
+
+        def change(other: LoadedLine) -> ComplexArray:
+            return _constants(other, frequency, *_at_faces(other, data)[:2], theta) - values
+
+        by_s11 = (_constants(line, frequency, s11 + _STEP, s21, theta) - values) / _STEP
+        by_s21 = (_constants(line, frequency, s11, s21 * (1 + _STEP), theta) - values) / _STEP / s21
+        by_faces = np.array([[by_s11, by_s21], [by_s21, by_s11]]).transpose(2, 3, 0, 1)
+        shares = [[1, 0], [1, 0]] if forward_only(data) else 0.5
+        by_s = by_faces * _to_faces(line, frequency) * shares
         by_dimension = {}
         for influence in uncertain(self.case):
             other, step = self.neighbour(influence.path)
-            line = cast(NrwModel, other).line.moved(shift)
-            moved = _constants(line, frequency, *_at_faces(line, data)[:2], theta)
-            by_dimension[influence] = (moved - values) / step
+            by_dimension[influence] = change(cast(NrwModel, other).line.moved(shift)) / step
+        unknown = unknown_walls(self.case, data)
+        walls = unknown * change(line.with_ordinary_walls()) if unknown else (None, None)
         biases = self.line.gap_error(frequency, values[0]), np.zeros(len(frequency), complex)
         return [
             SensitivityCoefficients(
-                size, {it: by[row] for it, by in by_dimension.items()}, ROUNDING * size, biases[row]
+                by_s[row],
+                {it: by[row] for it, by in by_dimension.items()},
+                walls[row],
+                ROUNDING * np.abs(by_s[row]).sum(axis=(1, 2)),
+                biases[row],
             )
-            for row, size in enumerate(magnification)
+            for row in range(2)
         ]
+
+
+def _to_faces(line: LoadedLine, frequency: RealArray) -> ComplexArray:
+    """The factors that move each S-parameter's planes to the sample, shape (points, 2, 2)."""
+    leads = np.exp(np.outer(line.empty(frequency)[0], [line.before, line.after]))
+    return leads[:, :, None] * leads[:, None, :]
 
 
 def _at_faces(line: LoadedLine, sweep: Sweep) -> _AtFaces:
     """Move the reference planes to the sample, and average the two directions."""
-    gamma, s = line.empty(sweep.frequency_hz)[0], sweep.s
-    near, far = np.exp(line.before * gamma), np.exp(line.after * gamma)
-    s11, s21 = s[:, 0, 0] * near**2, s[:, 1, 0] * near * far
+    (s11, s12), (s21, s22) = (sweep.s * _to_faces(line, sweep.frequency_hz)).transpose(1, 2, 0)
     if forward_only(sweep):
-        return _AtFaces(s11, s21, np.zeros(len(s)))
-    s22, s12 = s[:, 1, 1] * far**2, s[:, 0, 1] * near * far
+        return _AtFaces(s11, s21, np.zeros(len(s11)))
     disagreement = np.hypot(np.abs(s11 - s22), np.abs(s21 - s12)) / 2
     return _AtFaces((s11 + s22) / 2, (s21 + s12) / 2, disagreement)
 

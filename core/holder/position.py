@@ -5,6 +5,7 @@ import numpy as np
 from core.arrays import ComplexArray, IntArray, RealArray
 from core.constants import MM
 from core.holder.line import LoadedLine
+from core.measurement.echoes import Shift, best_shift
 from core.measurement.flags import Flag
 from core.measurement.result import FitResult
 from core.numerics.least_squares import estimator, stacked
@@ -12,18 +13,16 @@ from core.sweep import Sweep
 
 _PLAY = 2 * MM  # How far the sample may seem to stick out of the holder.
 _FAINTEST_ECHO = 0.02
-_SCAN_POINTS = 24
-_MOST_TRIALS = 4000
 
 
-def from_both_ends(line: LoadedLine, sweep: Sweep) -> float | None:
+def from_both_ends(line: LoadedLine, sweep: Sweep) -> Shift | None:
     """From S11/S22, which depends on nothing else. None if the sample hardly reflects."""
     beta = line.empty(sweep.frequency_hz)[0].imag
     echoes = sweep.s[:, 0, 0] * sweep.s[:, 1, 1].conj()
     return _best_shift(line, echoes * np.exp(2j * beta * (line.before - line.after)), 4 * beta)
 
 
-def from_reflection(line: LoadedLine, sweep: Sweep, eps: ComplexArray) -> float | None:
+def from_reflection(line: LoadedLine, sweep: Sweep, eps: ComplexArray) -> Shift | None:
     """From S11, given the ε that S21 has shown."""
     expected = line.waves("one-port", sweep.frequency_hz, eps)
     return _best_shift(line, sweep.s[:, 0, 0] * expected.value.conj(), 2 * expected.empty.imag)
@@ -63,26 +62,11 @@ def sample_points(result: FitResult, most: int) -> IntArray:
     return sound[:: len(sound) // most + 1]
 
 
-def _best_shift(line: LoadedLine, echoes: ComplexArray, rate: RealArray) -> float | None:
-    """The shift for which the echoes' phase is −rate × shift: a scan, then least squares."""
+def _best_shift(line: LoadedLine, echoes: ComplexArray, rate: RealArray) -> Shift | None:
     finite = np.isfinite(echoes)
     echoes, rate = echoes[finite], rate[finite]
-    if (
-        not len(echoes)
-        or (usual := np.sort(np.abs(echoes))[3 * len(echoes) // 4]) < _FAINTEST_ECHO**2
-    ):
+    usual = np.sort(np.abs(echoes))[3 * len(echoes) // 4] if len(echoes) else 0.0
+    if usual < _FAINTEST_ECHO**2:
         return None
     echoes = echoes / np.maximum(np.abs(echoes), usual)  # No wild point outweighs the others.
-    low, high = -line.before - _PLAY, line.after + _PLAY
-    trials = np.linspace(low, high, min(int(2 * (high - low) * rate.max()) + 3, _MOST_TRIALS))
-    every = len(echoes) // _SCAN_POINTS + 1
-    phases = np.outer(trials, rate[::every]) + np.angle(echoes[::every])
-    match = np.cos(phases) @ np.abs(echoes[::every])
-    # A narrow band matches every quarter wave about as well; then stay near the stated place.
-    shift = trials[np.argmax(match * (1 - 0.1 * np.abs(trials) / (high - low)))]
-    for _ in range(4):
-        miss = np.angle(echoes * np.exp(1j * rate * shift))
-        usual_miss = np.partition(np.abs(miss), len(miss) // 2)[len(miss) // 2] + 1e-12
-        weight = np.abs(echoes) / (1 + (miss / (4 * usual_miss)) ** 2)
-        shift -= np.sum(weight * rate * miss) / np.sum(weight * rate**2)
-    return float(shift)
+    return best_shift(echoes, rate, -line.before - _PLAY, line.after + _PLAY)

@@ -27,6 +27,13 @@ class HolderFit(FitResult):
         """The complex permeability, if it was fitted."""
         return self.mu_budget.value if self.mu_budget else None
 
+    @property
+    def position_mm(self) -> float | None:
+        """`before_mm`, counted from the reference plane of the data, whatever was adjusted."""
+        if self.before_mm is None or self.adjusted is None:
+            return self.before_mm
+        return self.before_mm + self.adjusted.adjustment.planes_mm[0]
+
     def _own_columns(self) -> dict[str, RealArray]:
         if (budget := self.mu_budget) is None:
             return {}
@@ -39,6 +46,6 @@ class HolderFit(FitResult):
 
     def _own_remarks(self) -> tuple[str, ...]:
         method = f"method: {self.method}"
-        if self.before_mm is None:
+        if self.position_mm is None:
             return (method,)
-        return method, f"fitted_before_mm: {self.before_mm:.4f}"
+        return method, f"fitted_before_mm: {self.position_mm:.4f}"

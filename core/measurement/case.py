@@ -2,17 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
-from typing import Annotated, Any, ClassVar, Self, cast, get_args
+from typing import Annotated, Any, ClassVar, Literal, Self, cast, get_args
 
-from pydantic import Field, Strict, model_validator
+from pydantic import BeforeValidator, Field, Strict, model_validator
 
-from core.case import (
-    ADVANCED,
-    Case,
-    Frequencies,
-    Gigahertz,
-    Section,
-)
+from core.case import ADVANCED, Case, Frequencies, Gigahertz, Number, Permittivity, Section
 from core.errors import InputError
 from core.guide import Guide
 from core.keys import value_at, with_value
@@ -20,6 +14,15 @@ from core.materials.dielectric import Dielectric
 from core.materials.dispersion import ModelName
 from core.measurement.influences import Influence, Role, Uncertainty
 from core.validation import validate
+
+SuspectName = Literal[
+    "length", "permeability", "polarity", "conjugate", "impedance", "wall_loss", "air_gap"
+]
+
+
+def _one_or_several(names: Any) -> Any:
+    """`adjust = "length"` is a list of one."""
+    return (names,) if isinstance(names, str) else names
 
 
 class FitSettings(Section):
@@ -36,6 +39,23 @@ class FitSettings(Section):
     )
     conductivity: Annotated[bool, Strict()] = Field(
         False, title="With conductivity", description="Add a conduction term to that model."
+    )
+
+    expected_eps: Permittivity | None = Field(
+        None,
+        title="Expected ε′",
+        description="Chooses among permittivities that explain the data equally well.",
+    )
+    adjust: Annotated[tuple[SuspectName, ...], BeforeValidator(_one_or_several)] | None = Field(
+        None,
+        title="Adjust",
+        description="Suspects to fit along with ε, instead of taking them as entered.",
+    )
+    coverage_factor: Annotated[Number, Field(ge=1, le=10)] | None = Field(
+        None,
+        title="Coverage factor k",
+        description="The read-out and the report give k standard uncertainties. Left out, the "
+        "read-out gives one, and the report a coverage of 95 %.",
     )
 
     @model_validator(mode="after")
@@ -86,6 +106,11 @@ class FixtureCase(Case):
         return 1
 
     @property
+    def perfect_walls(self) -> bool:
+        """Whether the model has no loss in metal that a real fixture would have."""
+        return False
+
+    @property
     def dielectric(self) -> Dielectric:
         """The section that says what the sample is made of."""
         return getattr(self, self.sample_table)
@@ -100,8 +125,7 @@ class FixtureCase(Case):
 
     def influences(self, *roles: Role) -> list[Influence]:
         """The influence quantities that this case has: all, or those with these roles."""
-        wanted = (it for it in self.uncertainties.influences() if not roles or it.role in roles)
-        return [it for it in wanted if self.number(it.path) is not None]
+        return [it for it in _influences(self) if not roles or it.role in roles]
 
     def sizes(self) -> list[Influence]:
         """The sample's dimensions, the one that matters most first. A probe's sample has none."""
@@ -161,3 +185,8 @@ class FixtureCase(Case):
 @lru_cache(maxsize=16)  # A live run asks for every sweep.
 def _without_simulation(case: FixtureCase) -> FixtureCase:
     return case.changed(dict.fromkeys(case.simulation_keys()))
+
+
+@lru_cache(maxsize=16)
+def _influences(case: FixtureCase) -> tuple[Influence, ...]:
+    return tuple(it for it in case.uncertainties.influences() if case.number(it.path) is not None)

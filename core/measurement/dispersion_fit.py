@@ -11,6 +11,7 @@ from core.constants import GHZ
 from core.errors import InputError
 from core.materials.dispersion import TITLES, DispersionModel
 from core.measurement.uncertainty.budget import NOISE, Budget
+from core.measurement.uncertainty.residual_errors import rotations
 from core.measurement.uncertainty.rounding import loss_text, with_uncertainty
 from core.numerics.least_squares import estimator, stacked
 from core.table import Table
@@ -123,17 +124,33 @@ def fit_dispersion(
     modelled, jacobian = model.evaluate(frequency, values)
     estimate = estimator(stacked(weight[:, None] * jacobian))
     distance = np.abs(eps - modelled)
-    covariances = {NOISE: budget.noise**2 * estimate @ estimate.T}
-    variance = (budget.noise / weight) ** 2
-    for cause, changes in budget.common.items():
-        moves = estimate[:, : 2 * len(eps)] @ stacked((weight * changes[:, usable]).T)
-        covariances[cause] = moves @ moves.T
-        variance += (np.abs(changes[:, usable]) ** 2).sum(axis=0) / 2
+    covariances = _covariances(budget, usable, frequency, estimate[:, : 2 * len(eps)])
+    variance = (budget.real_u**2 + budget.imag_u**2)[usable] / 2
     misfit = np.sqrt(np.mean(distance**2 / np.maximum(2 * variance, 1e-300)))
     if misfit > _WORST_MISFIT and (freedom := 2 * len(eps) - len(values)):
         # Scatter that the stated uncertainties do not explain is still scatter.
         covariances[NOISE] = np.sum((weight * distance) ** 2) / freedom * estimate @ estimate.T
     return DispersionFit(model, values, covariances, float(misfit))
+
+
+def _covariances(
+    budget: Budget, usable: BoolArray, frequency: RealArray, estimate: RealArray
+) -> dict[str, RealArray]:
+    """Of the parameters, by cause. `estimate` takes changes in ε over its magnification."""
+    points, weight = len(frequency), 1 / budget.magnification[usable]
+    covariances = {
+        cause: noise**2 * estimate @ estimate.T for cause, noise in budget.independent.items()
+    }
+    # Re(cᵀδ) is then the change in the parameters for a complex change δ in ε.
+    by_eps = (estimate[:, :points] - 1j * estimate[:, points:]) * weight
+    turning = rotations(frequency).T
+    for cause, changes in budget.rotating.items():
+        moves = np.hstack([by_eps * term @ turning for term in changes[:, usable]])
+        covariances[cause] = (moves @ moves.conj().T).real / 2
+    for cause, changes in budget.common.items():
+        moves = (by_eps @ changes[:, usable].T).real
+        covariances[cause] = moves @ moves.T
+    return covariances
 
 
 def _project(

@@ -20,6 +20,7 @@ class Flag(IntFlag):
     UNPHYSICAL = 128
     HALF_WAVE = 256
     THIN_SAMPLE = 512
+    INCONSISTENT = 1024
 
 
 EXPLANATIONS = {
@@ -33,6 +34,7 @@ EXPLANATIONS = {
     Flag.UNPHYSICAL: "ε′ is below that of vacuum: check the calibration and the dimensions.",
     Flag.HALF_WAVE: "The sample is whole half-waves long, so ε and μ cannot be told apart.",
     Flag.THIN_SAMPLE: "A thin sample's reflection says as much about its position as about ε.",
+    Flag.INCONSISTENT: "The measurement does not agree with what was entered.",
 }
 
 

@@ -14,6 +14,12 @@ from core.sweep import Sweep
 ROUNDING = 1e-11
 """What an inversion leaves in S, however exact the model."""
 
+SEARCHED_EPS = 2000.0
+"""Every root up to this |ε| is found before one is chosen, unless the result says otherwise."""
+
+ORDINARY_WALLS = 1.5e7
+"""S/m: brass, or a rough plating of a better metal."""
+
 
 class ForwardModel(ABC):
     """From a sample's ε to the *observables*: the numbers that the fit matches, such as S11.
@@ -21,6 +27,12 @@ class ForwardModel(ABC):
     Each observable is an analytic function of ε. Frequencies are in Hz. `frequency` and `eps` have
     the same shape (points,), in any order and with repeats. A model never changes its answers.
     """
+
+    entries: tuple[tuple[int, int], ...] = ((0, 0),)
+    """The row and column in S of each observable, unless `chain_to_s` knows better."""
+
+    unknown = "ε′"
+    """What messages call the real part of the unknown."""
 
     error_estimate: float = 0.0
     """The model's own error in the observables."""
@@ -35,6 +47,15 @@ class ForwardModel(ABC):
         self.case = case
         self._neighbours: dict[str | None, tuple[ForwardModel, float]] = {}
 
+    @property
+    def expected_root(self) -> float | None:
+        """What the user expects the unknown's real part to be."""
+        return self.case.fit.expected_eps
+
+    def searched_eps(self, frequency: RealArray) -> float:
+        """The |ε| up to which `guesses` finds every branch through these frequencies."""
+        return SEARCHED_EPS
+
     @abstractmethod
     def observe(self, sweep: Sweep) -> tuple[ComplexArray, tuple[str, ...]]:
         """The measured observables, shape (points, observables), and notices about them.
@@ -47,6 +68,10 @@ class ForwardModel(ABC):
         self, frequency: RealArray, eps: ComplexArray
     ) -> tuple[ComplexArray, ComplexArray]:
         """The modelled observables and their derivatives by ε, each (points, observables)."""
+
+    def values(self, frequency: RealArray, eps: ComplexArray) -> ComplexArray:
+        """The modelled observables alone, for a model whose derivatives cost as much again."""
+        return self.response(frequency, eps)[0]
 
     @abstractmethod
     def guesses(self, frequency: RealArray, observed: ComplexArray) -> ComplexArray:
@@ -62,9 +87,17 @@ class ForwardModel(ABC):
         """
         return np.zeros(len(eps))
 
-    def noise_factor(self, sweep: Sweep) -> RealArray:
-        """The noise in each observable for unit noise in every S-parameter, shape (points,)."""
-        return np.ones(len(sweep.frequency_hz))
+    def chain_to_s(self, sweep: Sweep, by_observable: ComplexArray) -> ComplexArray:
+        """From derivatives by the observables to those by S, shape (points, ports, ports)."""
+        rows, columns = np.transpose(self.entries)
+        ports = max(rows.max(), columns.max()) + 1
+        by_s = np.zeros((len(by_observable), ports, ports), complex)
+        by_s[:, rows, columns] = by_observable
+        return by_s
+
+    def wall_effect(self, frequency: RealArray, eps: ComplexArray) -> ComplexArray:
+        """What the loss of `ORDINARY_WALLS` adds to the observables, beyond the case's own."""
+        return np.zeros((len(eps), len(self.entries)), complex)
 
     def model_error(self, frequency: RealArray, eps: ComplexArray) -> RealArray:
         """Any numerical error in ε that depends on the sample, beyond `error_estimate`."""

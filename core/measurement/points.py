@@ -52,6 +52,17 @@ def usable_points(
     )
 
 
+def is_unchanged(sweep: Sweep, earlier: Sweep, noise: float) -> bool:
+    """Whether two sweeps differ by no more than this noise in either part of S would explain."""
+    if sweep.s.shape != earlier.s.shape or sweep.simulated != earlier.simulated:
+        return False
+    if not np.array_equal(sweep.frequency_hz, earlier.frequency_hz, equal_nan=True):
+        return False
+    squares = np.nan_to_num(np.abs(sweep.s - earlier.s) ** 2)
+    # Noise alone gives 4 noise². A mean, unlike a median, sees a change in part of the band.
+    return bool(squares.mean() <= 10 * noise**2 + 1e-12)
+
+
 def selected(sweep: Sweep, keep: BoolArray) -> Sweep:
     """`sweep.select`, without the copy in the usual case that all points are kept."""
     return sweep if keep.all() else sweep.select(keep)
@@ -69,3 +80,17 @@ def row_norms(vectors: ComplexArray) -> RealArray:
     if vectors.shape[1] == 1:
         return np.abs(vectors[:, 0])
     return np.sqrt((vectors.real**2 + vectors.imag**2) @ np.ones(vectors.shape[1]))
+
+
+def spread_points(frequency: RealArray, most: int) -> IntArray:
+    """Some of these rising frequencies, spread over both axes, linear and logarithmic."""
+    count = len(frequency)
+    if count <= most:
+        return np.arange(count)
+    place = 2 * np.linspace(0, 1, count)
+    for axis in (frequency, np.log(frequency)):
+        place += (axis - axis[0]) / (axis[-1] - axis[0] or 1)
+    # Uneven steps, so that no wrong branch comes full circle between every two of them.
+    order = np.arange(most)
+    wanted = (order + 0.3 * np.sin(order**2)) / (most - 1) * place[-1]
+    return np.unique(np.minimum(np.searchsorted(place, wanted), count - 1))

@@ -10,10 +10,13 @@ from core.arrays import ComplexArray, IntArray, RealArray
 from core.constants import VACUUM_PERMITTIVITY
 from core.errors import InputError
 from core.materials.dispersion import PARAMETERS, DispersionModel, ModelName
+from core.measurement.adjustment import Adjusted
+from core.measurement.branch import Branch
 from core.measurement.dispersion_fit import DispersionFit, fit_dispersion
 from core.measurement.flags import Flag, flag_names
 from core.measurement.uncertainty.budget import Budget
 from core.measurement.uncertainty.rounding import loss_text, with_uncertainty
+from core.measurement.verdict import NOT_CHECKED, Verdict
 from core.result import Result
 from core.sweep import Sweep
 from core.table import Table
@@ -34,6 +37,11 @@ class FitResult(Result):
         flags: Sums of `Flag`.
         budget: The uncertainty by cause. Every result of `fit` has one.
         dispersion: The dispersion model that the case's `[fit]` table asks for, if any.
+        verdict: Whether the measurement agrees with the case.
+        adjusted: What the suspects that the case frees were found to be, if it frees any.
+        branches: Those that the inversion weighed, the one that it took first.
+        searched_eps: The |ε| up to which it looked for them.
+        coverage_factor: The case's, which `reading` applies.
 
     Example:
         >>> case = example_case("holder")
@@ -49,6 +57,11 @@ class FitResult(Result):
     flags: IntArray
     budget: Budget | None = None
     dispersion: DispersionFit | None = None
+    verdict: Verdict = NOT_CHECKED
+    adjusted: Adjusted | None = None
+    branches: tuple[Branch, ...] = ()
+    searched_eps: float | None = None
+    coverage_factor: float | None = None
 
     @property
     def eps(self) -> RealArray:
@@ -66,7 +79,8 @@ class FitResult(Result):
     @property
     def conductivity_s_per_m(self) -> RealArray:
         """ωε0ε″: the whole loss, as an effective conductivity."""
-        return 2 * np.pi * VACUUM_PERMITTIVITY * self.frequency_hz * self.eps_imag
+        with np.errstate(invalid="ignore"):
+            return 2 * np.pi * VACUUM_PERMITTIVITY * self.frequency_hz * self.eps_imag
 
     @property
     def eps_imag_u(self) -> RealArray:
@@ -113,7 +127,9 @@ class FitResult(Result):
     def _with_provenance(self, make: Callable[[], Table]) -> Callable[[], Table]:
         def marked() -> Table:
             table = make()
-            return Table(table.columns, (*self.sweep.provenance(), *table.remarks))
+            return Table(
+                table.columns, (*self.sweep.provenance(), *self._standing(), *table.remarks)
+            )
 
         return marked
 
@@ -133,12 +149,19 @@ class FitResult(Result):
             "eps_imag_u": self.eps_imag_u,
             "conductivity_s_per_m": self.conductivity_s_per_m,
         }
-        remarks = self.sweep.provenance()
+        remarks = (*self.sweep.provenance(), *self._standing())
+        if self.searched_eps is not None:
+            remarks += (f"roots: sought up to |eps| = {self.searched_eps:.4g}",)
         if self.budget:
             remarks += self.budget.remarks()
         if self.dispersion:
             remarks += self.dispersion.remarks()
         return Table(columns, (*remarks, *self._own_remarks()))
+
+    def _standing(self) -> tuple[str, ...]:
+        """The verdict, which heads every table, and what was adjusted."""
+        found = self.adjusted.findings if self.adjusted else ()
+        return (*self.verdict.remarks(), *(f"adjusted: {it.name}: {it.words}" for it in found))
 
     def _own_columns(self) -> dict[str, RealArray]:
         """What a fixture's own kind of result adds to the main table."""

@@ -160,7 +160,7 @@ def _crossings(sides: RealArray) -> Iterator[RealArray]:
         others = sides[index + 1 :]
         directions, offsets = others[:, 1] - others[:, 0], others[:, 0] - start
         turn = _cross(end - start, directions)
-        turn[abs(turn) < 1e-12 * np.hypot(*(end - start)) * np.hypot(*directions.T)] = np.nan
+        turn[abs(turn) <= 1e-12 * np.hypot(*(end - start)) * np.hypot(*directions.T)] = np.nan
         here, there = _cross(offsets, directions) / turn, _cross(offsets, end - start) / turn
         for other in np.flatnonzero(
             (abs(here - 0.5) < 0.5 - 1e-9) & (abs(there - 0.5) < 0.5 - 1e-9)

@@ -69,9 +69,15 @@ class BlockUncertainty(Uncertainty):
     length_mm: StandardUncertainty = influence(
         "Block length", "slab.length_mm", "size", typical=0.01
     )
-    before_mm: StandardUncertainty = influence("Guide before", "slab.before_mm", "position")
-    after_mm: StandardUncertainty = influence("Guide after", "slab.after_mm", "position")
-    a_mm: StandardUncertainty = influence("Guide width", "guide.a_mm", characterised=True)
+    before_mm: StandardUncertainty = influence(
+        "Guide before", "slab.before_mm", "position", typical=0.02
+    )
+    after_mm: StandardUncertainty = influence(
+        "Guide after", "slab.after_mm", "position", typical=0.02
+    )
+    a_mm: StandardUncertainty = influence(
+        "Guide width", "guide.a_mm", typical=0.01, characterised=True
+    )
 
 
 class SlabCase(FixtureCase):
@@ -93,6 +99,10 @@ class SlabCase(FixtureCase):
     @property
     def has_ports(self) -> bool:
         return self.slab.length_mm is not None
+
+    @property
+    def perfect_walls(self) -> bool:
+        return True
 
     @property
     def ports_needed(self) -> int:

@@ -5,7 +5,9 @@ from core.errors import InputError
 from core.guide import require_above_cutoff
 from core.measurement.broadband import BroadbandFixture
 from core.measurement.directions import forward_only
+from core.measurement.result import FitResult
 from core.progress import Progress, silent
+from core.slab.band_model import BlockBandModel
 from core.slab.block import converged_block, two_port
 from core.slab.case import SlabCase
 from core.slab.layout import Layout, require_modest_size
@@ -42,3 +44,6 @@ class BlockFixture(BroadbandFixture):
     ) -> BlockModel:
         compile_kernels(progress)
         return BlockModel(self.case, forward_only(sweep), lambda *_: progress(1.0, "Fitting"))
+
+    def band_model(self, result: FitResult) -> BlockBandModel:
+        return BlockBandModel(self.model_for(result.sweep))

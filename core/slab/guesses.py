@@ -5,7 +5,7 @@ from math import pi
 import numpy as np
 
 from core.arrays import ComplexArray, RealArray
-from core.measurement.forward import ForwardModel
+from core.measurement.forward import SEARCHED_EPS, ForwardModel
 from core.measurement.inversion.roots import refine
 from core.measurement.points import row_norms
 from core.slab.layout import Layout
@@ -13,16 +13,25 @@ from core.slab.layout import Layout
 _PHASE_STEP = 0.4  # Across the block's larger dimension, between neighbours of the scan.
 _MOST_STEPS = 500
 _MOST_MODES = 20
-_LARGEST_INDEX = 32.0
+_LARGEST_INDEX = SEARCHED_EPS**0.5
 _LOSS_TANGENTS = (0.01, 0.15, 0.8, 4.0)  # Some loss even on the first line blunts narrow peaks.
 _TRIED = 10
 _KEPT = 4
 
 
+def largest_index(layout: Layout, k: float) -> float:
+    """The √ε up to which a scan goes at this frequency, in units of the guide's cut-off."""
+    modes = _MOST_MODES * pi / (k * layout.width)
+    return float(min(_LARGEST_INDEX, modes, 1 + _MOST_STEPS * _step(layout, k)))
+
+
+def _step(layout: Layout, k: float) -> float:
+    return _PHASE_STEP / (k * max(layout.length, layout.width))
+
+
 def scan_lines(layout: Layout, k: float) -> list[ComplexArray]:
     """Lines of ε at constant tanδ, on which neighbours have similar S-parameters."""
-    step = _PHASE_STEP / (k * max(layout.length, layout.width))
-    top = min(_LARGEST_INDEX, _MOST_MODES * pi / (k * layout.width), 1 + _MOST_STEPS * step)
+    step, top = _step(layout, k), largest_index(layout, k)
     lines = []
     for loss in _LOSS_TANGENTS:
         index = [1.0]

@@ -6,19 +6,21 @@ from typing import cast
 import numpy as np
 
 from core.arrays import ComplexArray, IntArray, RealArray
+from core.constants import MM
 from core.errors import InputError
 from core.guide import require_above_cutoff
 from core.measurement.case import FixtureCase
-from core.measurement.directions import FORWARD_ONLY, measured
-from core.measurement.forward import ForwardModel
+from core.measurement.directions import FORWARD_ONLY
+from core.measurement.forward import ORDINARY_WALLS, ForwardModel
 from core.measurement.points import row_norms
 from core.progress import Progress, silent
 from core.slab.block import block_at_order, converged_block, two_port
 from core.slab.case import SlabCase
-from core.slab.guesses import best_matches, dips, scan_lines
+from core.slab.guesses import best_matches, dips, largest_index, scan_lines
 from core.slab.layout import MAX_HALF_WAVES, Layout, require_modest_size
 from core.slab.orders import Converged, first_order
 from core.sweep import Sweep
+from core.waves import free_wavenumber, skin_depth
 
 HIGHEST_ORDER = 128
 _STEP = 1e-7  # Of ε, relative, for the derivative.
@@ -37,9 +39,13 @@ class BlockModel(ForwardModel):
         super().__init__(case)
         self.layout = Layout.of(case)
         self.forward = forward
+        self.entries = ((0, 0), (1, 0), (0, 1), (1, 1))[: 2 if forward else 4]
         # Still a hundredth of what an analyser resolves, and three times as fast.
         self.error_estimate = 10 * case.solver.tolerance
         self._progress = progress
+
+    def searched_eps(self, frequency: RealArray) -> float:
+        return largest_index(self.layout, frequency.min() / self.case.guide.cutoff_hz) ** 2
 
     def observe(self, sweep: Sweep) -> tuple[ComplexArray, tuple[str, ...]]:
         if sweep.ports != 2:
@@ -50,9 +56,9 @@ class BlockModel(ForwardModel):
         cure = "limit the band with start_ghz in [fit]"
         require_above_cutoff(sweep.frequency_hz, self.case.guide.cutoff_hz, cure, "fit.start_ghz")
         require_modest_size(self.case, sweep.frequency_hz, np.ones(len(sweep.s), complex))
-        if not (measured(sweep, 0, 0) or measured(sweep, 1, 0)):
+        if not (sweep.holds(0, 0) or sweep.holds(1, 0)):
             raise InputError("S11 and S21 were not measured; measure from port 1")
-        if self.forward and not measured(sweep, 1, 0):
+        if self.forward and not sweep.holds(1, 0):
             raise InputError("S21 was not measured; measure it too, from port 1")
         return self._select(sweep.s), (FORWARD_ONLY,) if self.forward else ()
 
@@ -74,16 +80,30 @@ class BlockModel(ForwardModel):
             jacobian[within] = (beside - values[within]) / step[:, None]
         return values, jacobian
 
+    def values(self, frequency: RealArray, eps: ComplexArray) -> ComplexArray:
+        k = frequency / self.case.guide.cutoff_hz
+        return self._select(two_port(self.case, k, self._solve(k, eps).values))
+
     def guesses(self, frequency: RealArray, observed: ComplexArray) -> ComplexArray:
         draft = self.variant(self.case)
         starts = []
-        for k, target in zip(frequency / self.case.guide.cutoff_hz, observed, strict=True):
-            lines = scan_lines(self.layout, k)
+        for point, target in zip(frequency, observed, strict=True):
+            lines = scan_lines(self.layout, point / self.case.guide.cutoff_hz)
             eps = np.concatenate(lines)
-            same = np.full(len(eps), k)
-            scan = draft._select(two_port(self.case, same, draft._solve(same, eps).values))
+            scan = draft.values(np.full(len(eps), point), eps)
             starts.append(dips(lines, np.split(scan, np.cumsum([*map(len, lines)])[:-1]), target))
         return best_matches(draft, frequency, observed, starts)
+
+    def wall_effect(self, frequency: RealArray, eps: ComplexArray) -> ComplexArray:
+        """An estimate from the broad walls, which act on every H_m0 mode as μ = 1 + (1 − j) δ/b."""
+        guide, slab = self.case.guide, self.case.slab
+        mu_less_one = (1 - 1j) * skin_depth(frequency, ORDINARY_WALLS) / guide.height
+        values, derivative = self.response(frequency, eps)
+        k = free_wavenumber(frequency)
+        per_mm = 0.5j * MM * mu_less_one * k**2 / np.sqrt(k**2 - (np.pi / guide.width) ** 2)
+        ends = np.array([slab.before_mm, slab.after_mm])
+        paths = np.array([ends[row] + ends[column] for row, column in self.entries])
+        return (mu_less_one * eps)[:, None] * derivative - np.outer(per_mm, paths) * values
 
     def model_error(self, frequency: RealArray, eps: ComplexArray) -> RealArray:
         error = self._solve(frequency / self.case.guide.cutoff_hz, eps).error

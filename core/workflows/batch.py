@@ -66,7 +66,7 @@ def fit_files(
 
 
 def stack_results(results: Sequence[tuple[str, FitResult]], label: str = "file") -> Table:
-    """Named results, one below the other, with each row's name in a last column, `label`."""
+    """Named results, one below the other, with their verdict, and their name in `label`."""
     tables = [result.table() for _, result in results]
     lengths = [len(result.frequency_hz) for _, result in results]
     columns = {
@@ -78,6 +78,7 @@ def stack_results(results: Sequence[tuple[str, FitResult]], label: str = "file")
         )
         for heading in dict.fromkeys(heading for table in tables for heading in table.columns)
     }
+    columns["verdict"] = np.repeat([str(result.verdict) for _, result in results], lengths)
     columns[label] = np.repeat(np.array([name for name, _ in results], dtype=object), lengths)
     remarks = [SIMULATED_REMARK] if any(result.sweep.simulated for _, result in results) else []
     for (name, _), table in zip(results, tables, strict=True):

@@ -72,6 +72,9 @@ class SweepLog:
             "tan_delta": result.tan_delta[index],
             "flag": flag_names(int(result.flags[index])),
             "origin": "SIMULATED" if result.sweep.simulated else "measured",
+            "eps_u": result.eps_u[index],
+            "tan_delta_u": result.tan_delta_u[index],
+            "verdict": str(result.verdict),
         }
         self.catch_up(row)
 

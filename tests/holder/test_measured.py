@@ -40,7 +40,7 @@ def test_one_port_fits_of_thin_samples_are_flagged(shared, name):
     sweep = read_sweep(shared / f"measured/wr90_wu/{name}.S2P")
     result = fit(THIN[name].changed({"holder.termination": "matched"}), sweep)
     assert np.all(result.flags & Flag.THIN_SAMPLE) and np.median(result.tan_delta) < 0
-    assert not fit(THIN[name], sweep).flags.any()
+    assert not np.any(fit(THIN[name], sweep).flags & ~Flag.INCONSISTENT)
 
 
 def test_the_empty_guide_brings_the_methods_together(shared):

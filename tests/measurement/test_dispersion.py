@@ -6,7 +6,7 @@ from core.materials.dispersion import DispersionModel
 from tests.measurement.rig import holder, measure
 
 BAND = np.linspace(0.1e9, 9e9, 90)
-CASE = holder(length=5.0, uncertainty={"s_parameter": 1e-3})
+CASE = holder(length=5.0, uncertainty={"s_parameter": 1e-3, "walls": 0})
 OMEGA_EPS0 = 2 * np.pi * BAND * 8.8541878128e-12
 MODELS = {
     "constant": ([4.0, 0.02], 4 - 0.08j + 0 * BAND),

@@ -73,19 +73,19 @@ def test_the_loss_as_eps_imag_and_as_a_conductivity():
 
 def test_a_table_sets_to_zero_what_it_omits():
     case = holder(WR90)
-    sweep = measure(case, X_BAND, 4 - 0.1j, 1e-3)
-    assumed, stated = fit(case, sweep), fit(case.changed({"uncertainty": {}}), sweep)
+    sweep = measure(case, X_BAND, 4 - 0.1j)
+    assumed, stated = fit(case, sweep), fit(case.changed({"uncertainty.walls": 0}), sweep)
     assert assumed.budget.assumed and assumed.eps_u.min() > 1e-3
     assert "typical values" in " ".join(assumed.table().remarks)
     assert not stated.budget.assumed and stated.eps_u.max() < 1e-9
     assert list(stated.table().columns)[4:7] == ["flag", "eps_u", "tan_delta_u"]
-    listed = {"Analyser noise", "Residual errors", "Sample length", "Air gap", "Model error"}
+    listed = {"Analyser noise", "Residual match", "Sample length", "Air gap", "Model error"}
     assert listed | {"Fixture dimensions"} <= set(stated.table("budget").columns["cause"])
 
 
 @pytest.mark.parametrize("key", ["calibration", "length_mm", "s_parameter"])
 def test_only_noise_averages_away(key):
-    case = holder(WR90).changed({f"uncertainty.{key}": 0.003})
+    case = holder(WR90).changed({f"uncertainty.{key}": 0.003, "uncertainty.walls": 0})
     result = fit(case, measure(case, np.linspace(8.2e9, 12.4e9, 400), 4 - 0.1j))
     ratio = result.fit_model().parameters["eps"].u / np.median(result.eps_u)
     assert ratio == pytest.approx(0.05 if key == "s_parameter" else 1, rel=0.25)
@@ -138,7 +138,7 @@ def test_advice_predicts_what_a_measurement_then_reports(method):
     advice = advise(case, 4.0, 0.01, (8.2e9, 12.4e9), sizes_mm=[30, 0.5, 4])
     assert advice.sizes_mm.tolist() == [0.5, 4, 30] and len(advice.table().columns) == 6
     thin = case.changed({"sample.length_mm": 0.5})
-    result = fit(thin, measure(thin, advice.frequency_hz, 4 - 0.04j))
+    result = make_fixture(thin).fit(measure(thin, advice.frequency_hz, 4 - 0.04j), check=False)
     np.testing.assert_allclose(advice.eps_u_percent[0], 100 * result.eps_u / 4, rtol=1e-6)
     assert advice.budgets[0].largest()[0] == "Sample length" and "0.5 mm" not in advice.summary
 
@@ -170,4 +170,6 @@ def test_usual_sizes_and_simulated_data():
     assert advise(case, 4, 0, (9e9, 12e9)).sizes_mm[[0, -1]].tolist() == [4, 160]
     s = make_fixture(case).scattering(X_BAND, np.full(101, 4 + 0j))
     shares = fit(case, Sweep(X_BAND, s, simulated=True)).budget.shares()
-    assert {it.cause: it.real_u for it in shares}["Residual errors"] == 0
+    assert not any(
+        it.real_u for it in shares if it.cause.startswith(("Residual", "Phase", "Walls"))
+    )

@@ -44,7 +44,7 @@ def test_the_branch_needs_no_starting_value(slab_case, slab):
 
 
 def test_a_wrong_dimension_moves_the_fit_as_its_uncertainty_says():
-    exact = core.fit(UNKNOWN.changed({"uncertainty": {"width_mm": 0.01}}), DATA)
+    exact = core.fit(UNKNOWN.changed({"uncertainty": {"width_mm": 0.01, "walls": 0}}), DATA)
     wrong = core.fit(UNKNOWN.changed({"slab.width_mm": 6.81}), DATA)
     assert np.abs(wrong.eps - exact.eps) == pytest.approx(exact.eps_u, rel=0.03)
 

@@ -6,73 +6,64 @@ in S that the change in ε would cause: measured in ε, the crowded high branche
 and noise would weigh differently on each.
 """
 
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
 from core.arrays import BoolArray, ComplexArray, IntArray, RealArray
-from core.measurement.forward import ForwardModel
+from core.measurement.branch import Branch, rules_out
+from core.measurement.forward import SEARCHED_EPS, ForwardModel
 from core.measurement.inversion.roots import Roots, all_roots
 from core.measurement.inversion.tracks import AnchorRoots, follow, link, squared_misfit
+from core.measurement.points import spread_points
 from core.numerics.medians import middle
 from core.sweep import Sweep
 
 ANCHORS = 16
 
 _FINALISTS = 24
+_MOST_CONTENDERS = 6
 _RIVAL_MISFIT = 1.6  # A track competes if its misfit is within this factor of the best one's.
-_RIVAL_PERMITTIVITY = 2000.0  # Rivals above this are not materials that anyone has by surprise.
 
 
-class Branch(NamedTuple):
-    """The chosen ε, smoothed, at rising frequencies, and a typical ε of any competing branch."""
-
-    frequency: RealArray
-    eps: ComplexArray
-    rival: complex | None
-
-    def at(self, frequency: RealArray) -> ComplexArray:
-        """Starting values at other frequencies."""
-        return np.interp(np.log(frequency), np.log(self.frequency), self.eps)
-
-
-def choose_branch(model: ForwardModel, sweep: Sweep, observed: ComplexArray) -> Branch | None:
-    """The flattest branch through a sweep of rising frequencies, or None if there is no root."""
-    anchors = _anchors(sweep.frequency_hz)
+def find_branches(
+    model: ForwardModel, sweep: Sweep, observed: ComplexArray, most: int = _MOST_CONTENDERS
+) -> tuple[Branch, ...]:
+    """The flattest few branches through a sweep of rising frequencies, the likeliest first."""
+    anchors = spread_points(sweep.frequency_hz, ANCHORS)
     owner, roots = all_roots(model, sweep.frequency_hz[anchors], observed[anchors])
     if not len(owner):
-        return None
+        return ()
     points = anchors[owner]
-    others = model.cross_check(Sweep(sweep.frequency_hz[points], sweep.s[points]), roots.eps)
+    others = model.cross_check(sweep.select(points), roots.eps)
     anchored = _anchor_roots(owner, sweep.frequency_hz[points], roots, others)
-    tracks, misfit = _best_tracks(anchored)
+    expected = model.expected_root
+    tracks, misfit = _best_tracks(anchored, expected)
     present = tracks >= 0
     size = np.log(np.abs(anchored.eps[tracks]) + 1, where=present, out=np.zeros(tracks.shape))
     size = size.sum(axis=1) / present.sum(axis=1)
-    # Where the data cannot decide, the lower permittivity is the likelier.
-    best = int(np.argmin(np.log(misfit) + size / (2 * tracks.shape[1])))
-    frequency, eps = _smoothed(anchored, tracks[best][present[best]])
-    rivals = _apart(anchored, tracks, best) & (misfit < _RIVAL_MISFIT * misfit[best])
-    rivals &= size < max(np.log(_RIVAL_PERMITTIVITY), size[best] + 1)
-    if not rivals.any():
-        return Branch(frequency, eps, None)
-    rival = tracks[np.flatnonzero(rivals)[np.argmin(size[rivals])]]
-    rival = rival[rival >= 0]
-    return Branch(frequency, eps, complex(anchored.eps[rival[len(rival) // 2]]))
+    # Where the data cannot decide, the lower permittivity is the likelier, or the expected one.
+    surprise = size / (2 * tracks.shape[1])
+    if expected is not None:
+        surprise = np.minimum(np.abs(size - np.log(expected + 1)), 1.0)
+    order = np.argsort(np.log(misfit) + surprise, kind="stable")
+    # Rivals far above the search's promise are not materials that anyone has by surprise.
+    remaining = size < max(np.log(SEARCHED_EPS), size[order[0]] + 1)
+    branches: list[Branch] = []
+    while len(branches) < most and remaining.any():
+        best = order[remaining[order]][0]
+        smooth = _smoothed(anchored, tracks[best][present[best]])
+        branches.append(Branch(*smooth, float(misfit[best])))
+        remaining &= _apart(anchored, tracks, best)
+    return tuple(branches)
 
 
-def _anchors(frequency: RealArray) -> IntArray:
-    """Points spread over both the linear and the logarithmic axis, and over the data."""
-    count = len(frequency)
-    if count <= ANCHORS:
-        return np.arange(count)
-    place = 2 * np.linspace(0, 1, count)
-    for axis in (frequency, np.log(frequency)):
-        place += (axis - axis[0]) / (axis[-1] - axis[0] or 1)
-    # Uneven steps, so that no wrong branch comes full circle between every two anchors.
-    order = np.arange(ANCHORS)
-    wanted = (order + 0.3 * np.sin(order**2)) / (ANCHORS - 1) * place[-1]
-    return np.unique(np.minimum(np.searchsorted(place, wanted), count - 1))
+def close_rival(branches: Sequence[Branch], expected: float | None) -> Branch | None:
+    """The lowest branch about as flat as the first, unless `expected` rules it out."""
+    chosen, *others = branches
+    rivals = [it for it in others if it.misfit < _RIVAL_MISFIT * chosen.misfit and it.typical > 0.8]
+    rivals = [it for it in rivals if not rules_out(expected, chosen.typical, it.typical)]
+    return min(rivals, key=lambda it: it.typical, default=None)
 
 
 def _anchor_roots(
@@ -96,15 +87,17 @@ def _anchor_roots(
     )
 
 
-def _best_tracks(anchored: AnchorRoots) -> tuple[IntArray, RealArray]:
+def _best_tracks(anchored: AnchorRoots, expected: float | None) -> tuple[IntArray, RealArray]:
     """The cheapest tracks, shape (tracks, anchors), and the misfit in S of each."""
     bounds = np.searchsorted(anchored.anchor, np.arange(anchored.anchor[-1] + 2))
     # A very lossy sample's root stands apart from the others, and is the least sensitive one.
-    least_sensitive = np.lexsort((anchored.sensitivity * np.abs(anchored.eps), anchored.anchor))[
-        bounds[:-1]
-    ]
-    cost, following = link(anchored, bounds, least_sensitive)
-    starts = np.argsort(cost + np.log(np.abs(anchored.eps) + 1))[:_FINALISTS]
+    by_sensitivity = np.lexsort((anchored.sensitivity * np.abs(anchored.eps), anchored.anchor))
+    cost, following = link(anchored, bounds, by_sensitivity[bounds[:-1]])
+    size = np.log(np.abs(anchored.eps) + 1)
+    starts = np.argsort(cost + size)[:_FINALISTS]
+    if expected is not None:
+        nearest = np.abs(size - np.log(expected + 1))[: bounds[1]].argmin()
+        starts = np.append(starts, nearest)
     return follow(anchored, following, starts)
 
 

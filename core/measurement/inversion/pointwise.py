@@ -1,13 +1,12 @@
 """Permittivity from S-parameters, for any fixture and with no starting value."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from core.arrays import BoolArray, ComplexArray, IntArray, RealArray
+from core.measurement.branch import Branch, ambiguity_warning
 from core.measurement.flags import Flag, flag_warnings
 from core.measurement.forward import ROUNDING, ForwardModel
-from core.measurement.inversion.branches import choose_branch
+from core.measurement.inversion.branches import close_rival, find_branches
 from core.measurement.inversion.roots import Roots, all_roots, refine
 from core.measurement.inversion.tracks import link
 from core.measurement.points import scattered, selected, usable_points
@@ -24,23 +23,27 @@ _REPAIR_PASSES = 8
 _SEARCHED_POINTS = 16
 
 
-def invert(model: ForwardModel, sweep: Sweep, progress: Progress = silent) -> FitResult:
-    """ε at each point of the sweep, in the sweep's own order."""
+def invert(
+    model: ForwardModel, sweep: Sweep, progress: Progress = silent, guide: Branch | None = None
+) -> FitResult:
+    """ε at each point of the sweep, in its own order: on the likeliest branch, or on `guide`."""
     with np.errstate(all="ignore"):  # Whatever is not finite ends as a flag.
         points, observed, notices = usable_points(model.observe, sweep)
-        data = replace(sweep, frequency_hz=sweep.frequency_hz[points], s=sweep.s.take(points, 0))
+        data = sweep.select(points)
         progress(0.95, "Fitting" if link.signatures else "Fitting; the first time, compiling")
-        branch = choose_branch(model, data, observed)
-        start = branch.at(data.frequency_hz) if branch else np.full(len(points), np.nan, complex)
+        branches = (guide,) if guide else find_branches(model, data, observed)
+        start = np.full(len(points), np.nan, complex)
+        if branches:
+            start = branches[0].at(data.frequency_hz)
         roots = refine(model, data.frequency_hz, observed, start)
         outliers = _repair(model, data.frequency_hz, observed, roots, start)
         found = np.flatnonzero(np.isfinite(roots.eps))
         others = model.cross_check(selected(data, np.isfinite(roots.eps)), roots.eps[found])
         roots.residual[found] = np.hypot(roots.residual[found], others)
         flags = point_flags(roots, model.error_estimate) | Flag.OUTLIER * outliers
-    if branch and branch.rival is not None:
+    if branches and (rival := close_rival(branches, model.expected_root)):
         flags |= Flag.AMBIGUOUS
-        notices += (ambiguity_warning(branch.eps[len(branch.eps) // 2], branch.rival),)
+        notices += (ambiguity_warning(branches[0].typical, rival.typical, model.unknown),)
     count = len(sweep.frequency_hz)
     all_flags = scattered(flags, points, count, Flag.BAD_DATA)
     return FitResult(
@@ -50,6 +53,8 @@ def invert(model: ForwardModel, sweep: Sweep, progress: Progress = silent) -> Fi
         residual=scattered(roots.residual, points, count),
         log_sensitivity=scattered(roots.sensitivity * np.abs(roots.eps), points, count),
         flags=all_flags,
+        branches=branches,
+        searched_eps=model.searched_eps(data.frequency_hz),
         error_estimate=max(model.error_estimate, ROUNDING),
         warnings=(*notices, *flag_warnings(all_flags)),
     )
@@ -65,13 +70,6 @@ def point_flags(roots: Roots, model_error: float) -> IntArray:
         | Flag.POOR_FIT * (roots.residual > POOR_FIT)
         | Flag.UNPHYSICAL * (eps.real < 0.95)
     ).astype(np.int64)
-
-
-def ambiguity_warning(chosen: complex, rival: complex) -> str:
-    return (
-        f"ε′ ≈ {rival.real:.4g} explains the data about as well as the ε′ ≈ {chosen.real:.4g} "
-        "shown; widen the band, above all downwards, or measure a sample of another size"
-    )
 
 
 def _repair(

@@ -1,9 +1,9 @@
 """The uncertainty of a fitted permittivity, cause by cause."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from core.arrays import ComplexArray, RealArray
 from core.table import Table
 
 NOISE = "Analyser noise"
-RESIDUAL_ERRORS = "Residual errors"
+SCATTER = "Unexplained scatter"
+RESIDUAL_ERRORS = "Other residual errors"
 MODEL = "Model error"
 
 
@@ -33,7 +34,11 @@ class Budget:
         noise: The standard deviation of either part of S, independent between points.
         common: By cause, the changes in ε that one standard uncertainty makes, shape (changes,
             points). Each row moves all points together; the rows are independent.
-        assumed: Whether typical values stood in for a missing `[uncertainty]` table.
+        assumed: Whether it rests on typical values, and not on the user's own.
+        rotating: As `common`, for terms of unknown phase that turn slowly with frequency. Each
+            row is the change that the term's RMS magnitude makes.
+        scatter: Noise in S that the data show beyond the stated `noise`.
+        degrees_of_freedom: Of the causes that were evaluated from a few repeats (type A).
     """
 
     value: ComplexArray
@@ -41,24 +46,44 @@ class Budget:
     noise: float
     common: Mapping[str, ComplexArray]
     assumed: bool
+    rotating: Mapping[str, ComplexArray] = field(default_factory=dict)
+    scatter: float = 0.0
+    degrees_of_freedom: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def independent(self) -> dict[str, float]:
+        """The causes that average away over a band, each as noise in either part of S."""
+        return {NOISE: self.noise} | ({SCATTER: self.scatter} if self.scatter else {})
 
     @property
     def causes(self) -> list[str]:
-        return [NOISE, *self.common]
+        return [*self.independent, *self.rotating, *self.common]
+
+    def with_cause(self, cause: str, changes: ComplexArray) -> Self:
+        """The budget with further rows of `common`."""
+        rows = np.vstack([self.common[cause], changes]) if cause in self.common else changes
+        return replace(self, common={**self.common, cause: rows})
 
     @cached_property
     def variances(self) -> RealArray:
         """Of ε′ and of tanδ, shape (2, causes, points)."""
         eps = self.value.real
         tan_delta = -self.value.imag / eps
-        noise = (self.noise * self.magnification) ** 2
+        circular = self._circular_variances
         variances = np.empty((2, len(self.causes), len(eps)))
-        variances[:, 0] = noise, noise * (1 + tan_delta**2)
-        for row, changes in enumerate(self.common.values(), 1):
+        variances[:, : len(circular)] = circular, circular * (1 + tan_delta**2)
+        for row, changes in enumerate(self.common.values(), len(circular)):
             variances[0, row] = (changes.real**2).sum(axis=0)
             variances[1, row] = ((changes.imag + tan_delta * changes.real) ** 2).sum(axis=0)
         variances[1] /= eps**2
         return variances
+
+    @cached_property
+    def _circular_variances(self) -> RealArray:
+        """Of either part of ε, from the causes that favour neither; shape (causes, points)."""
+        noise = [(size * self.magnification) ** 2 for size in self.independent.values()]
+        turning = [(it.real**2 + it.imag**2).sum(axis=0) / 2 for it in self.rotating.values()]
+        return np.array(noise + turning)
 
     @cached_property
     def real_u(self) -> RealArray:
@@ -71,7 +96,15 @@ class Budget:
     @cached_property
     def imag_u(self) -> RealArray:
         common = sum((changes.imag**2).sum(axis=0) for changes in self.common.values())
-        return np.sqrt((self.noise * self.magnification) ** 2 + common)
+        return np.sqrt(self._circular_variances.sum(axis=0) + common)
+
+    def effective_degrees_of_freedom(self, point: int) -> tuple[float, float]:
+        """Of u(ε′) and of u(tanδ), by the Welch-Satterthwaite formula (JCGM 100, G.4.1)."""
+        variances = self.variances[..., point]
+        counts = [self.degrees_of_freedom.get(cause, np.inf) for cause in self.causes]
+        with np.errstate(all="ignore"):
+            real, loss = variances.sum(axis=1) ** 2 / (variances**2 / counts).sum(axis=1)
+        return float(real), float(loss)
 
     def shares(self, point: int | None = None) -> list[Share]:
         """The budget at a point, or its median over the band; the largest cause for ε′ first."""
@@ -91,8 +124,7 @@ class Budget:
     def remarks(self) -> tuple[str, ...]:
         """Lines for the head of a table."""
         basis = (
-            f"typical values and noise of {self.noise:.1e} seen in the data, for want of "
-            "an [uncertainty] table"
+            f"typical values and noise of {self.noise:.1e}; state your own in [uncertainty]"
             if self.assumed
             else "the [uncertainty] table"
         )

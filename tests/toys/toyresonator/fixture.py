@@ -25,7 +25,7 @@ class ResonatorFixture(Fixture):
         delay = np.exp(-2j * self.phase_in_air(frequency) * np.sqrt(1 + self.filling * (eps - 1)))
         return ((1 - IRIS) / (1 - IRIS * delay))[:, None, None]
 
-    def fit_band(self, sweep, progress):
+    def fit_band(self, sweep, progress, check):
         level = abs(sweep.s[:, 0, 0])
         highest = (level > np.roll(level, 1)) & (level > np.roll(level, -1))
         if not len(peaks := np.flatnonzero(highest & (level > 0.3))):

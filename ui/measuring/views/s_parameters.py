@@ -3,7 +3,6 @@
 import numpy as np
 
 from core.constants import GHZ
-from core.measurement.directions import measured
 from core.sweep import Sweep
 from ui.measuring.session.scene import Layer, Scene
 from ui.measuring.views.linked import LinkedPlots
@@ -19,7 +18,7 @@ _SMALLEST_RESIDUAL = 1e-7  # Below it there is only rounding, where a fit matche
 
 def traces(sweep: Sweep, source: int = 0) -> dict[str, int]:
     """The receiving port of each S-parameter that was measured from this one, by its name."""
-    ports = [port for port in range(min(sweep.ports, 2)) if measured(sweep, port, source)]
+    ports = [port for port in range(min(sweep.ports, 2)) if sweep.holds(port, source)]
     return {f"S{port + 1}{source + 1}": port for port in ports or [source]}
 
 
@@ -42,7 +41,7 @@ class SParameters(LinkedPlots):
         if (scene := self._scene) is None:
             return
         sweep, model = scene.present.result.sweep, scene.present.model
-        both = measured(sweep, 0, 1) or measured(sweep, 1, 1)
+        both = sweep.holds(0, 1) or sweep.holds(1, 1)
         self.direction.setVisible(both)
         source, gigahertz = self.direction.value if both else 0, sweep.frequency_hz / GHZ
         curves: tuple[list[Curve], ...] = ([], [], [])

@@ -1,0 +1,1 @@
+"""Checks a whole sweep against a causal material, and finds what would explain a misfit."""
