@@ -40,8 +40,8 @@ class RegisterSession:
     def _first_registers(self) -> bytearray:
         """As a program would have left them that swept the simulator's first sweep."""
         own, registers = self._machine.channels[1], bytearray(256)
-        step = (own.stop - own.start) / max(own.points - 1, 1)
-        struct.pack_into("<Q8xQ8xHH", registers, 0, round(own.start), round(step), own.points, 1)
+        step = round(own.stop - own.start) // max(own.points - 1, 1)
+        struct.pack_into("<Q8xQ8xHH", registers, 0, round(own.start), step, own.points, 1)
         versions = map(int, self._machine.hardware.identity.split("."))
         registers[0xF0:0xF6] = [2, 1, *versions, ord("S")]  # the last marks the simulator
         return registers
