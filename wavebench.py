@@ -44,6 +44,9 @@ if __name__ == "__main__":
 
 _refuse_namesakes("core", "instruments", "resources")
 
+from core.calibration.calibration import calibrate
+from core.calibration.kit import Kit
+from core.calibration.kit_files import load_kit
 from core.calibration.storage import load_calibration
 from core.case import Case
 from core.errors import Cancelled, InputError
@@ -51,6 +54,7 @@ from core.files.cases import example_case, load_case, save_case
 from core.files.project import Measurement, PanelState, Project, load_project, save_project
 from core.files.sweeps import read_sweep, write_sweep
 from core.measurement.fixture import Fixture
+from core.measurement.repeats import mean_of_insertions
 from core.measurement.result import FitResult
 from core.problems import make_case, solve
 from core.progress import Progress, silent
@@ -59,6 +63,7 @@ from core.sweep import Sweep
 from core.version import __version__
 from core.workflows.characterisation import KnownSample, characterise
 from core.workflows.fitting import fit, make_fixture
+from core.workflows.particulars import Particulars
 from core.workflows.saved_fixtures import load_fixture, save_fixture
 from instruments.analyser import connect
 from instruments.errors import InstrumentError
@@ -71,13 +76,16 @@ __all__ = [
     "Fixture",
     "InputError",
     "InstrumentError",
+    "Kit",
     "KnownSample",
     "Measurement",
     "PanelState",
+    "Particulars",
     "Project",
     "Result",
     "Sweep",
     "__version__",
+    "calibrate",
     "characterise",
     "connect",
     "example_case",
@@ -85,9 +93,11 @@ __all__ = [
     "load_calibration",
     "load_case",
     "load_fixture",
+    "load_kit",
     "load_project",
     "make_case",
     "make_fixture",
+    "mean_of_insertions",
     "read_sweep",
     "save_case",
     "save_fixture",
@@ -107,6 +117,7 @@ def write_report(
     name: str = "",
     at_hz: float | None = None,
     notes: str = "",
+    particulars: Particulars | None = None,
     progress: Progress = silent,
 ) -> FitResult:
     """Fit a sweep, write its report as PDF, and return the fit. Call it from the main thread.
@@ -118,6 +129,7 @@ def write_report(
         name: The report's title; by default the file's name.
         at_hz: The frequency of the headline and the budget, in Hz; by default mid-band.
         notes: Words to add at the end.
+        particulars: The report's number, the sample's ID, the operator and the temperature.
         progress: Called with the fraction done and a few words; it may raise `Cancelled`.
 
     Example:
@@ -132,5 +144,6 @@ def write_report(
 
     fixture = make_fixture(case)
     result = fixture.fit(sweep, progress)
-    offscreen_report.write_report(path, fixture, sweep, result, name or path.stem, at_hz, notes)
+    title = name or path.stem
+    offscreen_report.write_report(path, fixture, sweep, result, title, at_hz, notes, particulars)
     return result

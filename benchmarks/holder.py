@@ -26,8 +26,10 @@ _CASES = {
 def figures() -> Iterator[Figure]:
     for name, words in _CASES.items():
         fixture, sweep = make_fixture(case := example_case(name)), _measured(name, 1601)
-        fixture.fit(sweep)
-        spent = seconds(lambda fixture=fixture, sweep=sweep: fixture.fit(sweep).eps_u, 51)
+        fixture.fit(sweep, check=False)
+        spent = seconds(
+            lambda fixture=fixture, sweep=sweep: fixture.fit(sweep, check=False).eps_u, 51
+        )
         yield Figure(f"Live fit of 1601 points with uncertainty, {words}", 1e3 * spent, "ms", 10)
 
     fixture, sweep = make_fixture(case := example_case("holder")), _measured("holder", 1601)
@@ -41,7 +43,9 @@ def figures() -> Iterator[Figure]:
     yield Figure("Largest difference in ε from it", difference, at_most=1e-8)
 
     large = _measured("holder", 16010)
-    yield Figure("Live fit of 16010 points", 1e3 * seconds(lambda: fixture.fit(large), 9), "ms")
+    yield Figure(
+        "Live fit of 16010 points", 1e3 * seconds(lambda: fixture.fit(large, check=False), 9), "ms"
+    )
     with tempfile.TemporaryDirectory() as folder:
         save_case(case, path := Path(folder, "case.toml"))
         data = write_sweep(sweep, Path(folder, "data.s2p"))

@@ -16,6 +16,7 @@ from core.workflows.fitting import make_fixture
 
 TRIALS = 1000
 
+_RESIDUALS = {"directivity": 0.003, "match": 0.007, "tracking": 0.002, "phase_deg_per_ghz": 0.1}
 _LAMINATE = 3.48 * (1 - 0.0031j)
 
 
@@ -26,7 +27,9 @@ def figures() -> Iterator[Figure]:
         frequency = np.linspace(2e6, 3e9, points)
         sweep = _noisy(frequency, fixture.scattering(frequency, np.full(points, _LAMINATE)), 1e-3)
         fixture.fit(sweep)
-        spent = seconds(lambda sweep=sweep: fixture.fit(sweep).eps_u, 21 if target else 3)
+        spent = seconds(
+            lambda sweep=sweep: fixture.fit(sweep, check=False).eps_u, 21 if target else 3
+        )
         yield Figure(
             f"Chamber: live fit of {points} points with uncertainty", 1e3 * spent, "ms", target
         )
@@ -54,7 +57,7 @@ def figures() -> Iterator[Figure]:
         yield Figure("Laminate: error in tanδ after", after[1], at_most=3e-4)
 
 
-def holder_coverage() -> dict[str, float]:
+def holder_coverage(check: bool = True) -> dict[str, float]:
     """Each trial's data are the closed form of a holder with other dimensions."""
     uncertainties = {
         "length_mm": 0.02,
@@ -67,7 +70,8 @@ def holder_coverage() -> dict[str, float]:
         {
             "sample.length_mm": 5,
             "sample.gap_mm": 0.03,
-            "uncertainty": uncertainties | {"s_parameter": 2e-3},
+            "holder.conductivity_s_per_m": 1e7,
+            "uncertainty": uncertainties | _RESIDUALS | {"s_parameter": 2e-3},
         }
     )
     frequency, eps = np.linspace(8.2e9, 12.4e9, 11), 4.4 * (1 - 0.02j)
@@ -79,7 +83,7 @@ def holder_coverage() -> dict[str, float]:
         )
         return make_fixture(real).scattering(frequency, np.full(len(frequency), eps))
 
-    return _coverage(case, frequency, eps, uncertainties, truth)
+    return _coverage(case, frequency, eps, uncertainties, truth, check)
 
 
 def chamber_coverage() -> dict[str, float]:
@@ -94,7 +98,7 @@ def chamber_coverage() -> dict[str, float]:
             "sweep": {"frequencies_ghz": tuple((frequency / 1e9).tolist())},
             "sample.eps": 4.4,
             "sample.tan_delta": 0.02,
-            "uncertainty": uncertainties | {"s_parameter": 1e-3},
+            "uncertainty": uncertainties | _RESIDUALS | {"s_parameter": 1e-3},
         }
     )
     paths = [it.path for it in case.uncertainties.influences() if it.key in uncertainties]
@@ -152,21 +156,37 @@ def _coverage(
     eps: complex,
     uncertainties: Mapping[str, float],
     truth: Callable[[Mapping[str, float]], ComplexArray],
+    check: bool = True,
 ) -> dict[str, float]:
     """How often, in per cent, two standard uncertainties reach the true value."""
     fixture, generator = make_fixture(case), np.random.default_rng(2022)
     true, hits = np.array([eps.real, -eps.imag / eps.real]), []
     for trial in range(TRIALS):
         errors = {key: generator.normal(0, u) for key, u in uncertainties.items()}
-        result = fixture.fit(
-            _noisy(frequency, truth(errors), case.uncertainties.s_parameter, trial)
-        )
+        s = _badly_calibrated(Sweep(frequency, truth(errors)), generator)
+        sweep = _noisy(frequency, s, case.uncertainties.s_parameter, trial)
+        result = fixture.fit(sweep, check=check)
         band = result.fit_model()
         points = np.abs([result.eps, result.tan_delta] - true[:, None])
         inside = np.mean(points < 2 * np.array([result.eps_u, result.tan_delta_u]), axis=1)
         hits.append([*inside, *(np.abs(band.values - true) < 2 * np.diag(band.covariance) ** 0.5)])
     names = ("ε′ at a point", "tanδ at a point", "the band's ε′", "the band's tanδ")
     return dict(zip(names, 100 * np.mean(hits, axis=0), strict=True))
+
+
+def _badly_calibrated(sweep: Sweep, generator: np.random.Generator) -> ComplexArray:
+    """S through error boxes with random residual terms: exactly, not to first order."""
+    frequency, ports = sweep.frequency_hz[:, None, None], sweep.ports
+    unit = np.eye(ports)
+
+    def term(key: str) -> ComplexArray:
+        size = generator.normal(0, _RESIDUALS[key] / 2**0.5, (ports, ports, 2)) @ [1, 1j]
+        return size * np.exp(-2j * np.pi * frequency * generator.normal(0, 0.3e-9, (ports, ports)))
+
+    drift = np.radians(generator.normal(0, _RESIDUALS["phase_deg_per_ghz"], ports))
+    cables = np.exp(0.5j * frequency / 1e9 * np.add.outer(drift, drift))
+    echoed = sweep.s @ np.linalg.inv(unit - (unit * term("match")) @ sweep.s)
+    return unit * term("directivity") + (1 + term("tracking")) * cables * echoed
 
 
 def _noisy(frequency: RealArray, s: ComplexArray, noise: float, seed: int = 0) -> Sweep:

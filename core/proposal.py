@@ -98,11 +98,13 @@ class Proposer(Generic[SomeCase]):
     def corrections(self, case: SomeCase) -> dict[str, str]:
         """In words, by key, all that corrects a result and is not asked for."""
         gaps = ((it, case.number(it.path)) for it in case.influences("air_gap"))
-        return {
+        found = {
             it.path: f"{it.title.lower()} {format_quantity(gap, unit_of(it.path))}"
             for it, gap in gaps
             if gap
         }
+        freed = ", ".join(case.fit.adjust or ()).replace("_", " ")
+        return found | {"fit.adjust": f"{freed}, as fitted"} if freed else found
 
 
 def measured_ports(sweep: Sweep) -> int:

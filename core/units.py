@@ -11,6 +11,7 @@ _SUFFIXES = {
     "_wavelengths": "λ",
     "_percent": "%",
     "_mm": "mm",
+    "_c": "°C",
     "_um": "µm",
     "_ghz": "GHz",
     "_mhz": "MHz",

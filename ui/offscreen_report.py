@@ -12,6 +12,7 @@ from core.files.atomic import write_atomically
 from core.measurement.fixture import Fixture
 from core.measurement.result import FitResult
 from core.sweep import Sweep
+from core.workflows.particulars import Particulars
 from ui.measuring.report.content import report_pdf
 from ui.measuring.report.pictures import pictures
 from ui.measuring.session.fitting import fitted_by
@@ -26,6 +27,7 @@ def write_report(
     name: str,
     at_hz: float | None = None,
     notes: str = "",
+    particulars: Particulars | None = None,
 ) -> None:
     """Write the PDF of the fixture's fit to the sweep, with its headline at `at_hz` or mid-band."""
     measuring = [kind for kind in panels_of(fixture.case.kind) if PANELS[kind].measures]
@@ -38,6 +40,7 @@ def write_report(
         raise InputError(f"{at_hz / GHZ:g} GHz is outside the data; give {low:g} to {high:g} GHz")
     application = _application()
     subject = panel_class(measuring[0]).report_subject(name, fitted, at_hz, notes)
+    subject = subject._replace(particulars=particulars or Particulars())
     write_atomically(path, report_pdf(subject, list(pictures(subject))))
     application.processEvents()
 

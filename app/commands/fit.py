@@ -20,6 +20,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="DATA",
         help="data files; with several, a last column names each row's file",
     )
+    parser.add_argument(
+        "--repeats",
+        action="store_true",
+        help="take the files as insertions of one sample, and give their mean",
+    )
     add_fixture_flags(parser)
     parser.add_argument(
         "--table",
@@ -34,6 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from core.files.tables import with_remarks
+    from core.measurement.repeats import mean_of_insertions
     from core.workflows.batch import fit_files, stack_results
     from core.workflows.fitting import make_fixture
 
@@ -41,7 +47,7 @@ def run(options: argparse.Namespace) -> int:
     protect_inputs(options.output, input_files(options))
     if options.output and options.output.suffix.lower() != ".csv":
         raise InputError(f"{options.output}: the result of a fit is a table; name a .csv file")
-    batch = paths != options.data or len(paths) > 1
+    batch = (paths != options.data or len(paths) > 1) and not options.repeats
     if batch and options.table != "permittivity":
         raise InputError(f"--table {options.table} takes one data file; fit them one at a time")
     case = fixture_case(options)
@@ -49,14 +55,20 @@ def run(options: argparse.Namespace) -> int:
         fixture = make_fixture(case)
     with terminal_progress() as progress:
         fits = list(fit_files(fixture, paths, options.options, progress, correction_of(options)))
-    if not batch and fits[0].error:
-        raise InputError(fits[0].error)
+    if not batch and (error := next((fit.error for fit in fits if fit.error), "")):
+        raise InputError(error)
     for fit in fits:
         notify(f"{fit.path}: {notice}" for notice in fit.notices)
         if fit.error:
             print(f"wavebench: {fit.error}", file=sys.stderr)
     results = [(str(fit.path), fit.result) for fit in fits if fit.result]
-    if results:
+    if options.repeats:
+        mean = mean_of_insertions([result for _, result in results])
+        notify(it for it in mean.warnings if not any(it in fit.notices for fit in fits))
+        remarks = [f"insertion: {name}" for name, _ in results]
+        table = with_remarks(mean.table(options.table), remarks)
+        emit_table(with_remarks(table, [fixture.case.remark()]), options.output)
+    elif results:
         table = stack_results(results) if batch else results[0][1].table(options.table)
         emit_table(with_remarks(table, [fixture.case.remark()]), options.output)
     if failed := len(fits) - len(results):

@@ -138,6 +138,8 @@ class ChamberCase(FixtureCase):
         "Add the empty chamber and any known samples. Heights of 1, 3 and 8 mm work well."
     )
 
+    method_words: ClassVar[str] = "A full-wave model of the chamber, inverted at each frequency"
+
     kind: Literal["chamber"] = "chamber"
     sample: Sample = Field(title="Sample")
     chamber: Chamber = Field(title="Chamber")

@@ -130,6 +130,10 @@ class HolderCase(FixtureCase):
 
     characterisation_hint: ClassVar[str] = "Add the empty holder and any known samples."
 
+    method_words: ClassVar[str] = (
+        "Transmission and reflection in a filled line, inverted at each frequency"
+    )
+
     kind: Literal["holder"] = "holder"
     coax: Coax | None = Field(None, title="Coaxial line")
     guide: Guide | None = Field(None, title="Guide")

@@ -7,6 +7,13 @@ from core.holder.case import Method
 from core.measurement.result import FitResult
 from core.measurement.uncertainty.budget import Budget
 
+_METHODS = {
+    "two-port": "All four S-parameters, free of the sample's position; μ as entered",
+    "forward": "S21, free of the sample's position; μ as entered",
+    "nrw": "Reflection and transmission, for ε and μ (Nicolson, Ross and Weir)",
+    "one-port": "S11; μ as entered",
+}
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class HolderFit(FitResult):
@@ -33,6 +40,12 @@ class HolderFit(FitResult):
         if self.before_mm is None or self.adjusted is None:
             return self.before_mm
         return self.before_mm + self.adjusted.adjustment.planes_mm[0]
+
+    def facts(self) -> list[tuple[str, str]]:
+        facts = [("Solved from", _METHODS[self.method])]
+        if self.position_mm is not None:
+            facts.append(("Fitted position", f"{self.position_mm:.2f} mm from port 1"))
+        return facts
 
     def _own_columns(self) -> dict[str, RealArray]:
         if (budget := self.mu_budget) is None:

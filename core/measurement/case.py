@@ -77,10 +77,12 @@ class FixtureCase(Case):
         sample_table: The name of the `Dielectric` section that describes the sample.
         characterisation_hint: Which known samples reveal the fixture's own numbers. A broadband
             fixture that gives one can be characterised.
+        method_words: How ε is found, for the report.
     """
 
     sample_table: ClassVar[str] = "sample"
     characterisation_hint: ClassVar[str] = ""
+    method_words: ClassVar[str] = ""
 
     sweep: Frequencies | None = Field(None, title="Sweep")
     fit: FitSettings = Field(FitSettings(), title="Fit", json_schema_extra=ADVANCED)

@@ -42,6 +42,7 @@ class FitResult(Result):
         branches: Those that the inversion weighed, the one that it took first.
         searched_eps: The |ε| up to which it looked for them.
         coverage_factor: The case's, which `reading` applies.
+        insertions: The number of measurements whose mean it is.
 
     Example:
         >>> case = example_case("holder")
@@ -62,6 +63,7 @@ class FitResult(Result):
     branches: tuple[Branch, ...] = ()
     searched_eps: float | None = None
     coverage_factor: float | None = None
+    insertions: int = 1
 
     @property
     def eps(self) -> RealArray:
@@ -97,12 +99,26 @@ class FitResult(Result):
         """The standard uncertainty of tanδ."""
         return self.budget.loss_tangent_u if self.budget else np.full(len(self.flags), np.nan)
 
+    @property
+    def further_warnings(self) -> tuple[str, ...]:
+        """For where the verdict is shown by itself: the warnings but the one that repeats it."""
+        return tuple(it for it in self.warnings if not it.endswith(self.verdict.reason))
+
+    @property
+    def k(self) -> float:
+        """The standard uncertainties in a reading's ±: one, unless the case asks for more."""
+        return self.coverage_factor or 1.0
+
     def reading(self, point: int) -> tuple[str, str]:
-        """ε′ and tanδ at a point as text, each ± one standard uncertainty or as an upper limit."""
+        """ε′ and tanδ at a point as text, each ± `k` standard uncertainties or as a limit."""
         return (
-            with_uncertainty(self.eps[point], self.eps_u[point]),
-            loss_text(self.tan_delta[point], self.tan_delta_u[point]),
+            with_uncertainty(self.eps[point], self.k * self.eps_u[point]),
+            loss_text(self.tan_delta[point], self.tan_delta_u[point], self.k),
         )
+
+    def facts(self) -> list[tuple[str, str]]:
+        """For a report: what a fixture's own kind of result knows, each with its caption."""
+        return []
 
     def fit_model(self, model: ModelName = "constant", conductivity: bool = False) -> DispersionFit:
         """A dispersion model fitted over the band; the constant one is the band's average."""
@@ -128,7 +144,7 @@ class FitResult(Result):
         def marked() -> Table:
             table = make()
             return Table(
-                table.columns, (*self.sweep.provenance(), *self._standing(), *table.remarks)
+                table.columns, (*self.sweep.provenance(), *self.standing(), *table.remarks)
             )
 
         return marked
@@ -149,7 +165,7 @@ class FitResult(Result):
             "eps_imag_u": self.eps_imag_u,
             "conductivity_s_per_m": self.conductivity_s_per_m,
         }
-        remarks = (*self.sweep.provenance(), *self._standing())
+        remarks = (*self.sweep.provenance(), *self.standing())
         if self.searched_eps is not None:
             remarks += (f"roots: sought up to |eps| = {self.searched_eps:.4g}",)
         if self.budget:
@@ -158,10 +174,11 @@ class FitResult(Result):
             remarks += self.dispersion.remarks()
         return Table(columns, (*remarks, *self._own_remarks()))
 
-    def _standing(self) -> tuple[str, ...]:
-        """The verdict, which heads every table, and what was adjusted."""
+    def standing(self) -> tuple[str, ...]:
+        """The remarks that head every table: the verdict, and what was adjusted or averaged."""
         found = self.adjusted.findings if self.adjusted else ()
-        return (*self.verdict.remarks(), *(f"adjusted: {it.name}: {it.words}" for it in found))
+        lines = [*self.verdict.remarks(), *(f"adjusted: {it.name}: {it.words}" for it in found)]
+        return (*lines, f"insertions: {self.insertions}") if self.insertions > 1 else tuple(lines)
 
     def _own_columns(self) -> dict[str, RealArray]:
         """What a fixture's own kind of result adds to the main table."""

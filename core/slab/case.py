@@ -88,6 +88,10 @@ class SlabCase(FixtureCase):
         "Add the empty guide and any known blocks. Enter the guide before and after them first."
     )
 
+    method_words: ClassVar[str] = (
+        "Mode matching of a block in a waveguide, inverted at each frequency"
+    )
+
     kind: Literal["slab"] = "slab"
     guide: Guide = Field(title="Guide")
     slab: Slab = Field(title="Slab")

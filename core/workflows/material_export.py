@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from core.errors import InputError
 from core.files.atomic import write_atomically
 from core.files.tables import write_table
 from core.measurement.result import FitResult
@@ -19,6 +20,8 @@ def material_table(result: FitResult) -> Table:
 
     A negative loss becomes zero, since a solver would take it for gain and might diverge.
     """
+    if not result.verdict.allows_figure:
+        raise InputError(f"an inconsistent result gives no model: {result.verdict.reason}")
     model = result.dispersion or result.fit_model()
     fitted = result.frequency_hz[np.isfinite(result.permittivity)]
     low, high = fitted.min(), fitted.max()
@@ -26,7 +29,7 @@ def material_table(result: FitResult) -> Table:
     frequency = spaced(low, high, _POINTS if high > low else 1)
     permittivity = model.permittivity(frequency)
     tan_delta = -permittivity.imag / permittivity.real
-    remarks = (*result.sweep.provenance(), *model.remarks(), *model.warnings)
+    remarks = (*result.sweep.provenance(), *result.standing(), *model.remarks(), *model.warnings)
     if (tan_delta < 0).any():
         remarks += (f"the fitted tan_delta goes down to {tan_delta.min():.2g}, written as 0",)
     columns = {"frequency_hz": frequency, "eps": permittivity.real}

@@ -16,6 +16,11 @@ def test_two_standard_uncertainties_cover_the_truth(trials):
         assert 93 <= percent <= 97.5, name
 
 
+def test_two_standard_uncertainties_cover_the_truth_despite_residual_errors():
+    for name, percent in holder_coverage(check=False).items():
+        assert 93 <= percent <= 97.5, name
+
+
 def test_the_thesis_sample(chamber):
     case = chamber.case.changed({"uncertainty.s_parameter": 0.015})
     result = fit(case, measure(chamber, [0.3e9, 3e9], 3.5 * (1 - 0.0031j)))

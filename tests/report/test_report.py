@@ -10,10 +10,12 @@ from core import __version__, example_case, read_sweep, save_case, solve, write_
 from core.calibration.calibration import Calibration
 from core.calibration.extension import PortExtension
 from core.progress import silent
+from ui.forms.form import CaseForm
 from ui.measuring.report.content import report_pdf
 from ui.measuring.report.pictures import Subject, pictures
 from ui.measuring.session.fitting import Fitter
 from ui.panels.holder.panel import HolderPanel
+from ui.settings import recall
 
 
 def pages(path):
@@ -58,10 +60,30 @@ def test_it_says_what_a_signature_vouches_for(gui, wavebench, tmp_path):
         assert words in " ".join(text[1:])
 
 
+def test_it_gives_the_particulars_the_method_and_the_files_header(gui, wavebench, tmp_path):
+    case, data = files_of("holder", tmp_path, analyser="Maker,Model 5,123")
+    flags = ["--number=R-41", "--sample-id=<i>7", "--operator=Night", "--temperature=23,5"]
+    assert wavebench("report", case, data, *flags)[0] == 0
+    first, *rest = pages(data.with_suffix(".pdf"))
+    for words in ("R-41", "<i>7", "Night", "23.5 °C", "k = 2,", "Verdict: consistent"):
+        assert words in first
+    for words in ("Analyser Maker,Model 5", "Fitted position", "Residual in S", "Expanded, k = 2"):
+        assert words in " ".join(rest)
+
+
+def test_an_inconsistent_result_has_no_figure_and_no_line_to_sign(gui, wavebench, tmp_path):
+    case, data = files_of("holder", tmp_path)
+    save_case(example_case("holder").changed({"holder.before_mm": 30.0}), case)
+    assert wavebench("report", case, data)[0] == 0
+    text = pages(data.with_suffix(".pdf"))
+    assert all("INCONSISTENT" in page for page in text) and "mm shorter than entered" in text[0]
+    assert not any(words in " ".join(text) for words in ("Result at", "Signature", "Over the band"))
+
+
 def test_a_magnetic_sample_has_its_permeability(gui, wavebench, tmp_path):
     case, data = files_of("holder-magnetic", tmp_path)
     assert wavebench("report", case, data, "-o", tmp_path / "out.pdf")[0] == 0
-    first, second = pages(tmp_path / "out.pdf")
+    first, second, *_ = pages(tmp_path / "out.pdf")
     assert "Magnetic tanδ" in first and "method = nrw" in second and "SIMULATED" not in first
 
 
@@ -71,6 +93,7 @@ def test_a_magnetic_sample_has_its_permeability(gui, wavebench, tmp_path):
         (["-o", "out.csv"], "name a .pdf"),
         (["--at", "1"], "outside the data"),
         (["--at", "x"], "'x'"),
+        (["--temperature", "-400"], "at least"),
     ],
 )
 def test_a_bad_request_is_refused(flags, words, wavebench, tmp_path):
@@ -79,14 +102,23 @@ def test_a_bad_request_is_refused(flags, words, wavebench, tmp_path):
     assert not list(tmp_path.glob("*.pdf"))
 
 
-def test_the_button_reports_the_result_on_screen(open_panel, answers, qtbot, tmp_path):
+def test_the_button_reports_the_result_on_screen(
+    open_panel, answers, settle, type_into, qtbot, tmp_path
+):
     panel = open_panel("chamber")
     panel.workspace.notes = "Dried overnight"
+    panel.form.set_values({"fit.coverage_factor": 3.0})
+    settle()
+    answers.forms.append(
+        lambda dialog: type_into(dialog.findChild(CaseForm), "operator", "Bench 2")
+    )
     answers.files.append(target := tmp_path / "Laminate A.pdf")
     panel.reporter.button.click()
     qtbot.waitUntil(target.exists, timeout=60_000)
-    first, second = pages(target)
+    first, *rest = pages(target)
+    second = " ".join(rest)
     assert "Laminate A" in first and panel.readout.figures["ε′"] in first
+    assert "k = 3" in first and "Bench 2" in first and recall("operator") == "Bench 2"
     assert "Dried overnight" in second and "Spacer height 3 mm" in second
 
 
@@ -96,10 +128,12 @@ def test_a_kept_name_with_a_point_stays_whole(open_panel, answers, settle, qtbot
     panel.session.kept.rename(panel.session.kept.entries[0], "A/B 1.6 mm")
     panel.session.recall(panel.session.kept.entries[0])
     settle()
+    answers.forms.append(lambda dialog: None)
     answers.files.append(target := tmp_path / "A_B 1_6 mm.pdf")
     panel.reporter.button.click()
     qtbot.waitUntil(target.exists, timeout=60_000)
-    first, second = pages(target)
+    first, *rest = pages(target)
+    second = " ".join(rest)
     assert "A/B 1.6 mm" in first and "Wall conductivity perfect" in second
 
 

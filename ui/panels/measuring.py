@@ -97,7 +97,7 @@ class MeasuringPanel(Panel[SomeCase]):
         """The virtual sample and its sweep are edited beside the source, not in the form."""
         return replace(
             self.rules,
-            elsewhere=(*self.rules.elsewhere, *example.simulation_keys()),
+            elsewhere=(*self.rules.elsewhere, *example.simulation_keys(), "fit.adjust"),
             captions={**FIT_CAPTIONS, **self.rules.captions},
         )
 
@@ -195,7 +195,7 @@ class MeasuringPanel(Panel[SomeCase]):
         if shown := session.live.shown:
             for name in shown.result.tables():
                 offers[f"Table of {_TABLES.get(name, name)}"] = partial(shown.table, name)
-            if shown.result.budget:
+            if shown.result.budget and shown.result.verdict.allows_figure:
                 offers["Dispersion model for a field solver"] = partial(
                     material_table, shown.result
                 )
@@ -279,6 +279,7 @@ class MeasuringPanel(Panel[SomeCase]):
     def _wire(self) -> None:
         session = self.session
         self.readout.marker_typed.connect(session.set_marker)
+        self.readout.verdict.accepted.connect(self._adjust)
         self.chart.marker_moved.connect(lambda gigahertz: session.set_marker(gigahertz * GHZ))
         self.run_controls.status_changed.connect(self.set_status)
         self.run_controls.kept.connect(self._kept)
@@ -314,8 +315,13 @@ class MeasuringPanel(Panel[SomeCase]):
             self.readout.show_judgement(None)
         elif self.stale_overlay.reason or not self.session.live.current:
             self.readout.show_judgement(Judgement(Outcome.UNDECIDED, "the result is out of date"))
+        elif shown.awaits_check:
+            self.readout.show_judgement(Judgement(Outcome.UNDECIDED, "the sweep is being checked"))
         else:
             self.readout.show_judgement(judge(shown.result, limits))
+
+    def _adjust(self, suspect: str) -> None:
+        self.form.set_values({"fit.adjust": (*(self.case.fit.adjust or ()), suspect)})
 
     def _ask_dimensions(self) -> None:
         self.workspace.dimensions_wanted.emit(self)

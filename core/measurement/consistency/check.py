@@ -98,7 +98,7 @@ def _judge(inquiry: Inquiry, diagnosis: Diagnosis) -> Verdict:
     findings = _distinct(inquiry.finding(it) for it in (*suspects, *diagnosis.mentioned))
     numbers = "no causal material comes near them"
     if misfit is not None:
-        numbers = f"they miss a causal material by {misfit:.2g} in S, for {allowed:.2g} allowed"
+        numbers = f"they miss a causal material by {misfit:.2g} in S ({allowed:.2g} expected)"
     failed = inquiry.has_failed
     if suspects:
         large = failed or is_grave(inquiry, diagnosis)
@@ -124,7 +124,7 @@ def _judge(inquiry: Inquiry, diagnosis: Diagnosis) -> Verdict:
         outcome, reason = Outcome.UNCHECKED, shortfall
     else:
         outcome = Outcome.CONSISTENT
-        reason = f"the data match a causal material to {misfit:.2g} in S, for {allowed:.2g} allowed"
+        reason = f"the data match a causal material to {misfit:.2g} in S ({allowed:.2g} expected)"
     warnings = _warnings(outcome, reason, [it.sentence for it in findings])
     noise = max(inquiry.noise, inquiry.noise_seen)
     return Verdict(outcome, reason, findings, misfit, allowed, noise, warnings=warnings)

@@ -106,6 +106,15 @@ class Budget:
             real, loss = variances.sum(axis=1) ** 2 / (variances**2 / counts).sum(axis=1)
         return float(real), float(loss)
 
+    def coverage_factor(self, point: int) -> float:
+        """The k for 95.45 % in both parts: 2, unless a few repeats weigh (JCGM 100, G.4)."""
+        if not self.degrees_of_freedom:
+            return 2.0
+        from scipy.special import ndtr, stdtrit
+
+        freedom = np.nan_to_num(min(self.effective_degrees_of_freedom(point)), nan=np.inf)
+        return float(stdtrit(min(freedom, 1e6), ndtr(2.0)))
+
     def shares(self, point: int | None = None) -> list[Share]:
         """The budget at a point, or its median over the band; the largest cause for ε′ first."""
         found = np.isfinite(self.real_u)

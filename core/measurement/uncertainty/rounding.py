@@ -28,15 +28,21 @@ def with_uncertainty(value: float, u: float, finest: float = 0.0) -> str:
     return _minus(f"({_fixed(value, place)} ± {_fixed(u, place)})e{scale}")
 
 
-def loss_text(tan_delta: float, u: float) -> str:
-    """A loss tangent, or `< 0.0012` if it cannot be told from zero. A negative one stays."""
+def loss_text(tan_delta: float, u: float, k: float = 1.0) -> str:
+    """A loss tangent ± k u, or `< 0.0012` if it cannot be told from zero. A negative one stays."""
     u = max(u, _FINEST_LOSS) if u >= 0 else u
-    if not abs(tan_delta) < COVERAGE * u < math.inf:
-        return with_uncertainty(tan_delta, u, _FINEST_LOSS)
-    limit = max(tan_delta, 0) + COVERAGE * u
+    reach = max(COVERAGE, k) * u
+    if not abs(tan_delta) < reach < math.inf:
+        return with_uncertainty(tan_delta, k * u, _FINEST_LOSS)
+    limit = max(tan_delta, 0) + reach
     place = max(_exponent(limit) - 1, _exponent(_FINEST_LOSS))
     limit = math.ceil(limit / 10.0**place - 1e-9) * 10.0**place
     return f"< {_fixed(limit, place)}"
+
+
+def coverage_words(k: float) -> str:
+    """What follows a ±."""
+    return "one standard uncertainty" if k == 1 else f"{k:.3g} standard uncertainties"
 
 
 def _exponent(number: float) -> int:

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
 )
 
+from core.measurement.verdict import Outcome
 from ui.measuring.session.kept import Kept, file_name, table_maker
 from ui.measuring.session.session import MeasuringSession
 from ui.theme import colour, follow_theme
@@ -113,6 +114,8 @@ class KeptList(QFrame):
             add_entry(menu, "Rename\tF2", self._rename)
             add_entry(menu, "Notes…", partial(self._edit_notes, chosen[0]))
             add_entry(menu, "Export S-parameters…", partial(self._export_sweep, chosen[0]))
+        if len(chosen) > 1:
+            add_entry(menu, "Mean, as insertions of one sample", partial(self._average, chosen))
         if chosen:
             refit = partial(self._kept.edit, chosen, case=self._session.case.for_fit())
             add_entry(menu, "Fit again with the form's dimensions", refit)
@@ -141,6 +144,12 @@ class KeptList(QFrame):
     def _rename(self) -> None:
         if item := self.tree.currentItem():
             self.tree.editItem(item, 0)
+
+    def _average(self, entries: list[Kept]) -> None:
+        if len({entry.measurement.case.model_dump_json() for entry in entries}) > 1:
+            dialogs.tell(self, "These have different dimensions. Fit them again with the form's.")
+        else:
+            self._session.recall(entries[0], entries[1:])
 
     def _edit_notes(self, entry: Kept) -> None:
         dialog = QInputDialog(self)
@@ -181,9 +190,12 @@ def _describe(item: QTreeWidgetItem, entry: Kept) -> None:
     icon.addPixmap(swatch, QIcon.Mode.Selected)  # or the selection would tint it
     item.setIcon(0, icon)
     item.setCheckState(0, _TICKS[measurement.shown])
-    origin = "simulated" if measurement.sweep.simulated else ""
-    item.setText(1, origin if entry.fitted else "no fit" if entry.error else "…")
-    item.setForeground(1, colour("error" if entry.error else "warning"))
+    outcome = entry.fitted.result.verdict.outcome if entry.fitted else None
+    marks = ["simulated"] * measurement.sweep.simulated
+    marks += [str(outcome)] * (outcome in (Outcome.DOUBTFUL, Outcome.INCONSISTENT))
+    item.setText(1, ", ".join(marks) if entry.fitted else "no fit" if entry.error else "…")
+    bad = entry.error or outcome is Outcome.INCONSISTENT
+    item.setForeground(1, colour("error" if bad else "warning"))
     warnings = entry.fitted.result.warnings if entry.fitted else (entry.error,)
     lines = [entry.name, *measurement.sweep.provenance(), measurement.notes]
     lines += map(sentence, (*measurement.sweep.notices, *warnings))

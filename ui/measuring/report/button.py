@@ -1,6 +1,7 @@
 """The Report button of a measuring panel."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer
@@ -9,6 +10,8 @@ from PySide6.QtWidgets import QWidget
 from core.errors import InputError
 from core.files.atomic import write_atomically
 from core.progress import Progress
+from core.workflows.particulars import Particulars
+from ui.forms.dialog import ask_section
 from ui.forms.form import CaseForm
 from ui.jobs import Job
 from ui.measuring.report.content import report_pdf
@@ -17,9 +20,13 @@ from ui.measuring.report.pictures import Subject, pictures
 from ui.measuring.session.fitting import Fitted
 from ui.measuring.session.kept import file_name
 from ui.measuring.session.session import MeasuringSession, Staleness
+from ui.settings import recall, remember
 from ui.widgets import dialogs
 from ui.widgets.controls import button, sentence
 from ui.workspace import Workspace
+
+_PDF = {"Report": "*.pdf"}
+_HINT = "Whatever you leave empty stays blank in the report."
 
 
 class Reporter(QObject):
@@ -45,15 +52,33 @@ class Reporter(QObject):
         if fitted is None or session.staleness is not Staleness.CURRENT or self._form.error:
             dialogs.tell(parent, "There is no current result to report. Measure, or open a file.")
             return
-        name = session.sample_name
-        if path := dialogs.choose_target(parent, "Report", {"Report": "*.pdf"}, file_name(name)):
-            kept = (entry.measurement for entry in session.kept.entries)
-            notes = [self._workspace.notes, *(it.notes for it in kept if it.sweep is fitted.sweep)]
-            title = name if path.stem == file_name(name) else path.stem
-            subject = self._describe(
-                title, fitted, session.marker_hz, "\n".join(filter(None, notes))
-            )
+        name, marker_hz, case = session.sample_name, session.marker_hz, fitted.case
+        if (particulars := self._ask_particulars(name)) is None:
+            return
+        if not (path := dialogs.choose_target(parent, "Report", _PDF, file_name(name))):
+            return
+        kept = (entry.measurement for entry in session.kept.entries)
+        notes = [self._workspace.notes, *(it.notes for it in kept if it.sweep is fitted.sweep)]
+        title = name if path.stem == file_name(name) else path.stem
+
+        def draw(checked: Fitted) -> None:
+            subject = self._describe(title, checked, marker_hz, "\n".join(filter(None, notes)))
+            subject = subject._replace(particulars=particulars)
             self._draw_next(subject, path, pictures(subject), [])
+
+        if fitted.awaits_check:
+            check = partial(session.fitter.fit, case, fitted.sweep)
+            self._job.start(check, draw, self._refuse, interrupt=False)
+        else:
+            draw(fitted)
+
+    def _ask_particulars(self, name: str) -> Particulars | None:
+        """Only the operator is offered again: the rest would be the last sample's."""
+        offered = Particulars(sample_id=name[:200], operator=recall("operator")[:200] or None)
+        entered = ask_section(self._parent, "Report", offered, hint=_HINT)
+        if entered is not None:
+            remember("operator", entered.operator or "")
+        return entered
 
     def _draw_next(
         self, subject: Subject, path: Path, steps: Iterator[Picture], drawn: list[Picture]

@@ -13,9 +13,11 @@ from core.measurement.flags import EXPLANATIONS, Flag
 from core.measurement.result import FitResult
 from core.measurement.uncertainty.budget import Budget
 from core.measurement.uncertainty.rounding import loss_text, with_uncertainty
+from core.measurement.verdict import Outcome
 from core.sweep import SIMULATED_REMARK, Sweep
 from core.units import format_number, format_quantity, unit_of
 from core.version import __version__
+from core.workflows.particulars import Particulars
 from core.workflows.saved_fixtures import saved_fixtures
 from ui.measuring.report.document import (
     Document,
@@ -33,11 +35,13 @@ from ui.measuring.views.spectra import Quantity
 from ui.widgets.controls import sentence
 
 _LISTED_POINTS = 11
+_UNFIT = "INCONSISTENT: not a result"
+_UNRECORDED = "Not recorded with the data"
 _NOT_FIXTURE = ("format", "kind", "sweep", "fit", "uncertainty")
 _CORRECTION = {
     True: "The analyser's own correction was on",
     False: "None: the analyser's correction was OFF",
-    None: "Not recorded with the data",
+    None: _UNRECORDED,
 }
 
 
@@ -46,15 +50,17 @@ def report_pdf(subject: Subject, pictures: Sequence[Picture]) -> bytes:
     case, sweep, result = subject.fitted.case, subject.fitted.sweep, subject.fitted.result
     point = subject.fitted.index_at(subject.marker_hz)
     made = datetime.now().astimezone()
+    stamps = SIMULATED_REMARK * result.sweep.simulated, _UNFIT * (not result.verdict.allows_figure)
     document = Document(
         subject.name,
         f"Wavebench {__version__}, {made:%Y-%m-%d %H:%M %z}",
-        SIMULATED_REMARK if sweep.simulated else "",
+        ". ".join(filter(None, stamps)),
     )
     drawing, chart, *plots = map(document.place, pictures)
     document.add(
         title(subject.name),
         paragraph(f"Permittivity, measured in the {subject.fixture.lower()}", "muted"),
+        _particulars(subject.particulars),
     )
     if len(plots) > 2:
         plots = [table([plots[start : start + 2] for start in range(0, len(plots), 2)], (50, 50))]
@@ -62,25 +68,31 @@ def report_pdf(subject: Subject, pictures: Sequence[Picture]) -> bytes:
     document.add(
         paragraph("The band is ± one standard uncertainty. Crosses are flagged points.", "muted")
     )
-    document.add(heading("Across the band"), _points(subject), *_warnings(sweep, result))
+    if result.verdict.allows_figure:
+        document.add(heading("Across the band"), _points(subject))
+    document.add(*_warnings(sweep, result))
     document.add(
         heading("Sample and fixture"),
         table([(_dimensions(case), drawing)], (55, 45)),
     )
-    document.add(heading("Instrument and calibration"), facts(_origin(case, sweep, result)))
-    if result.budget:
+    document.add(heading("Instrument and calibration"), facts(_origin(case, sweep)))
+    document.add(heading("Method"), facts(_method(case, result, point)))
+    if not result.verdict.allows_figure:
+        document.add(chart)
+    elif result.budget:
         where = _frequency(result.frequency_hz[point])
         document.add(
             heading(f"Uncertainty budget at {where}"),
-            table([(_budget(result.budget, point), chart)], (55, 45)),
+            table([(_budget(result.budget, point, _expansion(result, point)), chart)], (55, 45)),
         )
         document.add(paragraph(_basis(result.budget), "muted"))
     if subject.notes.strip():
         document.add(heading("Notes"), paragraph(subject.notes))
-    signing = ("Measured by", "Date", "Signature")
-    document.add(
-        heading("Sign-off"), table([[f"{word}\n\n\n" for word in signing]], (40, 20, 40), True)
-    )
+    if result.verdict.allows_figure:
+        signing = (f"Measured by\n{subject.particulars.operator or ''}", "Date\n", "Signature\n")
+        document.add(
+            heading("Sign-off"), table([[f"{it}\n\n" for it in signing]], (40, 20, 40), True)
+        )
     return document.pdf()
 
 
@@ -88,25 +100,59 @@ def _frequency(hertz: float) -> str:
     return format_quantity(hertz / GHZ, "GHz")
 
 
+def _particulars(particulars: Particulars) -> str:
+    temperature = particulars.temperature_c
+    values = particulars.model_dump() | {
+        "temperature_c": None if temperature is None else format_quantity(temperature, "°C")
+    }
+    captions = [str(field.title) for field in Particulars.model_fields.values()]
+    return table([captions, [it or " " for it in values.values()]], (25,) * 4, head=True)
+
+
+def _expansion(result: FitResult, point: int) -> float:
+    """The coverage factor: the case's, or that for 95 %."""
+    return result.coverage_factor or (result.budget.coverage_factor(point) if result.budget else 2)
+
+
 def _reading(quantity: Quantity, result: FitResult, point: int) -> str:
+    """The value with its expanded uncertainty."""
     value, u = (column[point] for column in quantity.of(result) or ())
-    return (loss_text if "tanδ" in quantity.axis.name else with_uncertainty)(value, u)
+    k = _expansion(result, point)
+    return (
+        loss_text(value, u, k) if "tanδ" in quantity.axis.name else with_uncertainty(value, k * u)
+    )
 
 
 def _headline(subject: Subject, point: int) -> Iterator[str]:
     result, quantities = subject.fitted.result, subject.measured
+    verdict = result.verdict
+    words = f"Verdict: {verdict.outcome}. {sentence(verdict.reason)}"
+    if not verdict.allows_figure:
+        yield heading("No result: the measurement does not agree with what was entered")
+        yield paragraph(words, "warning")
+        yield paragraph("The plots below are for finding the cause, and must not be quoted.")
+        return
     yield heading(f"Result at {_frequency(result.frequency_hz[point])}")
     cells = [
         paragraph(f"{it.axis.name}  {_reading(it, result, point)}", "large") for it in quantities
     ]
     yield table([cells[start : start + 2] for start in range(0, len(cells), 2)], (45, 55))
-    yield paragraph("± is one standard uncertainty; < is an upper limit at two.", "muted")
+    coverage = "" if result.coverage_factor else ", for a coverage of about 95 %"
+    typical = " It rests on TYPICAL values." if result.budget and result.budget.assumed else ""
+    yield paragraph(
+        f"± is the expanded uncertainty, with k = {_expansion(result, point):.3g}{coverage}; "
+        f"< is an upper limit.{typical}",
+        "muted",
+    )
+    yield paragraph(words, "warning" if verdict.outcome is Outcome.DOUBTFUL else "")
     for flag in Flag(int(result.flags[point])):
         yield paragraph(f"This point is flagged. {EXPLANATIONS[flag]}", "warning")
     with suppress(InputError):  # Too few points have no average over the band.
         model = result.dispersion or result.fit_model()
         values = "; ".join(f"{it.title} {it.text}" for it in model.parameters.values())
-        yield paragraph(f"Over the band, {model.model.name} model: {values}.")
+        yield paragraph(
+            f"Over the band, {model.model.name} model, ± one standard uncertainty: {values}."
+        )
         if result.dispersion is None:
             yield from (paragraph(sentence(warning), "warning") for warning in model.warnings)
 
@@ -132,7 +178,7 @@ def _points(subject: Subject) -> str:
 def _warnings(sweep: Sweep, result: FitResult) -> list[str]:
     flagged = np.count_nonzero(result.flags)
     summary = f"{flagged} of {len(result.flags)} points are flagged."
-    warnings = dict.fromkeys((*sweep.notices, *result.warnings))
+    warnings = dict.fromkeys((*sweep.notices, *result.further_warnings))
     return [paragraph(summary, "muted"), *(paragraph(sentence(it), "warning") for it in warnings)]
 
 
@@ -165,20 +211,37 @@ def _entered(case: FixtureCase) -> Iterator[tuple[str, str, object]]:
                 yield path, f"Sample {caption[0].lower()}{caption[1:]}", value
 
 
-def _origin(case: FixtureCase, sweep: Sweep, result: FitResult) -> list[tuple[str, str]]:
-    frequency = result.frequency_hz
-    band = f"{_frequency(np.nanmin(frequency))} to {_frequency(np.nanmax(frequency))}"
-    settings = case.fit.model_dump(exclude_defaults=True, exclude={"start_ghz", "stop_ghz"})
+def _origin(case: FixtureCase, sweep: Sweep) -> list[tuple[str, str]]:
     rows = [
-        ("Source", sweep.source or "Not recorded with the data"),
-        (
-            "Measured",
-            f"{sweep.time:%Y-%m-%d %H:%M:%S %z}" if sweep.time else "Not recorded with the data",
-        ),
-        ("Fitted", f"{len(frequency)} points, {band}"),
-        ("Fit settings", ", ".join(f"{key} = {value}" for key, value in settings.items())),
+        ("Source", sweep.source or _UNRECORDED),
+        ("Analyser", sweep.analyser),
+        ("Measured", f"{sweep.time:%Y-%m-%d %H:%M:%S %z}" if sweep.time else _UNRECORDED),
         ("Analyser calibration", sweep.calibration or _CORRECTION[sweep.corrected]),
         ("Fixture characterisation", _characterisation(case)),
+    ]
+    return [row for row in rows if row[1]]
+
+
+def _method(case: FixtureCase, result: FitResult, point: int) -> list[tuple[str, str]]:
+    frequency, verdict = result.frequency_hz, result.verdict
+    band = f"{_frequency(np.nanmin(frequency))} to {_frequency(np.nanmax(frequency))}"
+    settings = case.fit.model_dump(
+        exclude_defaults=True, exclude={"start_ghz", "stop_ghz", "adjust"}
+    )
+    residuals = []
+    if np.isfinite(result.residual[point]):
+        residuals.append(f"{result.residual[point]:.1e} at {_frequency(frequency[point])}")
+    if verdict.misfit is not None:
+        residuals.append(f"{verdict.misfit:.1e} RMS over the band, from one causal material")
+    found = result.adjusted.findings if result.adjusted else ()
+    rows = [
+        ("Model", case.method_words),
+        *result.facts(),
+        ("Fitted", f"{len(frequency)} points, {band}"),
+        ("Insertions", f"The mean of {result.insertions}" if result.insertions > 1 else ""),
+        ("Fit settings", ", ".join(f"{key} = {value}" for key, value in settings.items())),
+        ("Adjusted to fit", "; ".join(it.words for it in found)),
+        ("Residual in S", "; ".join(residuals)),
     ]
     return [row for row in rows if row[1]]
 
@@ -197,11 +260,13 @@ def _characterisation(case: FixtureCase) -> str:
     return "None: the dimensions are as entered"
 
 
-def _budget(budget: Budget, point: int) -> str:
+def _budget(budget: Budget, point: int, k: float) -> str:
     if not np.isfinite(budget.real_u[point]):
         return paragraph("The fit found no permittivity at this frequency.", "warning")
-    rows = [(it.cause, it.real_u, it.loss_tangent_u) for it in budget.shares(point)]
+    freedom = {it: f"{it} (ν = {count})" for it, count in budget.degrees_of_freedom.items()}
+    rows = [(freedom.get(it.cause, it.cause), *it[1:]) for it in budget.shares(point)]
     rows.append(("Combined", budget.real_u[point], budget.loss_tangent_u[point]))
+    rows.append((f"Expanded, k = {k:.3g}", k * rows[-1][1], k * rows[-1][2]))
     texts = [
         (cause, *(format_number(float(u), 2) for u in uncertainties))
         for cause, *uncertainties in rows

@@ -8,6 +8,7 @@ from PySide6.QtGui import QPainter, QPicture
 from PySide6.QtWidgets import QWidget
 
 from core.constants import GHZ
+from core.workflows.particulars import Particulars
 from ui.measuring.report.document import WIDTH, Picture
 from ui.measuring.session.fitting import Fitted
 from ui.measuring.session.scene import Layer, Scene
@@ -34,6 +35,7 @@ class Subject(NamedTuple):
     shapes: Sequence[Shape]
     quantities: Sequence[Quantity]
     notes: str = ""
+    particulars: Particulars = Particulars()
 
     @property
     def measured(self) -> list[Quantity]:

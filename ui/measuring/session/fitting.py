@@ -1,9 +1,9 @@
 """Fits sweeps for a panel's worker threads."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -12,7 +12,9 @@ from core.arrays import ComplexArray
 from core.files.tables import with_remarks
 from core.measurement.case import FixtureCase
 from core.measurement.fixture import Fixture
+from core.measurement.repeats import mean_of_insertions
 from core.measurement.result import FitResult
+from core.measurement.verdict import NOT_CHECKED
 from core.progress import Progress, part
 from core.sweep import Sweep
 from core.table import Table
@@ -31,6 +33,11 @@ class Fitted:
     sweep: Sweep
     result: FitResult
     model: ComplexArray
+
+    @property
+    def awaits_check(self) -> bool:
+        """Whether it is the fast fit of a sweep that differs from the last one checked."""
+        return self.result.verdict is NOT_CHECKED
 
     def index_at(self, hertz: float) -> int:
         """The point of the result nearest to a frequency."""
@@ -68,6 +75,18 @@ class Fitter:
     def fit(self, case: FixtureCase, sweep: Sweep, progress: Progress) -> Fitted:
         with self.fixture(case, progress) as fixture:
             return fitted_by(fixture, sweep, fixture.fit(sweep, progress))
+
+    def refit(self, checked: Fitted, sweep: Sweep, progress: Progress) -> Fitted:
+        """The fast fit of a later sweep of a run."""
+        with self.fixture(checked.case, progress) as fixture:
+            return fitted_by(fixture, sweep, fixture.refit(sweep, checked.result, progress))
+
+    def fit_insertions(
+        self, case: FixtureCase, sweeps: Sequence[Sweep], progress: Progress
+    ) -> Fitted:
+        """The mean of their fits, beside the first sweep and the model of that alone."""
+        fits = [self.fit(case, sweep, progress) for sweep in sweeps]
+        return replace(fits[0], result=mean_of_insertions([it.result for it in fits]))
 
     def fit_computed(self, case: FixtureCase, progress: Progress) -> Fitted:
         """Fit what an ideal analyser would measure of the case's own sample."""

@@ -2,6 +2,7 @@
 
 import time
 from collections import deque
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
@@ -13,6 +14,7 @@ from core.sweep import Sweep
 from ui.jobs import Job, Work
 from ui.measuring.session.fitting import Fitted, Fitter
 from ui.measuring.session.history import History
+from ui.measuring.session.live_check import LiveCheck
 from ui.measuring.session.logger import Logger
 
 _SWEEPS_TIMED = 20
@@ -25,6 +27,7 @@ class LiveFit(QObject):
     Attributes:
         sweep: The newest sweep, whether or not it could be fitted.
         shown: The last good result.
+        check: Checks the sweeps of a run.
         current: Whether that result belongs to the case and the source in force.
         holding: Whether there has been no result since a sweep was held back.
         fitted: Fires when `shown` is new.
@@ -41,6 +44,8 @@ class LiveFit(QObject):
         self.current = self.holding = False
         self.history = History()
         self.job = Job(self, "Fitting")
+        self.check = LiveCheck(self, lambda: self.job.busy)
+        self.check.checked.connect(self._checked)
         self._fitter, self._logger = fitter, logger
         self._asked: FixtureCase | None = None
         self._arrivals: deque[float] = deque(maxlen=_SWEEPS_TIMED)
@@ -74,6 +79,7 @@ class LiveFit(QObject):
     def outdate(self) -> None:
         """Deliver nothing that has been asked for so far."""
         self.current, self._asked, self._waiting = False, None, None
+        self.check.forget()
 
     def forget(self) -> None:
         """As `outdate`, and the last sweep is neither kept nor fitted again."""
@@ -85,10 +91,14 @@ class LiveFit(QObject):
         self.outdate()
         self.sweep, self.shown, self.holding = sweep, None, True
 
-    def fit_stored(self, case: FixtureCase, sweep: Sweep) -> None:
+    def fit_stored(self, case: FixtureCase, sweep: Sweep, repeats: Sequence[Sweep] = ()) -> None:
+        """With `repeats`, which are further insertions of the sample, the result is the mean."""
         self.outdate()
         self.sweep = sweep
-        self._start(case, partial(self._fitter.fit, case, sweep), swept=False)
+        work = partial(self._fitter.fit, case, sweep)
+        if repeats:
+            work = partial(self._fitter.fit_insertions, case, (sweep, *repeats))
+        self._start(case, work, swept=False)
 
     def fit_model(self, case: FixtureCase) -> None:
         """Fit what the model predicts for the case's own sample."""
@@ -96,10 +106,16 @@ class LiveFit(QObject):
         self._start(case, partial(self._fitter.fit_computed, case), swept=False)
 
     def fit_swept(self, case: FixtureCase, sweep: Sweep, marker_hz: float) -> None:
-        """Fit a sweep of a run, and add it to the history and the log."""
+        """Fit a sweep of a run, and add it to the history and the log.
+
+        The first is checked at once. Later ones are fitted fast, and checked beside the trace.
+        """
 
         def work(progress: Progress) -> Fitted:
-            fitted = self._fitter.fit(case, sweep, progress)
+            if checked := self.check.basis(case):
+                fitted = self._fitter.refit(checked, sweep, progress)
+            else:
+                fitted = self._fitter.fit(case, sweep, progress)
             self._logger.add_reading(fitted, marker_hz)
             return fitted
 
@@ -130,9 +146,18 @@ class LiveFit(QObject):
         self.shown, self.current, self.holding = fitted, True, False
         self.sweep = self.sweep or fitted.sweep
         if swept:
+            if self.check.basis(fitted.case) or fitted.awaits_check:
+                self.check.follow(fitted)
+            else:
+                self.check.last = fitted
             self.history.add(fitted.result)
             self._arrivals.append(time.perf_counter())
         self.fitted.emit()
+
+    def _checked(self, fitted: Fitted) -> None:
+        if self.current and self.shown and self.shown.sweep is fitted.sweep:
+            self.shown = fitted
+            self.fitted.emit()
 
     def _fail(self, error: InputError) -> None:
         if self._asked is not None:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from core.files.permittivity import PermittivityTable
 from core.measurement.flags import EXPLANATIONS, Flag, flag_names
+from core.measurement.verdict import Verdict
 from core.workflows.limits import Limit
 from ui.measuring.session.fitting import Fitted
 
@@ -31,6 +32,13 @@ class Scene:
     markers_hz: Sequence[float] = ()
     limits: Sequence[Limit] = ()
     tables: Sequence[PermittivityTable] = ()
+    last_checked: Fitted | None = None
+
+    @property
+    def verdict(self) -> Verdict:
+        """The present result's; while that is being checked, the last one of its run."""
+        waiting = self.last_checked if self.present.awaits_check else None
+        return (waiting or self.present).result.verdict
 
     @property
     def markers(self) -> dict[str, float]:

@@ -2,6 +2,7 @@
 
 import re
 import time
+from collections.abc import Sequence
 from enum import Enum
 from typing import NamedTuple
 
@@ -95,6 +96,7 @@ class MeasuringSession(QObject):
         self._restored = self._analyser_has_sample = False
         self.acceptance = acceptance
         self.file: ShownFile | None = None
+        self._insertions: Sequence[Sweep] = ()
         self.annotations = Annotations(self)
         self.fitter, self.logger = Fitter(), Logger(self)
         self.live = LiveFit(self, self.fitter, self.logger)
@@ -113,7 +115,8 @@ class MeasuringSession(QObject):
     @property
     def can_keep(self) -> bool:
         unaccepted = self.staleness is Staleness.UNACCEPTED
-        return self.live.on_screen is not None and not (self.feed.awaiting or unaccepted)
+        barred = self.feed.awaiting or unaccepted or self._repeats_of(self.live.sweep)
+        return self.live.on_screen is not None and not barred
 
     def scene(self) -> Scene | None:
         shown, overlays = self.live.shown, self.kept.layers(ticked_only=True)
@@ -127,6 +130,7 @@ class MeasuringSession(QObject):
             notes.markers_hz,
             notes.limits,
             notes.tables,
+            self.live.check.basis(shown.case),
         )
 
     def set_case(self, case: FixtureCase, virtual: FixtureCase) -> None:
@@ -189,13 +193,15 @@ class MeasuringSession(QObject):
         """Keep the sweep on screen. One that could not be fitted is kept all the same."""
         if (sweep := self.live.on_screen) is None or not self.can_keep:
             return None
-        fitted = self.live.shown if self.live.current else None
+        shown = self.live.shown
+        fitted = shown if shown and self.live.current and not shown.awaits_check else None
         uncorrected = self.feed.uncorrected(sweep)
         return self.kept.add(self.sample_name, self.case.for_fit(), sweep, fitted, uncorrected)
 
-    def recall(self, entry: Kept) -> None:
-        """Show a kept measurement, and ask for its own case."""
+    def recall(self, entry: Kept, repeats: Sequence[Kept] = ()) -> None:
+        """Show a kept measurement, or its mean with further insertions, and ask for its case."""
         measurement, case = entry.measurement, entry.measurement.case
+        self._insertions = [it.measurement.sweep for it in (entry, *repeats)]
         self.feed.note_uncorrected(measurement.sweep, measurement.uncorrected)
         own = case if isinstance(case, type(self.case)) else self.case
         self._show_with_case(measurement.sweep, entry.name, own)
@@ -205,6 +211,8 @@ class MeasuringSession(QObject):
         sweeps = {"present": stored, "uncorrected": self.feed.uncorrected(stored)}
         settings = {"marker_hz": self.marker_hz, "origin": self.origin}
         settings |= self.acceptance.settings(self.case) | self.annotations.settings()
+        if repeats := self._repeats_of(stored):
+            settings["repeats"] = list(repeats)
         if self.file and self.file.sweep is not stored:
             settings["file"] = list(self.file)
         return PanelState(
@@ -223,6 +231,8 @@ class MeasuringSession(QObject):
         self.annotations.restore(state.settings)
         if sweep := state.sweeps.get("present"):
             self.feed.note_uncorrected(sweep, state.sweeps.get("uncorrected"))
+            if isinstance(repeats := state.settings.get("repeats"), list):
+                self._insertions = [sweep, *(it for it in repeats if isinstance(it, Sweep))]
             self._show_file(sweep, str(state.settings.get("origin", "")))
         else:
             self.show_model()
@@ -312,8 +322,12 @@ class MeasuringSession(QObject):
             return
         if stored:
             self.file = ShownFile(sweep, origin, self.case.for_fit())
-        self.live.fit_stored(self.case, sweep)
+        self.live.fit_stored(self.case, sweep, self._repeats_of(sweep))
         self._set_staleness(Staleness.FITTING)
+
+    def _repeats_of(self, sweep: Sweep | None) -> Sequence[Sweep]:
+        """The further insertions that are averaged with this sweep."""
+        return self._insertions[1:] if self._insertions and self._insertions[0] is sweep else ()
 
     def _hold(self, sweep: Sweep) -> None:
         self.live.hold(sweep)

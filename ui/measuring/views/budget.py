@@ -1,8 +1,11 @@
 """The tab with the budget of uncertainty."""
 
-import numpy as np
-from PySide6.QtWidgets import QWidget
+from functools import partial
 
+import numpy as np
+from PySide6.QtWidgets import QMenu, QWidget
+
+from core.measurement.influences import RESIDUAL_KEYS, RESIDUAL_PRESETS, Uncertainty
 from core.measurement.uncertainty.budget import Budget
 from core.table import Table
 from ui.forms.dialog import ask_section
@@ -11,7 +14,7 @@ from ui.forms.rules import FormRules
 from ui.measuring.session.scene import Layer, Scene
 from ui.measuring.views.provenance import mark_origin
 from ui.plots.table import TableView
-from ui.widgets.controls import Choice, button, label, row, stack
+from ui.widgets.controls import Choice, add_entry, button, label, menu_button, row, stack
 
 _ASSUMED = "Typical uncertainties are assumed, with the noise seen in the data."
 _HINT = "One standard uncertainty of each. Check them all: once you change one, all count as yours."
@@ -28,9 +31,10 @@ class BudgetView(QWidget):
         self.place.setAccessibleName("Where the budget holds")
         self.place.chosen.connect(self._fill)
         self.edit_button = button("", self._edit, tip="The standard uncertainty of each cause")
+        presets = menu_button("Residual errors", self.fill_presets)
         self.summary = label(wrap=True)
         self.table = TableView(digits=2)
-        stack(self, row(self.place, None, self.edit_button), self.summary, self.table)
+        stack(self, row(self.place, None, presets, self.edit_button), self.summary, self.table)
 
     def show_scene(self, scene: Scene) -> None:
         self._scene = scene
@@ -49,13 +53,26 @@ class BudgetView(QWidget):
         self.table.set_table(_table(budget, point))
         mark_origin(self.table, [Layer("", 0, self._scene.present)])
 
-    def _edit(self) -> None:
-        """The typical values become the case's own only once the user has changed one."""
+    def _offered(self) -> Uncertainty:
+        """The case's table, or the typical values with the noise that has been seen."""
         self._form.commit()
         case = self._form.case
-        offered = case.uncertainties
+        offered: Uncertainty = case.uncertainties
         if case.uncertainty is None and self._scene and (it := self._scene.present.result.budget):
-            offered = offered.model_copy(update={"s_parameter": min(float(f"{it.noise:.1e}"), 1.0)})
+            return offered.model_copy(update={"s_parameter": min(float(f"{it.noise:.1e}"), 1.0)})
+        return offered
+
+    def fill_presets(self, menu: QMenu) -> None:
+        for name, values in RESIDUAL_PRESETS.items():
+            add_entry(menu, name, partial(self._use, dict(zip(RESIDUAL_KEYS, values, strict=True))))
+
+    def _use(self, residuals: dict[str, float]) -> None:
+        table = self._offered().model_dump(exclude_none=True)
+        self._form.set_values({"uncertainty": table | residuals})
+
+    def _edit(self) -> None:
+        """The typical values become the case's own only once the user has changed one."""
+        offered, case = self._offered(), self._form.case
         absent = {it.key for it in offered.influences()} - {it.key for it in case.influences()}
         draft = self._form.draft
         absent |= {key.removeprefix("uncertainty.") for key in draft.rules.hidden(draft.tables)}

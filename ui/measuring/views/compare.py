@@ -32,6 +32,7 @@ class Comparison(TableView):
             "Δε′ (%)": np.round(change, 2),
             "tanδ": tan_delta,
             "u(tanδ)": tan_delta_u,
+            "Verdict": np.array([_verdict(layer) for layer in layers]),
         }
         if np.any(gigahertz[np.isfinite(gigahertz)] != hertz / GHZ):
             columns["f (GHz)"] = gigahertz
@@ -43,11 +44,17 @@ class Comparison(TableView):
         mark_origin(self, layers)
 
 
+def _verdict(layer: Layer) -> str:
+    return "being checked" if layer.fitted.awaits_check else str(layer.fitted.result.verdict)
+
+
 def _row(layer: Layer, hertz: float) -> tuple[float, float, float, float, float, str]:
     """GHz, ε′, tanδ, each followed by its uncertainty, and a remark, at the nearest point."""
     result, index = layer.fitted.result, layer.fitted.index_at(hertz)
     if not layer.fitted.covers(hertz):
         return np.nan, np.nan, np.nan, np.nan, np.nan, "outside its band"
+    if not result.verdict.allows_figure:
+        return np.nan, np.nan, np.nan, np.nan, np.nan, result.verdict.reason
     permittivity = result.permittivity[index]
     with np.errstate(all="ignore"):
         tan_delta = -permittivity.imag / permittivity.real

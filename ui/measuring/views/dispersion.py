@@ -55,6 +55,8 @@ class DispersionView(QWidget):
         self.model.set_value(settings.model or "constant")
         with QSignalBlocker(self.conductivity):
             self.conductivity.setChecked(settings.conductivity)
+        if not scene.verdict.allows_figure:
+            raise InputError("an inconsistent measurement gives no model")
         if scene.present.case.fit.model and result.dispersion is None:
             raise InputError("this model could not be fitted; see the message below")
         dispersion = result.dispersion or result.fit_model()

@@ -85,9 +85,12 @@ def _points(scene: Scene) -> list[int | None]:
 
 def _reading(scene: Scene, name: QuantityName, point: int) -> str:
     result = scene.present.result
+    if not scene.verdict.allows_figure:
+        return NO_VALUE
     if name == "tan_delta":
         return result.reading(point)[1]
-    return with_uncertainty(*(column[point] for column in with_u(result, name)))
+    values, u = with_u(result, name)
+    return with_uncertainty(values[point], result.k * u[point])
 
 
 def _remark(scene: Scene, point: int | None) -> str:

@@ -8,9 +8,11 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
 
 from core.constants import GHZ
 from core.measurement.flags import Flag
+from core.measurement.uncertainty.rounding import NO_VALUE, coverage_words
 from core.workflows.limits import Judgement, Outcome
 from ui.forms.editors import NumberEdit
 from ui.measuring.session.scene import SIMULATED, Scene, flag_reasons
+from ui.measuring.views.verdict import VerdictLine
 from ui.widgets.controls import ElidedLabel, label, row, sentence, set_look, tooltip
 
 _MOST_LARGE = 2
@@ -46,6 +48,7 @@ class Readout(QFrame):
         self.outcome, self.judgement = label(look="open"), label(look="muted", wrap=True)
         self._limits = row(self.outcome, self.judgement, grow=self.judgement)
         self._limits.hide()
+        self.verdict = VerdictLine()
         self._explained: object = None
         self.tiles: list[tuple[ElidedLabel, ElidedLabel]] = []
         self._values = QGridLayout()
@@ -59,13 +62,15 @@ class Readout(QFrame):
         grid.addWidget(self.marker, 1, 1)
         grid.addWidget(self.remark, 2, 0)
         grid.addWidget(self.badge, 2, 1, Qt.AlignmentFlag.AlignRight)
-        grid.addWidget(self._limits, 3, 0, 1, 2)
+        grid.addWidget(self.verdict, 3, 0, 1, 2)
+        grid.addWidget(self._limits, 4, 0, 1, 2)
         grid.setColumnStretch(0, 1)
         self.clear()
 
     def clear(self) -> None:
         self._set_figures({"ε′": "—", "tanδ": "—"})
         self.remark.clear()
+        self.verdict.hide()
 
     def show_judgement(self, judgement: Judgement | None) -> None:
         """Say whether the result keeps to the limits, if there are any."""
@@ -81,24 +86,23 @@ class Readout(QFrame):
         # A loss that noise alone makes negative reads as an upper limit, and is not in doubt.
         negative = any(text.startswith("−") for text in figures.values())
         flags = result.flags[index] & ~Flag.NEGATIVE_LOSS.value
+        if not scene.verdict.allows_figure:
+            figures = dict.fromkeys(figures, NO_VALUE)
         self._set_figures(figures, doubtful=negative or bool(flags))
+        self.verdict.show_scene(scene)
         if not self.marker.hasFocus():
             self.marker.set_value(float(f"{result.frequency_hz[index] / GHZ:.6g}"))
             set_look(self.marker, "")
         self.badge.setVisible(result.sweep.simulated)
-        reasons = flag_reasons(result.flags[index])
-        remark = f"At {result.frequency_hz[index] / GHZ:.5g} GHz, ± one standard uncertainty."
-        if result.reading(index)[1].startswith("<"):
-            remark += f" tanδ is fitted as {result.tan_delta[index]:.2g}, too small to tell from 0."
-        elif flagged := np.count_nonzero(result.flags):
-            remark += f" Flagged elsewhere: {flagged} of {len(result.flags)} points."
-        self.remark.setText(reasons or remark)
+        own = result.flags[index] if scene.verdict.allows_figure else Flag.INCONSISTENT
+        reasons = flag_reasons(own)
+        self.remark.setText(reasons or _remark(scene))
         set_look(self.remark, "warning" if reasons else "muted")
         self._hold_height((scene.marker_hz, scene.present.case, result.sweep.source, self.width()))
 
     def _hold_height(self, subject: object) -> None:
         """Lines once taken stay, or the plots would jump as flags come and go with the noise."""
-        for words in (self.remark, self.judgement):
+        for words in (self.remark, self.verdict.words, self.judgement):
             same = subject == self._explained and words.isVisible()
             words.setMinimumHeight(words.height() if same else 0)
         self._explained = subject
@@ -131,3 +135,17 @@ class Readout(QFrame):
         set_look(self.marker, "" if usable else "invalid")
         if usable and isinstance(gigahertz, float):
             self.marker_typed.emit(gigahertz * GHZ)
+
+
+def _remark(scene: Scene) -> str:
+    result, index = scene.present.result, scene.index
+    remark = f"At {result.frequency_hz[index] / GHZ:.5g} GHz"
+    if result.insertions > 1:
+        remark += f", the mean of {result.insertions} insertions"
+    remark += f", ± {coverage_words(result.k)}"
+    remark += " from typical values." if result.budget and result.budget.assumed else "."
+    if result.reading(index)[1].startswith("<"):
+        remark += f" tanδ is fitted as {result.tan_delta[index]:.2g}, too small to tell from 0."
+    elif flagged := np.count_nonzero(result.flags):
+        remark += f" Flagged elsewhere: {flagged} of {len(result.flags)} points."
+    return remark

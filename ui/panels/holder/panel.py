@@ -13,6 +13,7 @@ from core.holder.proposal import HolderProposer, left_behind
 from core.holder.result import HolderFit
 from core.measurement.flags import Flag
 from core.measurement.uncertainty.rounding import loss_text, with_uncertainty
+from core.measurement.verdict import Outcome
 from ui.forms.rules import Either, FormRules, Tables
 from ui.measuring.session.scene import Scene
 from ui.measuring.views.spectra import PERMITTIVITY, Quantity
@@ -100,8 +101,9 @@ class HolderPanel(MeasuringPanel[HolderCase]):
         figures, result = dict(super().figures(scene)), scene.present.result
         assert isinstance(result, HolderFit)
         if (mu := _mu(result)) and (loss := _magnetic_loss(result)):
-            figures["μ′"] = with_uncertainty(*(column[scene.index] for column in mu))
-            figures["Magnetic tanδ"] = loss_text(*(column[scene.index] for column in loss))
+            point = scene.index
+            figures["μ′"] = with_uncertainty(mu[0][point], result.k * mu[1][point])
+            figures["Magnetic tanδ"] = loss_text(loss[0][point], loss[1][point], result.k)
         return figures
 
     def virtual_case(self) -> HolderCase:
@@ -135,6 +137,7 @@ class HolderPanel(MeasuringPanel[HolderCase]):
         found, holder = shown.result.before_mm, shown.case.holder
         # A fit that has failed over most of the band puts the sample anywhere.
         sound = np.mean(shown.result.flags & _FAILED == 0) > 0.5
+        sound &= shown.result.verdict.outcome in (Outcome.CONSISTENT, Outcome.UNCHECKED)
         if sound and found is not None and abs(found - holder.before_mm) > _NOTED_SHIFT_MM:
             if -_OVERHANG_MM < found < holder.before_mm + holder.after_mm + _OVERHANG_MM:
                 notes.append(
