@@ -10,6 +10,7 @@ from core.measurement.case import FixtureCase
 from core.measurement.points import in_band, is_unchanged
 from core.measurement.result import FitResult
 from core.measurement.uncertainty.budget import Budget
+from core.measurement.verdict import NO_CHECK, NOT_CHECKED
 from core.progress import Progress, silent
 from core.sweep import Sweep
 
@@ -56,7 +57,10 @@ class Fixture(ABC):
                 times faster, and its verdict is `unchecked`.
         """
         band = in_band(sweep, self.case.fit)
-        return self._finished(self.fit_band(band, progress, check))
+        result = self.fit_band(band, progress, check)
+        if check and result.verdict is NOT_CHECKED:
+            result = replace(result, verdict=NO_CHECK)
+        return self._finished(result)
 
     def refit(self, sweep: Sweep, checked: FitResult, progress: Progress = silent) -> FitResult:
         """The fast fit of a later sweep of a run.

@@ -23,6 +23,9 @@ def mean_of_insertions(results: Sequence[FitResult]) -> FitResult:
     Noise averages away. What is common to all, such as the calibration and the sample's size, does
     not, and their further scatter enters with one degree of freedom fewer than there are fits.
 
+    Args:
+        results: Two or more, at the same frequencies.
+
     Example:
         >>> case = example_case("holder")
         >>> sweep = solve(case).sweep

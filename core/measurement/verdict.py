@@ -83,3 +83,4 @@ class Verdict:
 
 
 NOT_CHECKED = Verdict(Outcome.UNCHECKED, "this fit was made without its check")
+NO_CHECK = Verdict(Outcome.UNCHECKED, "this fixture has no check", noise=float("inf"))

@@ -1,5 +1,6 @@
 """What every fixture promises: the registered ones, and a toy probe and a toy resonator."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -95,11 +96,16 @@ def test_the_simulator_serves_it(case):
         assert_recovers(case, wavebench.fit(case.for_fit(), analyser.sweep()), 1e-4)
 
 
+def test_right_entries_raise_no_alarm(case):
+    assert str(wavebench.fit(case, simulated(case)).verdict) in ("consistent", "unchecked")
+
+
 def test_it_is_reported(gui, case, tmp_path):
     result = wavebench.write_report(case, simulated(case), tmp_path / "Lot 7.pdf")
     text = " ".join(page.extract_text() for page in PdfReader(tmp_path / "Lot 7.pdf").pages)
     middle = abs(result.frequency_hz - np.median(result.frequency_hz)).argmin()
-    for words in ("Lot 7", result.reading(middle)[0], "Signature"):
+    expanded = replace(result, coverage_factor=2.0).reading(middle)[0]
+    for words in ("Lot 7", expanded, "Verdict", "Signature"):
         assert words in " ".join(text.split())
 
 

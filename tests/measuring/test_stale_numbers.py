@@ -132,7 +132,8 @@ def test_a_holder_entered_too_short_is_not_said_to_be_allowed_for(holder, settle
     holder.session.show_stored(holder.session.live.shown.sweep)
     holder.form.set_values({"holder.after_mm": 0.0})
     settle()
-    assert "outside the holder" in " ".join(holder.notices.messages("warning"))
+    assert "a holder 1.00 mm longer" in holder.readout.verdict.words.text()
+    assert "allows for that" not in " ".join(holder.notices.messages())
 
 
 def test_the_dots_of_the_model_leave_the_measurement_visible(holder, settle):
