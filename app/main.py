@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from app import logs
-from app.commands import calibrate, fit, measure, report, selftest, show, simulate, solve
+from app.commands import calibrate, fit, measure, report, resonance, selftest, show, simulate, solve
 from app.signals import closing_console_as_interrupt
 from core.errors import InputError
 from core.version import __version__
@@ -16,6 +16,7 @@ COMMANDS = {
     "solve": solve,
     "fit": fit,
     "report": report,
+    "resonance": resonance,
     "show": show,
     "measure": measure,
     "calibrate": calibrate,
