@@ -1,7 +1,7 @@
 """The chamber's forward model: S11 and its derivatives, from one reduced-order model."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import cast
 
 import numpy as np
@@ -10,7 +10,14 @@ from core.arrays import ComplexArray, IntArray, RealArray
 from core.chamber.case import ChamberCase
 from core.chamber.geometry import REFERENCE_OHM
 from core.chamber.jacobian import ReactionJacobian
-from core.chamber.reduced_order import LOW_EPS, ReducedOrderModel, build, low_eps_model, weights
+from core.chamber.reduced_order import (
+    LOW_EPS,
+    Coverage,
+    ReducedOrderModel,
+    build,
+    low_eps_model,
+    weights,
+)
 from core.measurement.case import FixtureCase
 from core.measurement.directions import require_s11
 from core.measurement.forward import ORDINARY_WALLS, SEARCHED_EPS, ForwardModel
@@ -63,8 +70,7 @@ class ChamberModel(ForwardModel):
         return min(float(reach) ** 2, SEARCHED_EPS)
 
     def variant(self, case: FixtureCase) -> "ChamberModel":
-        chamber = cast(ChamberCase, case)
-        return ChamberModel(chamber, build(chamber, self.coverage, draft=True, progress=silent))
+        return _draft(cast(ChamberCase, case), self.coverage)
 
     def observe(self, sweep: Sweep) -> tuple[ComplexArray, tuple[str, ...]]:
         return observe_s11(sweep)
@@ -141,6 +147,11 @@ class ChamberModel(ForwardModel):
                     unknowns = matrices.solve(weights(self.case, frequency[points]), eps[points])
                     self._last[matrices] = key, unknowns
                 yield points, matrices, unknowns
+
+
+@lru_cache(maxsize=12)
+def _draft(case: ChamberCase, coverage: Coverage) -> ChamberModel:
+    return ChamberModel(case, build(case, coverage, draft=True, progress=silent))
 
 
 def _by_reaction(frequency: RealArray, reaction: ComplexArray) -> ComplexArray:

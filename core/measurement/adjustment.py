@@ -53,7 +53,8 @@ class Adjustment:
             sweep = replace(sweep, s=sweep.s.conj())
         if self.line_ohm is not None:
             sweep = sweep.renormalised(self.line_ohm)
-        return replace(sweep, s=sweep.s / self._factors(sweep.frequency_hz, sweep.ports))
+        with np.errstate(all="ignore"):
+            return replace(sweep, s=sweep.s / self._factors(sweep.frequency_hz, sweep.ports))
 
     def undo(self, s: ComplexArray, measured: Sweep) -> ComplexArray:
         """The changed case's S-parameters, as `measured` would hold them."""

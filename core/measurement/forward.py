@@ -40,6 +40,9 @@ class ForwardModel(ABC):
     guess_iterations: int = 12
     """The steps in which a guess must become a root, or be dropped."""
 
+    is_slow: bool = False
+    """Whether a long sweep takes seconds. Data that no branch fits are then only sampled."""
+
     difference_step: float = 1e-6
     """The relative change of a dimension in `jacobian`; in the key's unit where it is zero."""
 

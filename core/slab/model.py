@@ -34,6 +34,7 @@ class BlockModel(ForwardModel):
     """
 
     case: SlabCase
+    is_slow = True
 
     def __init__(self, case: SlabCase, forward: bool = False, progress: Progress = silent) -> None:
         super().__init__(case)

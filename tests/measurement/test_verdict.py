@@ -167,6 +167,13 @@ def test_an_adapter_before_the_chamber(chamber, delay_ps):
     assert verdict.suspects[0].eps == pytest.approx(3.5, rel=0.02)
 
 
+def test_a_mistyped_height_in_the_chamber(chamber):
+    real = chamber.case.changed({"sample.height_mm": 3.0})
+    verdict = chamber.fit(measure(real, np.linspace(0.02e9, 3e9, 201), 30 - 0.1j, 1e-3)).verdict
+    assert str(verdict) == "inconsistent" and "sample height" in verdict.reason
+    assert verdict.suspects[0].eps == pytest.approx(30, rel=0.02)
+
+
 def test_a_two_port_file_in_the_chamber_is_turned_away_without_a_model(monkeypatch):
     monkeypatch.setattr("core.chamber.cache.cached_model", None)
     fixture = make_fixture(example_case("chamber"))

@@ -40,7 +40,9 @@ def adjust(
         if findings:
             fixture, sweep = fixture.changed(outright.changes), outright.apply(sweep)
             inquiry = Inquiry(fixture, fixture.fit_points(sweep, progress), progress)
-        groups = [[it for it in inquiry.suspects if it.name == name] for name in names]
+        groups = [
+            [it for it in inquiry.suspects if it.name == name] for name in dict.fromkeys(names)
+        ]
         if not (groups := [group for group in groups if group and group[0].freedoms]):
             return Adjusted(outright, findings, np.zeros((0, len(sweep.s)), complex)), None
         best, *others = _fitted(inquiry, groups)

@@ -29,6 +29,7 @@ from core.numerics.least_squares import estimator, stacked
 _LEAST_EPS = 0.95
 _LEAST_MU = 0.2  # Above a magnetic resonance μ′ is below 1.
 _SETTLED = 0.3  # A gain in χ² too small to matter.
+_HOPELESS = 0.2  # In S. So far off, only quick progress is worth following.
 _WIDEST = 1e4  # The uncertainty of a free unknown, lest one that does nothing run away.
 
 
@@ -129,7 +130,8 @@ class BandProblem:
                 for share in (1.0, 0.4, 0.12, 0.03)
             )
             before, point = point, next((it for it in trials if it.cost < point.cost), point)
-            if before.cost - point.cost < max(_SETTLED, 0.002 * point.cost):
+            hopeless = np.abs(self._data.s - point.evaluation.s).mean() > _HOPELESS
+            if before.cost - point.cost < max(_SETTLED, (0.02 if hopeless else 0.002) * point.cost):
                 break
         return self._finish(point)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from copy import copy
+from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -24,6 +25,7 @@ from core.measurement.result import FitResult
 from core.sweep import Sweep
 from core.units import format_quantity
 
+_NO_NUMBERS = (*PLANES, WALLS)  # The offsets that are no key of a case.
 _LINEAR = 0.02  # The relative change of a dimension up to which a linear model serves.
 
 
@@ -86,19 +88,22 @@ class BandModel:
 
     def about(self, offsets: Offsets) -> Self | None:
         """The model made linear about these dimensions; None if they are near enough as it is."""
-        moved = {key: it for key, it in offsets.items() if key not in (*PLANES, WALLS)}
-        sizes = {key: (self.case.number(key) or 0.0) + it for key, it in moved.items()}
-        steps = (abs(it - self._origin.get(key, 0.0)) for key, it in moved.items())
-        if all(step <= _LINEAR * size for step, size in zip(steps, sizes.values(), strict=True)):
+        entered = {key: self.case.number(key) or 0.0 for key in offsets if key not in _NO_NUMBERS}
+        sizes = {key: it + offsets[key] for key, it in entered.items()}
+        steps = {key: abs(offsets[key] - self._origin.get(key, 0.0)) for key in entered}
+        if all(steps[key] <= _LINEAR * size for key, size in sizes.items()):
             return None
+        # Rounded, so that the next sweep of a run finds the same model.
+        sizes = {key: _on_grid(size) for key, size in sizes.items()}
         other = copy(self)
-        other.model, other._origin = self.model.variant(self.case.changed(sizes)), moved
+        other.model = self.model.variant(self.case.changed(sizes))
+        other._origin = {key: size - entered[key] for key, size in sizes.items()}
         return other
 
     def sizes(self) -> list[Suspect]:
         """A suspect for each dimension of the sample."""
         return [
-            entered_number("length", it, self.case.number(it.path) or 0.0)
+            replace(entered_number("length", it, self.case.number(it.path) or 0.0), prior=1.0)
             for it in self.case.sizes()
         ]
 
@@ -143,7 +148,7 @@ class BandModel:
         changes = {
             key: float(f"{(self.case.number(key) or 0.0) + offset:.7g}")
             for key, offset in offsets.items()
-            if key not in (*PLANES, WALLS)
+            if key not in _NO_NUMBERS
         }
         if WALLS in offsets:
             changes[self._conductivity_path] = float(f"{self._walls(offsets):.4g}")
@@ -160,3 +165,9 @@ class BandModel:
         entered = self.case.number(self._conductivity_path) or math.inf
         loss = entered**-0.5 + offsets[WALLS] * ORDINARY_WALLS**-0.5
         return loss**-2 if loss > 0 else math.inf
+
+
+def _on_grid(size: float) -> float:
+    """The nearest below of a series of sizes half of `_LINEAR` apart."""
+    step = math.log1p(_LINEAR / 2)
+    return math.exp(step * math.floor(math.log(size) / step)) if size > 0 else size

@@ -76,6 +76,8 @@ def _choose_branch(inquiry: Inquiry) -> tuple[Hypothesis | None, list[Hypothesis
     chosen, *others = inquiry.result.branches or (None,)
     if chosen is not None and fits_budget(first):
         others = [it for it in others if it and it.misfit < 10 * chosen.misfit + 0.05]
+    if inquiry.has_failed and inquiry.model.model.is_slow:
+        others = []
     found = [it for it in (first, *map(inquiry.as_entered, others)) if it and explains(it)]
     if len(found) < 2:
         return (found[0] if found else first), []

@@ -20,6 +20,7 @@ _PROMISING = 0.08  # The misfit that a linear model of a large change may leave.
 _WITHIN_BUDGET = 3.0  # times the RMS error that it expects
 _SIGNIFICANT = 25.0  # A gain in χ² of five standard deviations.
 _TELLING = 13.0  # That gain, where the errors left are those that the budget expects.
+_HINT = 7.0
 _PLAUSIBLE = 9.0  # In χ², behind the best suspect.
 _NOTICEABLE = 2.0  # standard uncertainties of ε
 _STRAINED = 4.0  # standard uncertainties of a dimension
@@ -72,6 +73,10 @@ def diagnose(inquiry: Inquiry, entered: Hypothesis | None) -> Diagnosis:
     nearby = [it for it in suspects if it.freedoms or it.frees_mu]
     if entered is not None and fits_budget(entered):
         quick = [inquiry.fit(it, entered.fit, steps=2) for it in nearby]
+        # A linear model understates what a large change of size would gain.
+        quick = [
+            inquiry.refined(it) if it and it.fit.cost < entered.cost - _HINT else it for it in quick
+        ]
         diagnosis = _weighed(inquiry, entered, [*found, *quick])
         if not diagnosis.suspects:
             return diagnosis
@@ -103,20 +108,10 @@ def searched(
         others = (it for it in suspects if it.freedoms and it is not leader.suspect)
         known += filter(None, (inquiry.fit(it, leader.fit) for it in others))
     best = {it.suspect: it for it in sorted(known, key=lambda it: -it.cost)}
-    return _refined(inquiry, list(best.values()))
-
-
-def _refined(inquiry: Inquiry, found: list[Hypothesis]) -> list[Hypothesis | None]:
-    """The promising ones again, without a linear model. That is slow, so not the beaten ones."""
-    refined: list[Hypothesis | None] = []
-    for hypothesis in sorted(found, key=_score):
-        leader = min(filter(None, refined), key=_score, default=None)
-        beaten = leader and _is_sound(leader) and _score(leader) < _score(hypothesis) - _PLAUSIBLE
-        if not beaten and (explains(hypothesis) or hypothesis.fit.misfit < _PROMISING):
-            refined.append(inquiry.refined(hypothesis))
-        elif not explains(hypothesis):
-            refined.append(hypothesis)
-    return refined
+    return [
+        inquiry.refined(it) if explains(it) or it.fit.misfit < _PROMISING else it
+        for it in best.values()
+    ]
 
 
 def ranked(hypotheses: Iterable[Hypothesis]) -> list[Hypothesis]:
@@ -135,7 +130,8 @@ def probabilities(hypotheses: Sequence[Hypothesis]) -> RealArray:
 def is_grave(inquiry: Inquiry, diagnosis: Diagnosis) -> bool:
     """Whether the suspects are beyond doubt, and would change ε by more than a budget can cover."""
     entered, suspects = diagnosis.entered, diagnosis.suspects
-    if entered and explains(entered) and entered.cost - suspects[0].fit.cost < _CERTAIN:
+    needed = _CERTAIN if suspects[0].fit.is_rough else _SIGNIFICANT
+    if entered and explains(entered) and entered.cost - suspects[0].fit.cost < needed:
         return False
     effects = [_effect_on(inquiry, it) for it in suspects]
     relative, in_uncertainties = probabilities(suspects) @ np.minimum(effects, 1e9)

@@ -32,6 +32,7 @@ _POINTS = {1: 48, 2: 40, 3: 32, 4: 32}  # By the number of S-parameters at each.
 _SCAN_POINTS = 12
 _STARTS = 5
 _LINEARISATIONS = 4
+_LOSING = 1.0  # In χ²: the linear model had only flattered a suspect.
 _FARTHEST_TURN = 200.0  # radians, of a reflection from a sample that sits elsewhere
 _OFF_CURVE = 4.0  # standard uncertainties
 _NOISE_PER_POINT = 1.5e-4
@@ -173,7 +174,9 @@ class Inquiry:
             found = self.problem(suspect, hypothesis.fit.data, model).solve(hypothesis.fit, 6)
             if found is None:
                 return None
-            hypothesis = Hypothesis(suspect, found)
+            earlier, hypothesis = hypothesis, Hypothesis(suspect, found)
+            if found.cost > earlier.fit.cost + _LOSING:
+                break
         return hypothesis if suspect is None or suspect.possible(hypothesis.offsets) else None
 
     def problem(

@@ -9,7 +9,7 @@ from core.measurement.forward import ROUNDING, ForwardModel
 from core.measurement.inversion.branches import close_rival, find_branches
 from core.measurement.inversion.roots import Roots, all_roots, refine
 from core.measurement.inversion.tracks import link
-from core.measurement.points import scattered, selected, usable_points
+from core.measurement.points import scattered, selected, spread_points, usable_points
 from core.measurement.result import FitResult
 from core.numerics.medians import middle, running_median
 from core.progress import Progress, silent
@@ -21,6 +21,8 @@ POOR_FIT = 0.1
 _MEDIAN_HALF_WIDTH = 5
 _REPAIR_PASSES = 8
 _SEARCHED_POINTS = 16
+_NO_MATERIAL = 0.25  # A branch's misfit in S.
+_SAMPLED_POINTS = 101
 
 
 def invert(
@@ -35,6 +37,9 @@ def invert(
         start = np.full(len(points), np.nan, complex)
         if branches:
             start = branches[0].at(data.frequency_hz)
+            if model.is_slow and branches[0].misfit > _NO_MATERIAL:
+                sampled = spread_points(data.frequency_hz, _SAMPLED_POINTS)
+                start = scattered(start[sampled], sampled, len(start))
         roots = refine(model, data.frequency_hz, observed, start)
         outliers = _repair(model, data.frequency_hz, observed, roots, start)
         found = np.flatnonzero(np.isfinite(roots.eps))
