@@ -103,8 +103,11 @@ class Proposer(Generic[SomeCase]):
             for it, gap in gaps
             if gap
         }
-        freed = ", ".join(case.fit.adjust or ()).replace("_", " ")
-        return found | {"fit.adjust": f"{freed}, as fitted"} if freed else found
+        if case.fit.adjust:
+            found["fit.adjust"] = f"{', '.join(case.fit.adjust)}, as fitted".replace("_", " ")
+        if case.fit.expected_eps:
+            found["fit.expected_eps"] = f"an expected ε′ of {case.fit.expected_eps:g}"
+        return found
 
 
 def measured_ports(sweep: Sweep) -> int:

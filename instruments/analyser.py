@@ -12,8 +12,8 @@ from typing import Self, TypeVar
 import numpy as np
 
 from core.arrays import ComplexArray
-from core.calibration.calibration import UNCORRECTED_NOTICE, UNKNOWN_CORRECTION_NOTICE
-from core.sweep import Sweep, parameter_names
+from core.calibration.calibration import UNKNOWN_CORRECTION_NOTICE
+from core.sweep import UNCORRECTED_NOTICE, Sweep, parameter_names
 from instruments.dialects import DIALECTS, dialect_named
 from instruments.dialects.driver import GARBLED, PARAMETERS, Driver, Reading
 from instruments.errors import Disturbed, InstrumentError, LinkError, Refused

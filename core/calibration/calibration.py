@@ -21,11 +21,10 @@ from core.calibration.trl import NO_SWITCH_TERMS, solve_trl
 from core.constants import SPEED_OF_LIGHT
 from core.errors import InputError
 from core.progress import Progress, silent
-from core.sweep import SIMULATED_REMARK, Sweep
+from core.sweep import SIMULATED_REMARK, UNCORRECTED_NOTICE, Sweep
 from core.table import Table, complex_columns
 from core.validation import suggest
 
-UNCORRECTED_NOTICE = "the analyser's correction is off, so the data are raw; calibrate first"
 UNKNOWN_CORRECTION_NOTICE = "the analyser does not say whether its correction is on; check it there"
 FORWARD_ONLY_NOTICE = "this analyser cannot measure S12 or S22; zero stands in"
 

@@ -160,7 +160,13 @@ def _fixture_of(case: HolderCase) -> object:
 def _moved(case: HolderCase, changes: dict[str, Any]) -> HolderCase:
     """The case with these changes, less what held for the old line alone."""
     if "guide" in changes:
-        old = ("fit.start_ghz", "fit.stop_ghz", "sample.gap_mm", "sample.outer_gap_mm")
+        old = (
+            "fit.start_ghz",
+            "fit.stop_ghz",
+            "fit.adjust",
+            "sample.gap_mm",
+            "sample.outer_gap_mm",
+        )
         changes = changes | dict.fromkeys((*old, *EMPTY_HOLDER_KEYS))
     moved = case.changed(changes)
     return moved.changed(left_behind(case, moved))
