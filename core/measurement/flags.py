@@ -55,6 +55,9 @@ def flag_warnings(flags: IntArray) -> tuple[str, ...]:
         Flag.UNPHYSICAL: (0.2, "give ε′ below 1; check the calibration and dimensions"),
     }
     counts = {flag: np.count_nonzero(flags & flag.value) for flag in texts}
+    # Where noise is magnified, a stray point is no news.
+    strays = flags & (Flag.OUTLIER | Flag.LOW_SENSITIVITY).value == Flag.OUTLIER.value
+    counts[Flag.OUTLIER] = np.count_nonzero(strays)
     return tuple(
         f"{counts[flag]} of {len(flags)} points {text}"
         for flag, (share, text) in texts.items()

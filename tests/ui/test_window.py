@@ -2,6 +2,7 @@ import logging
 import subprocess
 import sys
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -203,3 +204,10 @@ def test_a_half_made_panel_does_not_upset_a_new_project(window, gui, settle, mon
     window.panel_stack.turn_to("holder")
     settle()
     assert window.panel_stack.current.form is not made[0] and not window.projects.dirty
+
+
+def test_the_entries_of_the_list_do_not_overlap(window):
+    navigation = window.navigation
+    places = [navigation.visualItemRect(navigation.item(row)) for row in range(navigation.count())]
+    assert all(above.bottom() < below.top() for above, below in pairwise(places))
+    assert min(place.height() for place in places) > navigation.iconSize().height() + 2

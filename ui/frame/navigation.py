@@ -18,6 +18,7 @@ class Navigation(QListWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setObjectName("navigation")
+        self.ensurePolished()  # or the entries are laid out without the style sheet's padding
         self.setIconSize(QSize(20, 20))
         self.setAccessibleName("Panels")
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

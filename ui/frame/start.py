@@ -13,7 +13,7 @@ from ui.widgets.controls import button, label
 
 _OFFERS = {
     "simulate": ("Try the simulated analyser", "See ε′ and tanδ live, with no hardware at all."),
-    "open": ("Open a file", "Touchstone, CSV or CITI data, a case, or a project."),
+    "open": ("Open a file", "Touchstone, CSV or Excel data, a case, or a project."),
     "connect": ("Connect an analyser", "Over LAN, USB, GPIB or a serial port."),
 }
 _RECENT_SHOWN = 5
