@@ -5,6 +5,8 @@ charges arise: its basis is a hat for each node and integrated Legendre polynomi
 element. The *flux* q = (1/r) ∂u/∂n, which is jωε M_φ, may jump: its basis is P_n / (r · length).
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import sparse
 
@@ -18,6 +20,7 @@ class Basis:
     """Sparse maps from the unknown currents to *coefficients*: degree + 1 for each element.
 
     Attributes:
+        faces: The elements of each frill besides the port's.
         elements: Rows (r, z, t_r, t_z, length) of start, unit tangent and length.
         element, order: Of each coefficient.
         values: Coefficients of length × u.
@@ -26,8 +29,8 @@ class Basis:
         top_currents: The unknowns that a basis one degree lower would lack.
     """
 
-    def __init__(self, mesh: Mesh) -> None:
-        self.mesh = mesh
+    def __init__(self, mesh: Mesh, faces: Sequence[BoolArray] = ()) -> None:
+        self.mesh, self.faces = mesh, faces
         start, end = mesh.nodes[mesh.ends.T]
         length = np.hypot(*(end - start).T)
         self.elements = np.column_stack([start, (end - start) / length[:, None], length])
@@ -51,23 +54,25 @@ class Basis:
 
     @property
     def on_wall(self) -> BoolArray:
-        """Which coefficients lie on lossy metal. The conductor behind the frill is perfect."""
-        return ((self.mesh.sides == METAL).any(axis=1) & ~self.mesh.port)[self.element]
+        """Which coefficients lie on lossy metal. The conductor behind a frill is perfect."""
+        driven = np.any([self.mesh.port, *self.faces], axis=0)
+        return ((self.mesh.sides == METAL).any(axis=1) & ~driven)[self.element]
 
     def wall_overlap(self) -> sparse.csr_array:
         """∫ u v / r dt over the walls, between currents."""
         on_walls = sparse.diags_array(self.on_wall.astype(float)) @ self.values
         return on_walls.T @ self.overlap @ on_walls
 
-    def frill(self) -> RealArray:
-        """The flux coefficients of 1 / (r ln(b/a)) on the port: a TEM field of 1 V."""
-        radii = self.mesh.nodes[self.mesh.ends[self.mesh.port], 0]
-        on_port = self.mesh.port[self.element] & (self.order == 0)
+    def frill(self, face: BoolArray | None = None) -> RealArray:
+        """The flux coefficients of 1 / (r ln(b/a)) on the port or a face: a TEM field of 1 V."""
+        face = self.mesh.port if face is None else face
+        radii = self.mesh.nodes[self.mesh.ends[face], 0]
+        on_port = face[self.element] & (self.order == 0)
         return on_port * self.elements[self.element, 4] / np.log(radii.max() / radii.min())
 
-    def drive(self) -> RealArray:
+    def drive(self, face: BoolArray | None = None) -> RealArray:
         """The reaction of the frill with each current."""
-        return self.values.T @ (self.overlap @ self.frill())
+        return self.values.T @ (self.overlap @ self.frill(face))
 
     def _current_maps(self) -> tuple[sparse.csr_array, sparse.csr_array, IntArray]:
         mesh = self.mesh

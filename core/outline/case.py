@@ -31,6 +31,12 @@ class Surroundings(Section):
         description="The error to aim for in S11.",
         json_schema_extra=ADVANCED,
     )
+    method: Literal["auto", "moments"] = Field(
+        "auto",
+        title="Method",
+        description="Whether long runs of plain coaxial line are solved as lines, which is faster.",
+        json_schema_extra=ADVANCED,
+    )
 
 
 class Port(Section):

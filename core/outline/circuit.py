@@ -1,7 +1,7 @@
 """An outline with its materials, solved over a band."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from core.errors import InputError
 from core.numerics.blas import single_threaded_blas
 from core.numerics.rational import Approximant
 from core.outline.geometry import Outline
+from core.outline.lines import Line, without_lines
 from core.outline.mesh import Medium
 from core.outline.model import FullModel, reflection
 from core.progress import Progress, part, silent
@@ -37,6 +38,12 @@ class Circuit:
     fillings: Mapping[int, PermittivityFunction]
     conductivity: float
     reference_ohm: float
+    lines: tuple[Line, ...] = ()
+
+    def shortened(self, frequency: RealArray, tolerance: float) -> "Circuit":
+        """The circuit with the same S11 in which long coaxial runs are `lines`."""
+        outline, lines = without_lines(self.outline, self.media(frequency), tolerance)
+        return replace(self, outline=outline, lines=lines)
 
     def permittivity(self, frequency: float) -> dict[int, complex]:
         return {
@@ -81,7 +88,7 @@ class Circuit:
         self, frequency: RealArray, mesh_tolerance: float, tolerance: float, progress: Progress
     ) -> tuple[ComplexArray, float]:
         model = FullModel(
-            self.outline, self.media(frequency), mesh_tolerance, part(progress, 0, 0.3)
+            self.outline, self.media(frequency), mesh_tolerance, part(progress, 0, 0.3), self.lines
         )
 
         def fine_and_coarse(root: float) -> ComplexArray:

@@ -6,7 +6,7 @@ p = q/ε is one unknown for both sides of an interface (PMCHWT), follows the cur
 so the admittance has an error quadratic in that of the currents.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from core.arrays import ComplexArray, RealArray
 from core.constants import VACUUM_IMPEDANCE
 from core.outline.basis import Basis
 from core.outline.geometry import METAL, Outline
+from core.outline.lines import Line
 from core.outline.mesh import Medium, build_mesh
 from core.outline.region import Region, check_memory
 from core.progress import Progress, part, silent
@@ -61,7 +62,10 @@ def medium_wavenumber(frequency: float, eps: complex) -> complex:
 
 
 class FullModel:
-    """An outline's integrals, ready for any frequency and permittivities that `media` allow."""
+    """An outline's integrals, ready for any frequency and permittivities that `media` allow.
+
+    The unknowns are the currents, the fluxes on interfaces, and the end voltages of `lines`.
+    """
 
     def __init__(
         self,
@@ -69,9 +73,11 @@ class FullModel:
         media: Mapping[int, Medium],
         tolerance: float,
         progress: Progress = silent,
+        lines: Sequence[Line] = (),
     ) -> None:
-        self.outline = outline
-        self.basis = Basis(build_mesh(outline, media, tolerance))
+        self.outline, self._lines = outline, lines
+        mesh = build_mesh(outline, media, tolerance)
+        self.basis = Basis(mesh, [face for line in lines for face in line.elements(mesh)])
         digits = 2.0 - float(np.log10(tolerance))
         self.regions = {
             medium: Region(self.basis, medium, media[medium].wavenumber, digits)
@@ -85,7 +91,7 @@ class FullModel:
         basis = self.basis
         on_interface = (basis.mesh.sides != METAL).all(axis=1)[basis.element]
         self._shared = np.flatnonzero(on_interface & basis.has_flux)
-        self.unknowns = basis.currents + len(self._shared)
+        self.unknowns = basis.currents + len(self._shared) + len(basis.faces)
         self._maps = {medium: self._flux_maps(region) for medium, region in self.regions.items()}
         self.walls, self.drive = basis.wall_overlap().toarray(), basis.drive()
 
@@ -107,7 +113,7 @@ class FullModel:
         top_fluxes = basis.order[self._shared] == basis.mesh.degree[basis.element[self._shared]] - 1
         keep = np.ones(len(matrix), dtype=bool)
         keep[basis.top_currents] = False
-        keep[basis.currents : -1] = ~top_fluxes
+        keep[basis.currents : basis.currents + len(top_fluxes)] = ~top_fluxes
         return _stationary(matrix)[0], _stationary(matrix[keep][:, keep])[0]
 
     def rounding(
@@ -119,27 +125,29 @@ class FullModel:
         return reaction, float(np.finfo(float).eps * abs(unknowns) @ abs(matrix) @ abs(unknowns))
 
     def _flux_maps(self, region: Region) -> tuple[sparse.csr_array, sparse.csr_array]:
-        """From (currents, shared fluxes, 1) to the region's p: without the walls, and per −ζ."""
+        """From (unknowns, 1) to the region's p: without the walls, and per −ζ."""
         basis, count = self.basis, len(region.fluxes)
         outward = region.sign[basis.has_flux[region.coefficients]]
         shared = (
             sparse.diags_array(outward)
             @ sparse.eye_array(len(basis.order), format="csr")[region.fluxes][:, self._shared]
         )
-        frill = sparse.csr_array(basis.frill()[region.fluxes, None])
+        frills = np.column_stack([*map(basis.frill, basis.faces), basis.frill()])
+        frill = sparse.csr_array(frills[region.fluxes])
+        others = len(self._shared) + frills.shape[1]
         walls = (
             sparse.diags_array(basis.on_wall[region.fluxes].astype(float))
             @ basis.values[region.fluxes]
         )
         return (
             sparse.hstack([sparse.csr_array((count, basis.currents)), shared, frill], format="csr"),
-            sparse.hstack([walls, sparse.csr_array((count, len(self._shared) + 1))], format="csr"),
+            sparse.hstack([walls, sparse.csr_array((count, others))], format="csr"),
         )
 
     def _assemble(
         self, frequency: float, permittivity: Mapping[int, complex], conductivity: float
     ) -> tuple[ComplexArray, dict[int, sparse.csr_array]]:
-        """The functional's matrix over (currents, shared fluxes, 1), and each region's flux map."""
+        """The functional's matrix over (unknowns, 1), and each region's flux map."""
         wall = complex(wall_factor(frequency, conductivity))
         currents = self.basis.currents
         matrix = np.zeros((self.unknowns + 1, self.unknowns + 1), dtype=complex)
@@ -156,6 +164,14 @@ class FullModel:
             matrix[region.currents] += mixed.T
             matrix -= field.T @ (field.T @ (eps * magnetic)).T
             flux_maps[medium] = eps * field
+        first = self.unknowns - len(self.basis.faces)
+        for index, face in enumerate(self.basis.faces, first):
+            drive = self.basis.drive(face)
+            matrix[index, :currents] -= drive
+            matrix[:currents, index] -= drive
+        for index, line in enumerate(self._lines):
+            eps, ends = permittivity[line.medium], slice(first + 2 * index, first + 2 * index + 2)
+            matrix[ends, ends] -= line.reactions(medium_wavenumber(frequency, eps), eps, wall)
         return matrix, flux_maps
 
 

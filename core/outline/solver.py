@@ -18,9 +18,17 @@ def circuit(case: OutlineCase) -> Circuit:
     )
 
 
+def circuit_to_solve(case: OutlineCase) -> Circuit:
+    """What the case's method makes of it."""
+    whole = circuit(case)
+    if case.outline.method == "moments":
+        return whole
+    return whole.shortened(case.sweep.hertz, case.outline.tolerance)
+
+
 def solve(case: OutlineCase, progress: Progress = silent) -> NetworkResult:
     """S11 over the case's sweep."""
-    return circuit(case).solve(case.sweep.hertz, case.outline.tolerance, progress)
+    return circuit_to_solve(case).solve(case.sweep.hertz, case.outline.tolerance, progress)
 
 
 def field_map(case: OutlineCase, frequency: float, progress: Progress = silent) -> FieldGrid:

@@ -44,6 +44,8 @@ class OutlinePanel(SolverPanel[OutlineCase, NetworkResult]):
     rules = FormRules(
         hidden=_hidden,
         captions={
+            "auto": "Long runs as lines",
+            "moments": "Moments throughout",
             "outline": "Flared coaxial line with a short",
             "outline-monopole": "Monopole on a ground plate",
             "outline-bead": "PTFE bead in a shorted air line",
