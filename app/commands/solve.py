@@ -1,10 +1,18 @@
 """Solve a case."""
 
 import argparse
+from importlib.util import find_spec
 from pathlib import Path
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
 
 from app.inputs import input_files, protect_inputs
 from app.output import add_output_option, blaming, emit_sweep, emit_table, notify, terminal_progress
+
+if TYPE_CHECKING:
+    from core.case import Case
+
+_LONG_SECONDS = 10
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -21,6 +29,7 @@ def run(options: argparse.Namespace) -> int:
     protect_inputs(options.output, input_files(options))
     case = load_case(options.case)
     with blaming(options.case), terminal_progress() as progress:
+        notify(_long_cost(case))
         result = solve(case, progress)
     notify(result.warnings)
     as_table = options.table or not options.output or options.output.suffix.lower() == ".csv"
@@ -29,3 +38,19 @@ def run(options: argparse.Namespace) -> int:
     else:
         emit_table(result.table(options.table), options.output)
     return 0
+
+
+def _long_cost(case: "Case") -> list[str]:
+    """What to say before a long solve, if the problem has a `cost` module."""
+    from core.numerics.memory import size_text
+    from core.problems import PROBLEMS
+    from core.units import format_duration
+
+    module = f"{PROBLEMS[case.kind].package}.cost"
+    if find_spec(module) is None:
+        return []
+    cost = resolve_name(f"{module}:estimate_cost")(case)
+    if cost.seconds < _LONG_SECONDS:
+        return []
+    memory = f" and {size_text(cost.memory_bytes)}" if cost.memory_bytes else ""
+    return [f"this takes about {format_duration(cost.seconds)}{memory}; Ctrl+C stops it"]

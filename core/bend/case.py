@@ -64,10 +64,11 @@ class Bend(Section):
     conductivity_s_per_m: Conductivity | None = Field(
         None, title="Conductivity", description="Of walls and metal posts; perfect if left out."
     )
-    method: Literal["bem", "modes"] = Field(
-        "bem",
+    method: Literal["auto", "bem", "modes"] = Field(
+        "auto",
         title="Method",
-        description="Boundary elements solve everything; coupled modes solve arcs without posts.",
+        description="Boundary elements solve everything. Coupled modes solve arcs without posts, "
+        "mostly faster.",
     )
     tolerance: Annotated[Number, Field(ge=1e-10, le=1e-2)] = Field(
         1e-7,

@@ -3,8 +3,8 @@
 import math
 
 from core.bend.case import BendCase
+from core.bend.methods import first_order, method_of
 from core.bend.ports import Ports
-from core.bend.solver import first_order
 from core.cost import Cost
 
 _SECONDS_PER_ENTRY = 7e-8
@@ -21,7 +21,7 @@ def estimate_cost(case: BendCase) -> Cost:
     band = 1 - frequency.min() / frequency.max()
     solves = min(2 * len(frequency), 14 + 1.2 * band * (along + 2 * across)) + 8
     pieces = 1.0
-    if case.bend.method == "bem":
+    if method_of(case) == "bem":
         unknowns = order * (0.63 * (along + across) + 20) + 15 * len(case.post)
     else:
         unknowns = 3 * order + 0.7 * across

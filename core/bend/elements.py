@@ -228,7 +228,7 @@ def _check_size(case: BendCase, unknowns: int) -> None:
     cure = "lower the frequency, shorten the bend or raise the tolerance"
     if case.post:
         cure = f"use fewer posts or wider gaps, {cure}"
-    elif case.bend.shape == "arc":
+    elif case.bend.shape == "arc" and case.bend.method == "bem":
         cure = f'use method = "modes", {cure}'
     if unknowns > MAX_UNKNOWNS:
         raise InputError(f"this bend needs over {MAX_UNKNOWNS} unknowns; {cure}", "bend")

@@ -11,8 +11,8 @@ from scipy import ndimage
 from core.arrays import BoolArray, ComplexArray, RealArray
 from core.bend.case import BendCase
 from core.bend.geometry import polyline
+from core.bend.methods import build_model
 from core.bend.ports import Ports
-from core.bend.solver import build_model
 from core.numerics.blas import single_threaded_blas
 from core.progress import Progress, silent
 

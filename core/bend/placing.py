@@ -57,7 +57,7 @@ def _place_near(case: BendCase, point: complex, radius_mm: float) -> PostKeys:
 def _fits(case: BendCase, index: int, post: PostKeys) -> bool:
     tables = case.to_dict()
     tables["post"] = (*tables["post"][:index], post, *tables["post"][index + 1 :])
-    tables["bend"]["method"] = "bem"
+    tables["bend"]["method"] = "auto"
     try:
         make_case(tables)
     except InputError:

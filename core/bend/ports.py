@@ -111,11 +111,12 @@ class Ports:
 
         It is normalised to power and quoted for the transverse electric field at the reference
         planes. A mode below cut-off takes no power: it reflects −1 and couples to nothing. The
-        guides that feed a lossy bend are perfect: on complex impedances S would not be passive.
+        feeds of a lossy bend are lossy too, but S is referred to the impedances of perfect guides:
+        on complex ones it would not be passive.
         """
         amplitudes = responses[:, :-1] / (2 * self._reference)
         change = responses[:, -1] * self.wavenumber**2
-        decay = np.sqrt(self._decay_squared(frequency) + change.real + 1j * np.abs(change.imag))
+        decay = _outgoing_root(self._decay_squared(frequency) + change)
         identity = np.eye(len(self.port))
         mismatch = identity - amplitudes * (self._reference - decay)[:, None, :]
         matched = np.linalg.solve(mismatch, amplitudes)
@@ -151,6 +152,15 @@ class Ports:
         """γ² between perfect walls, of shape (frequencies, tracked)."""
         below, above = self.cutoff_hz - frequency[:, None], self.cutoff_hz + frequency[:, None]
         return (2 * np.pi / SPEED_OF_LIGHT) ** 2 * below * above
+
+
+def _outgoing_root(decay_squared: ComplexArray) -> ComplexArray:
+    """γ of the wave that leaves: it fades, and if it propagates its phase lags.
+
+    Only a propagating mode must have Im γ² ≥ 0. An evanescent LSE mode may have either sign.
+    """
+    lagging = decay_squared.real + 1j * np.abs(decay_squared.imag)
+    return np.sqrt(np.where(decay_squared.real < 0, lagging, decay_squared))
 
 
 def _mode_name(electric: bool, rank: int) -> str:

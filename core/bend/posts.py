@@ -21,6 +21,7 @@ from core.bend.medium import Medium
 from core.constants import MM
 
 _HIGHEST_ORDER = 400
+_THIN_SKIN = 1e-7  # of the radius: a thinner skin is as good as flat
 
 
 def post_orders(case: BendCase, wavenumber: float, accuracy: float) -> list[int]:
@@ -53,7 +54,7 @@ class Scatterer:
         log_rim: log H|m|(k·radius).
         response: The outgoing wave at the rim, for each unknown.
         standing: The regular wave at the rim, for each unknown.
-        inner_wavenumber: Inside a dielectric; None where there is no field inside.
+        inner_wavenumber: Inside a dielectric or lossy metal; None where there is no field inside.
     """
 
     centre: complex
@@ -113,9 +114,11 @@ def scatterer(post: Post, centre: complex, highest: int, medium: Medium) -> Scat
     # r ∂u/∂r over u at the rim, for the outgoing and the regular waves.
     outgoing = size - rim * ratios[0]
     regular = size - rim * _bessel_ratios(rim, highest)[0]
-    inner = None
-    if post.material == "dielectric":
-        inner = wavenumber * cmath.sqrt((post.eps or 1.0) * (1 - 1j * (post.tan_delta or 0.0)))
+    inner = inner_wavenumber(post, medium)
+    if post.material == "metal" and abs(medium.penetration) > _THIN_SKIN * radius:
+        # A round wire: its current fills it as the Bessel functions of the metal's wavenumber.
+        inner = cmath.sqrt(wavenumber**2 - medium.penetration**-2)
+    if inner is not None:
         inner_rim = np.array([inner * radius])
         slope, value = 1 + 0j, size - inner_rim * _bessel_ratios(inner_rim, highest)[0]
     else:
@@ -128,6 +131,13 @@ def scatterer(post: Post, centre: complex, highest: int, medium: Medium) -> Scat
     return Scatterer(
         centre, radius, wavenumber, orders, log_rim[size], response[size], standing[size], inner
     )
+
+
+def inner_wavenumber(post: Post, medium: Medium) -> complex | None:
+    """k in a dielectric post, in 1/m; None in any other."""
+    if post.material != "dielectric":
+        return None
+    return medium.wavenumber * cmath.sqrt((post.eps or 1.0) * (1 - 1j * (post.tan_delta or 0.0)))
 
 
 def mutual_rows(target: Scatterer, posts: list[Scatterer]) -> ComplexArray:

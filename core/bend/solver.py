@@ -1,13 +1,15 @@
 """Solves a bend over its band, raising the order until a finer model confirms the result."""
 
 import math
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from functools import cache
 
 import numpy as np
 
 from core.arrays import ComplexArray, RealArray
 from core.bend.case import BendCase
+from core.bend.cost import estimate_cost
+from core.bend.methods import build_model, by_other_method, first_order, method_of
 from core.bend.notices import notices
 from core.bend.ports import Model, Ports
 from core.bend.result import BendResult
@@ -23,35 +25,23 @@ _HIGHEST_ORDER = 16
 _MOST_ENTRIES = 1e7  # of S over all frequencies and modes
 _DELAY_STEP = 1e-7  # of the frequency
 _ROUNDING = 1e-12
+_WORTH_SECONDS = 5  # of a second try, which no estimate of the cost has announced
 _WORTH_THREADS = 100  # radians and posts, each of which adds some ten unknowns
-
-
-def first_order(case: BendCase) -> int:
-    """The order that usually meets the case's tolerance."""
-    return max(math.ceil(0.9 - math.log10(case.bend.tolerance)), 4)
-
-
-def by_other_method(case: BendCase) -> BendCase:
-    """The same case, for the method that it does not name."""
-    if case.post or case.bend.shape == "corner":
-        raise InputError("coupled modes solve arcs without posts, so there is nothing to compare")
-    other = "modes" if case.bend.method == "bem" else "bem"
-    return case.model_copy(update={"bend": case.bend.model_copy(update={"method": other})})
-
-
-def build_model(case: BendCase, ports: Ports, order: int, progress: Progress) -> Model:
-    """The case's method at an order. Only the method in use is imported."""
-    if case.bend.method == "modes":
-        from core.bend.coupled import CoupledModes
-
-        return CoupledModes(case, ports, order, progress)
-    from core.bend.elements import BoundaryElements
-
-    return BoundaryElements(case, ports, order, progress)
 
 
 def solve(case: BendCase, progress: Progress = silent) -> BendResult:
     """The S-matrix between all the propagating modes that a TE10 wave can reach."""
+    result = _solve(case, progress)
+    free_to_change = case.bend.method == "auto" and method_of(case) == "modes"
+    if free_to_change and result.error_estimate > case.bend.tolerance:
+        other = by_other_method(case)
+        if estimate_cost(other).seconds < _WORTH_SECONDS:
+            with suppress(InputError):  # too large for it: the first result has its warning
+                return min(result, _solve(other, progress), key=lambda r: r.error_estimate)
+    return result
+
+
+def _solve(case: BendCase, progress: Progress) -> BendResult:
     frequency = case.sweep.hertz
     ports = Ports(case, frequency.max())
     size = len(ports.port)
@@ -67,11 +57,11 @@ def solve(case: BendCase, progress: Progress = silent) -> BendResult:
     delay, error = np.zeros(len(frequency)), 0.0
     if live.any():
         extent = ports.wavenumber * case.shape.length + len(case.post)
-        large = case.bend.method == "bem" and extent > _WORTH_THREADS
+        large = method_of(case) == "bem" and extent > _WORTH_THREADS
         with nullcontext() if large else single_threaded_blas():
             s[live], delay[live], error = _Refinement(case, ports, progress).run(frequency[live])
     first = np.flatnonzero(ports.rank == 0)
-    source = f"Wavebench, {case.bend.plane}-plane bend by {_METHODS[case.bend.method]}"
+    source = f"Wavebench, {case.bend.plane}-plane bend by {_METHODS[method_of(case)]}"
     return BendResult(
         sweep=Sweep(frequency, s[:, first[:, None], first], source=source),
         error_estimate=error,

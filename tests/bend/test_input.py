@@ -36,7 +36,7 @@ from tests.bend.cases import E_PLANE, bend, post, solved
         ({"posts": [post(eps=2)]}, "post.0.eps", "only a dielectric"),
         ({"posts": [post(material="dielectric")]}, "post.0.eps", "needs this"),
         ({"posts": [post(material="robin", alpha=0, beta_per_mm=0)]}, "post.0.alpha", "both zero"),
-        ({"radius_mm": 1e5}, "bend", 'method = "modes"'),
+        ({"radius_mm": 1e5, "method": "bem"}, "bend", 'method = "modes"'),
         ({"radius_mm": 1e5, "method": "modes", "end_width_mm": 20}, "bend", "too many wavelengths"),
         ({"gigahertz": (1e4,)}, "sweep", "more than 30 modes"),
         ({"gigahertz": [10, 200, 100_001]}, "sweep", "points at most"),
@@ -94,6 +94,30 @@ def test_the_command_writes_touchstone(wavebench, tmp_path):
     core.save_case(case := bend([10, 15, 3], method="modes"), tmp_path / "bend.toml")
     assert wavebench("solve", tmp_path / "bend.toml", "-o", tmp_path / "bend.s2p")[0] == 0
     assert core.read_sweep(tmp_path / "bend.s2p").s == pytest.approx(core.solve(case).sweep.s)
+
+
+@pytest.mark.parametrize(
+    ("keys", "method"),
+    [
+        ({"radius_mm": 1000}, "coupled modes"),
+        ({"method": "bem"}, "boundary elements"),
+        ({"radius_mm": 9.525}, "boundary elements"),
+        ({"posts": [post()]}, "boundary elements"),
+        ({"radius_mm": 300, "end_width_mm": 22}, "coupled modes"),
+    ],
+)
+def test_the_faster_method_is_used_unless_one_is_named(keys, method):
+    assert solved(tolerance=1e-4, **keys).sweep.source.endswith(method)
+
+
+@pytest.mark.parametrize(("method", "stated"), [("bem", True), ("auto", False)])
+def test_the_command_states_a_long_cost_first(wavebench, tmp_path, monkeypatch, method, stated):
+    def refuse(case, progress):
+        raise core.InputError("stopped")
+
+    monkeypatch.setattr("core.problems.solve", refuse)
+    core.save_case(bend([10, 15, 201], radius_mm=1000, method=method), tmp_path / "long.toml")
+    assert wavebench("solve", tmp_path / "long.toml")[2].startswith("notice: this takes") == stated
 
 
 def test_a_solve_can_be_cancelled():

@@ -9,9 +9,10 @@ from PySide6.QtGui import QHideEvent
 
 from core.bend.case import BendCase
 from core.bend.cost import estimate_cost
+from core.bend.methods import by_other_method, method_of
 from core.bend.placing import new_post
 from core.bend.result import BendResult
-from core.bend.solver import by_other_method, solve
+from core.bend.solver import solve
 from core.constants import MM
 from core.cost import Cost
 from core.files.project import PanelState
@@ -83,6 +84,7 @@ class BendPanel(SolverPanel[BendCase, BendResult]):
             "E": "E plane",
             "bend.conductivity_s_per_m": "perfect",
             "bend.end_width_mm": "same",
+            "auto": "The faster",
             "bem": "Boundary elements",
             "modes": "Coupled modes",
             "bend": "H plane, 90° in WR-75",
@@ -181,9 +183,10 @@ class BendPanel(SolverPanel[BendCase, BendResult]):
         case, point = self.case, complex(x, y) * MM
         if case.bend.plane == "H" and case.shape.contains(np.array(point), case.lead):
             posts = (*(self.form.value("post") or ()), new_post(case, point))
-            self.form.set_values({"post": posts, "bend.method": "bem"})
+            method = "auto" if case.bend.method == "modes" else case.bend.method
+            self.form.set_values({"post": posts, "bend.method": method})
 
 
 def _both_methods(case: BendCase, result: BendResult) -> Work[dict[str, BendResult]]:
     other = by_other_method(case)
-    return lambda progress: {case.bend.method: result, other.bend.method: solve(other, progress)}
+    return lambda progress: {method_of(case): result, other.bend.method: solve(other, progress)}
