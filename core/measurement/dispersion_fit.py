@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import combinations
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,9 @@ from core.numerics.least_squares import estimator, stacked
 from core.table import Table
 
 _SEARCH_MARGIN = 1e3  # A relaxation is sought up to this factor outside the band.
-_LARGEST_ALPHA = 0.95
+_EXPONENTS = {"alpha": (0.0, 0.2, 0.95), "beta": (0.05, 0.8, 1.0)}  # Least, first tried, most.
+_SCAN_STEPS = {1: 0.5, 2: 1.0, 3: 1.5}  # In ln f, by the number of relaxations.
+_SCAN_MARGIN = 30.0  # For several of them.
 _SEARCH_POINTS = 100
 _WORST_MISFIT = 3.0
 
@@ -74,11 +77,16 @@ class DispersionFit:
                 f"the {self.model.name} model misses the points by {self.misfit:.2g} times their "
                 "uncertainty; try another model, or check the uncertainties"
             )
-        relaxation = self.parameters.get("relaxation_ghz")
-        if relaxation and not relaxation.u < relaxation.value / 2:
+        parameters = self.parameters
+        relaxations = [parameters[name] for name in self.model.relaxations]
+        several = len(relaxations) > 1
+        if not all(it.u < it.value / 2 for it in relaxations):
+            which = "every" if several else "the"
             warnings.append(
-                "the band does not show the relaxation; widen it or use a simpler model"
+                f"the band does not show {which} relaxation; widen it or use a simpler model"
             )
+        elif several and any(it.value < 0 for it in parameters.values() if "delta_eps" in it.name):
+            warnings.append("a term has a negative Δε, which no material has; use fewer terms")
         return tuple(warnings)
 
     def permittivity(self, frequency: RealArray) -> ComplexArray:
@@ -116,7 +124,7 @@ def fit_dispersion(
         )
     weight = 1 / budget.magnification[usable]
     nonlinear_parameters = (
-        _best_nonlinear(model, frequency, eps, weight) if "relaxation_ghz" in model.names else ()
+        _best_nonlinear(model, frequency, eps, weight) if model.relaxations else ()
     )
     values = model.parameters(
         _project(model, frequency, eps, weight, *nonlinear_parameters)[0], *nonlinear_parameters
@@ -173,22 +181,30 @@ def _project(
 def _best_nonlinear(
     model: DispersionModel, frequency: RealArray, eps: ComplexArray, weight: RealArray
 ) -> tuple[float, ...]:
-    """The relaxation frequency and α by a coarse scan, then a descent.
+    """The relaxation frequencies, rising, and any exponents: a coarse scan, then descents.
 
     The linear factors are projected out (G. H. Golub and V. Pereyra, SIAM J. Numer. Anal. 10
     (1973) 413).
     """
     from scipy.optimize import least_squares
 
+    count, every = len(model.relaxations), 1 + len(eps) // _SEARCH_POINTS
+
     def residuals(unknowns: RealArray, every: int = 1) -> RealArray:
         data = frequency[::every], eps[::every], weight[::every]
-        return _project(model, *data, np.exp(unknowns[0]), *unknowns[1:])[1]
+        return _project(model, *data, *np.exp(unknowns[:count]), *unknowns[count:])[1]
 
-    count = 1 + ("alpha" in model.names)
-    low = np.array([np.log(frequency.min() / GHZ / _SEARCH_MARGIN), 0.0])[:count]
-    high = np.array([np.log(frequency.max() / GHZ * _SEARCH_MARGIN), _LARGEST_ALPHA])[:count]
-    scan = [np.array([place, 0.2])[:count] for place in np.arange(low[0] + 0.5, high[0], 0.5)]
-    every = 1 + len(eps) // _SEARCH_POINTS
-    start = min(scan, key=lambda unknowns: np.sum(residuals(unknowns, every) ** 2))
-    best = least_squares(residuals, start, bounds=(low, high), gtol=None, max_nfev=60).x
-    return float(np.exp(best[0])), *best[1:].tolist()
+    def descend(start: RealArray, every: int) -> Any:
+        return least_squares(residuals, start, bounds=bounds, gtol=None, max_nfev=60, args=[every])
+
+    band, widening = np.log([frequency.min() / GHZ, frequency.max() / GHZ]), np.array([-1, 1])
+    exponents = np.reshape([_EXPONENTS[name] for name in model.exponents], (-1, 3))
+    bounds = np.vstack([[band + widening * np.log(_SEARCH_MARGIN)] * count, exponents[:, ::2]]).T
+    low, high = band + widening * np.log(_SEARCH_MARGIN if count == 1 else _SCAN_MARGIN)
+    places = combinations(np.arange(low + 0.5, high, _SCAN_STEPS[count]), count)
+    scan = [np.array([*it, *exponents[:, 1]]) for it in places]
+    start, *others = sorted(scan, key=lambda unknowns: np.sum(residuals(unknowns, every) ** 2))
+    if count > 1:  # Several terms have false minima.
+        start = min((descend(it, every) for it in (start, *others[:3])), key=lambda it: it.cost).x
+    best = descend(start, 1).x
+    return *np.exp(np.sort(best[:count])).tolist(), *best[count:].tolist()

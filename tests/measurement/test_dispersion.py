@@ -12,6 +12,18 @@ MODELS = {
     "constant": ([4.0, 0.02], 4 - 0.08j + 0 * BAND),
     "debye": ([4.2, 20.1, 1.0], 4.2 + 20.1 / (1 + 1j * BAND / 1e9)),
     "cole-cole": ([4.0, 30.0, 3.0, 0.2], 4 + 30 / (1 + (1j * BAND / 3e9) ** 0.8)),
+    "debye-2": (
+        [3.0, 15.7, 0.44, 1.5, 6.0],
+        3 + 15.7 / (1 + 1j * BAND / 0.44e9) + 1.5 / (1 + 1j * BAND / 6e9),
+    ),
+    "debye-3": (
+        [3.0, 12.0, 0.3, 4.0, 1.7, 2.0, 9.0],
+        3 + sum(size / (1 + 1j * BAND / at) for size, at in [(12, 0.3e9), (4, 1.7e9), (2, 9e9)]),
+    ),
+    "havriliak-negami": (
+        [3.0, 25.0, 1.2, 0.1, 0.7],
+        3 + 25 / (1 + (1j * BAND / 1.2e9) ** 0.9) ** 0.7,
+    ),
     "wideband-debye": (
         [4.0, 1.2],
         4 + 1.2 / 9 * np.log10((1e12 + 1j * BAND) / (1e3 + 1j * BAND)),
@@ -52,6 +64,7 @@ def test_warns_of_a_wrong_model_and_of_an_unseen_relaxation():
     assert "misses the points" in relaxing.fit_model("constant").warnings[0]
     level = fit(CASE, measure(CASE, BAND, 4.0, 1e-3))
     assert "does not show the relaxation" in level.fit_model("debye").warnings[0]
+    assert "does not show every relaxation" in relaxing.fit_model("debye-3").warnings[0]
 
 
 def test_too_few_points_cost_the_model_but_not_the_points():

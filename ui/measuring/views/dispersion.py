@@ -19,7 +19,10 @@ from ui.widgets.controls import Choice, button, label, row, sentence, stack
 MODELS = {
     "constant": "Constant",
     "debye": "Debye",
+    "debye-2": "Debye, two terms",
+    "debye-3": "Debye, three terms",
     "cole-cole": "Cole-Cole",
+    "havriliak-negami": "Havriliak-Negami",
     "wideband-debye": "Wideband Debye",
 }
 FIT_CAPTIONS = {"fit.start_ghz": "lowest", "fit.stop_ghz": "highest", "fit.model": "None", **MODELS}
