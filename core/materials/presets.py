@@ -1,6 +1,7 @@
 """Materials known by name."""
 
 import tomllib
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -11,10 +12,36 @@ import numpy as np
 from core.arrays import ComplexArray, RealArray
 from core.constants import GHZ
 from core.materials.dispersion import DispersionModel, wideband_debye_shape
+from core.materials.liquids import ROOM_C, Liquid, liquids
+
+
+class Preset(ABC):
+    """A material whose ε is known."""
+
+    @abstractmethod
+    def permittivity(self, frequency: RealArray) -> ComplexArray:
+        """ε′(1 − j tanδ) at frequencies in Hz, of any shape."""
+
+    @property
+    def nominal(self) -> dict[str, float]:
+        """`eps` and `tan_delta` at 1 GHz, to four digits, for showing beside the name."""
+        eps = complex(self.permittivity(np.array(GHZ)))
+        exact = {"eps": eps.real, "tan_delta": abs(eps.imag) / eps.real}
+        return {key: float(f"{value:.4g}") for key, value in exact.items()}
 
 
 @dataclass(frozen=True)
-class Material:
+class LiquidPreset(Preset):
+    """A reference liquid at room temperature, which refuses frequencies beyond its range."""
+
+    liquid: Liquid
+
+    def permittivity(self, frequency: RealArray) -> ComplexArray:
+        return self.liquid.permittivity(frequency, ROOM_C)
+
+
+@dataclass(frozen=True)
+class Material(Preset):
     """A dispersion model with its parameters, in the order of `model.names`."""
 
     model: DispersionModel
@@ -29,24 +56,18 @@ class Material:
         strength = -eps * tan_delta / anchor.imag
         return cls(DispersionModel("wideband-debye"), (eps - strength * anchor.real, strength))
 
-    @property
-    def nominal(self) -> dict[str, float]:
-        """`eps` and `tan_delta` at 1 GHz, to four digits, for showing beside the name."""
-        eps = complex(self.permittivity(np.array(GHZ)))
-        exact = {"eps": eps.real, "tan_delta": abs(eps.imag) / eps.real}
-        return {key: float(f"{value:.4g}") for key, value in exact.items()}
-
     def permittivity(self, frequency: RealArray) -> ComplexArray:
-        """ε′(1 − j tanδ) at frequencies in Hz, of any shape."""
         eps, _ = self.model.evaluate(np.ravel(frequency), np.array(self.values))
         return eps.reshape(np.shape(frequency))
 
 
 @cache
-def presets() -> dict[str, Material]:
+def presets() -> dict[str, Preset]:
     """The materials that ship with the application."""
     text = files("resources").joinpath("materials.toml").read_text(encoding="utf-8")
-    return {name: _material(table) for name, table in tomllib.loads(text).items()}
+    own = {name: _material(table) for name, table in tomllib.loads(text).items()}
+    others = {it.title: LiquidPreset(it) for it in liquids().values() if it.title not in own}
+    return {**own, **others}
 
 
 def _material(table: dict[str, Any]) -> Material:

@@ -9,6 +9,8 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from core.errors import InputError
 from core.files.permittivity import PermittivityTable, UnclearTable, read_permittivity
+from core.materials.liquids import ROOM_C, Liquid, liquids
+from core.workflows.liquid_table import liquid_table
 from ui.jobs import Job
 from ui.measuring.controls.limits_dialog import LimitsDialog
 from ui.measuring.session.annotations import MOST_MARKERS
@@ -21,18 +23,19 @@ _TABLE_FILES = {"Tables": "*.csv *.txt *.prn *.dat *.tab *.tsv", "All files": "*
 
 
 class Annotating(QObject):
-    """`buttons` goes above the plots."""
+    """`buttons` goes above the plots. Reference liquids are overlaid at `temperature_c`."""
 
     def __init__(self, parent: QWidget, session: MeasuringSession, notices: Notices) -> None:
         super().__init__(parent)
         self._parent, self._session, self._notices = parent, session, notices
         self._annotations = session.annotations
+        self.temperature_c = ROOM_C
         self._job = Job(self, "Reading")
         tip = "Leave a numbered marker where the marker is now (F8)"
         self.marker_button = button("Add marker", self.add_marker, tip=tip)
         limits = button("Limits…", self.ask_limits, tip="Limit lines, with pass or fail")
         overlay = menu_button("Overlay", self._list_tables)
-        overlay.setToolTip(tooltip("A table of ε from a data sheet or another program"))
+        overlay.setToolTip(tooltip("A reference liquid, or a table of ε from elsewhere"))
         self.buttons = row(self.marker_button, limits, overlay)
 
     def add_marker(self) -> None:
@@ -61,8 +64,20 @@ class Annotating(QObject):
         else:
             self._notices.post("table", [f"{table.name}: {it}" for it in table.notices], "note")
 
+    def overlay_liquid(self, liquid: Liquid) -> None:
+        """Over as much of the present band as it is known in."""
+        if scene := self._session.scene():
+            frequency = scene.present.result.frequency_hz
+            try:
+                self.overlay(liquid_table(liquid, self.temperature_c, frequency))
+            except InputError as error:
+                dialogs.tell(self._parent, sentence(error))
+
     def _list_tables(self, menu: QMenu) -> None:
         add_entry(menu, "A table of ε from a file…", self.choose_table)
+        known = menu.addMenu(f"A reference liquid at {self.temperature_c:g} °C")
+        for liquid in liquids().values():
+            add_entry(known, liquid.title, partial(self.overlay_liquid, liquid))
         for table in self._annotations.tables:
             add_entry(menu, f"Remove {table.name}", partial(self._remove, table))
 
