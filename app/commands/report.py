@@ -70,7 +70,8 @@ def run(options: argparse.Namespace) -> int:
         with blaming(path), terminal_progress() as progress:
             results.append(fixture.fit(sweep, progress))
     result = mean_of_insertions(results) if options.repeats else results[0]
-    notify(dict.fromkeys((*(it for sweep in sweeps for it in sweep.notices), *result.warnings)))
+    notices = (notice for it in results for notice in it.sweep.notices)
+    notify(dict.fromkeys((*notices, *result.warnings)))
     try:
         from ui.offscreen_report import write_report
     except ImportError as error:

@@ -78,11 +78,14 @@ class FixtureCase(Case):
         characterisation_hint: Which known samples reveal the fixture's own numbers. A broadband
             fixture that gives one can be characterised.
         method_words: How ε is found, for the report.
+        recorded_keys: Dotted keys that hold whole records, such as sweeps. Remarks and the report's
+            dimensions leave them out, and the result's `facts` speak for them.
     """
 
     sample_table: ClassVar[str] = "sample"
     characterisation_hint: ClassVar[str] = ""
     method_words: ClassVar[str] = ""
+    recorded_keys: ClassVar[tuple[str, ...]] = ()
 
     sweep: Frequencies | None = Field(None, title="Sweep")
     fit: FitSettings = Field(FitSettings(), title="Fit", json_schema_extra=ADVANCED)
@@ -159,7 +162,8 @@ class FixtureCase(Case):
         entries = []
         for name, content in self.for_fit().to_dict().items():
             if isinstance(content, dict):
-                entries += [f"{name}.{key}={value}" for key, value in content.items()]
+                paths = {f"{name}.{key}": value for key, value in content.items()}
+                entries += [f"{it}={paths[it]}" for it in paths if it not in self.recorded_keys]
             elif name != "format":
                 entries.append(f"{name}={content}")
         return f"case: {' '.join(entries)}"

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field
 
+from core.arrays import ComplexArray
 from core.case import Number, Section
 
 LARGEST_UNCERTAINTY = 1e12
@@ -108,6 +109,10 @@ class Uncertainty(Section):
     def is_typical(self) -> bool:
         """Whether it is a copy of the typical values, but for the noise."""
         return self.model_copy(update={"s_parameter": 0.0}) == self.typical()
+
+    def own_terms(self, s: ComplexArray) -> dict[str, ComplexArray]:
+        """A fixture's further errors in S that behave as residual ones do; see `residual_terms`."""
+        return {}
 
     def influences(self) -> list[Influence]:
         """Every dimension that the table knows, with its uncertainty, which may be zero."""

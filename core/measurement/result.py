@@ -30,7 +30,7 @@ class FitResult(Result):
     """One value for each of `frequency_hz`: each swept point, or each resonance of a resonator.
 
     Attributes:
-        sweep: The data inside the fitted band.
+        sweep: The data inside the fitted band, after any calibration that is part of the case.
         permittivity: ε′(1 − j tanδ); NaN where there is none, and then a flag says why.
         residual: Distance between the measured and the modelled S-parameters.
         log_sensitivity: |∂S/∂ln ε|; an error δ in S is a relative error δ over this in ε.

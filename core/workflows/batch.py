@@ -35,8 +35,9 @@ class FileFit:
     @property
     def notices(self) -> tuple[str, ...]:
         """What the reader and the fit have to say, each once."""
-        read = self.sweep.notices if self.sweep else ()
-        return tuple(dict.fromkeys((*read, *(self.result.warnings if self.result else ()))))
+        if self.result is None:
+            return self.sweep.notices if self.sweep else ()
+        return tuple(dict.fromkeys((*self.result.sweep.notices, *self.result.warnings)))
 
 
 def read_file(path: Path, options: str = "") -> FileFit:

@@ -45,7 +45,7 @@ class BandData:
         if sweep.uncertainty is not None:
             additive += np.nan_to_num(sweep.uncertainty[:, rows, columns]) ** 2
         terms.append(np.eye(count)[:, None] * np.sqrt(2 * additive))
-        shapes = np.concatenate(terms).reshape(-1, s.size)
+        shapes = (np.concatenate(terms) * model.error_scale(sweep)).reshape(-1, s.size)
         smooth = (1 - _ROUGH_SHARE) * correlation(sweep.frequency_hz)
         kernel = np.kron(smooth + _ROUGH_SHARE * np.eye(points), np.ones((count, count)))
         covariance = np.asarray(shapes.T @ shapes.conj() * kernel, complex)

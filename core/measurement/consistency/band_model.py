@@ -73,6 +73,10 @@ class BandModel:
         """Shape (points, entries)."""
         return self.model.observe(sweep)[0]
 
+    def error_scale(self, sweep: Sweep) -> RealArray:
+        """The errors of the data over those of one sweep, where several made them; (points, 1)."""
+        return np.ones((len(sweep.s), 1))
+
     def evaluate(self, frequency: RealArray, guess: Guess, keys: Sequence[str]) -> Evaluation:
         """With derivatives by these offsets, which are those of the case's numbers or `WALLS`."""
         s, by_eps = self.model.response(frequency, guess.eps)

@@ -44,6 +44,7 @@ def residual_terms(s: ComplexArray, table: Uncertainty) -> dict[str, ComplexArra
         DIRECTIVITY: table.directivity * units[:: ports + 1] * np.ones_like(s),
         MATCH: table.match * echoes,
         TRACKING: table.tracking * units * s,
+        **table.own_terms(s),
     }
 
 

@@ -197,7 +197,8 @@ def _describe(item: QTreeWidgetItem, entry: Kept) -> None:
     bad = entry.error or outcome is Outcome.INCONSISTENT
     item.setForeground(1, colour("error" if bad else "warning"))
     warnings = entry.fitted.result.warnings if entry.fitted else (entry.error,)
-    lines = [entry.name, *measurement.sweep.provenance(), measurement.notes]
-    lines += map(sentence, (*measurement.sweep.notices, *warnings))
+    sweep = entry.fitted.result.sweep if entry.fitted else measurement.sweep
+    lines = [entry.name, *sweep.provenance(), measurement.notes]
+    lines += map(sentence, (*sweep.notices, *warnings))
     for column in (0, 1):
         item.setToolTip(column, tooltip("\n".join(filter(None, lines))))

@@ -36,7 +36,7 @@ class Messages(QObject):
             self._calm.stop()
             return
         if not (feed.running and self._calm.isActive()):
-            self._post("result", (*shown.sweep.notices, *shown.result.further_warnings))
+            self._post("result", (*shown.result.sweep.notices, *shown.result.further_warnings))
             self._calm.start()
         if not feed.source.sweeps:
             self._post("analyser", [])

@@ -47,7 +47,7 @@ _CORRECTION = {
 
 def report_pdf(subject: Subject, pictures: Sequence[Picture]) -> bytes:
     """The report, given the subject's `pictures`."""
-    case, sweep, result = subject.fitted.case, subject.fitted.sweep, subject.fitted.result
+    case, result = subject.fitted.case, subject.fitted.result
     point = subject.fitted.index_at(subject.marker_hz)
     made = datetime.now().astimezone()
     stamps = SIMULATED_REMARK * result.sweep.simulated, _UNFIT * (not result.verdict.allows_figure)
@@ -70,12 +70,12 @@ def report_pdf(subject: Subject, pictures: Sequence[Picture]) -> bytes:
     )
     if result.verdict.allows_figure:
         document.add(heading("Across the band"), _points(subject))
-    document.add(*_warnings(sweep, result))
+    document.add(*_warnings(result))
     document.add(
         heading("Sample and fixture"),
         table([(_dimensions(case), drawing)], (55, 45)),
     )
-    document.add(heading("Instrument and calibration"), facts(_origin(case, sweep)))
+    document.add(heading("Instrument and calibration"), facts(_origin(case, result.sweep)))
     document.add(heading("Method"), facts(_method(case, result, point)))
     if not result.verdict.allows_figure:
         document.add(chart)
@@ -175,10 +175,10 @@ def _points(subject: Subject) -> str:
     )
 
 
-def _warnings(sweep: Sweep, result: FitResult) -> list[str]:
+def _warnings(result: FitResult) -> list[str]:
     flagged = np.count_nonzero(result.flags)
     summary = f"{flagged} of {len(result.flags)} points are flagged."
-    warnings = dict.fromkeys((*sweep.notices, *result.further_warnings))
+    warnings = dict.fromkeys((*result.sweep.notices, *result.further_warnings))
     return [paragraph(summary, "muted"), *(paragraph(sentence(it), "warning") for it in warnings)]
 
 
@@ -205,6 +205,8 @@ def _entered(case: FixtureCase) -> Iterator[tuple[str, str, object]]:
         uncertain = {it.path for it in case.influences()}
         for key, value in section.model_dump(exclude_none=True).items():
             path, caption = f"{name}.{key}", type(section).model_fields[key].title
+            if path in case.recorded_keys:
+                continue
             if name != case.sample_table:
                 yield path, caption, value
             elif path not in case.material_keys() and (key in entered or path in uncertain):
