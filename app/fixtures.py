@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, get_args
 
 from app.calibration_flag import correction_of
 from app.output import blaming, notify
+from app.probe_flags import add_probe_flags, with_tip_calibration
 from core.errors import InputError
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ def add_fixture_flags(parser: argparse.ArgumentParser) -> None:
         metavar="SUSPECT",
         help="fit this suspect too, such as length; the flag may be repeated",
     )
+    add_probe_flags(parser)
 
 
 def fixture_case(options: argparse.Namespace) -> "Case":
@@ -33,7 +35,7 @@ def fixture_case(options: argparse.Namespace) -> "Case":
     from core.measurement.case import FixtureCase, SuspectName
     from core.validation import suggest
 
-    case = _corrected_case(options)
+    case = with_tip_calibration(_corrected_case(options), options)
     if not options.adjust:
         return case
     if not isinstance(case, FixtureCase):

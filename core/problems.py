@@ -30,6 +30,7 @@ PROBLEMS = {
     "chamber": Problem("core.chamber", "ChamberCase", "ChamberFixture"),
     "outline": Problem("core.outline", "OutlineCase"),
     "holder": Problem("core.holder", "HolderCase", "HolderFixture"),
+    "probe": Problem("core.probe", "ProbeCase", "ProbeFixture"),
     "strip": Problem("core.strip", "StripCase"),
     "bend": Problem("core.bend", "BendCase"),
     "slab": Problem("core.slab", "SlabCase", "BlockFixture"),

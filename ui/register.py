@@ -24,6 +24,7 @@ PANELS: dict[str, Entry] = {
     "chamber": Entry("ChamberPanel", "Coaxial chamber", "Measure"),
     "holder": Entry("HolderPanel", "Sample holder", "Measure"),
     "block": Entry("BlockPanel", "Dielectric block", "Measure", case_kind="slab"),
+    "probe": Entry("ProbePanel", "Coaxial probe", "Measure"),
     "strip": Entry("StripPanel", "Strip scattering"),
     "bend": Entry("BendPanel", "Waveguide bend"),
     "slab": Entry("SlabPanel", "Dielectric resonator"),

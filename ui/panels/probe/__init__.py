@@ -1,0 +1,1 @@
+"""The open-ended coaxial probe in the window."""
