@@ -143,7 +143,7 @@ class Standards(Section):
     """The `[standards]` table. `measured` is in the order of measuring."""
 
     temperature_c: Celsius | None = Field(
-        None, title="Temperature", description="Of the liquids that calibrate and check the probe."
+        None, title="Liquids at", description="The temperature of the standards and check liquids."
     )
     media: Annotated[tuple[OwnMedium, ...], Field(max_length=MOST_RECORDINGS)] | None = Field(
         None, title="Own standards", json_schema_extra=ADVANCED

@@ -7,7 +7,7 @@ from core.errors import InputError
 from core.probe.case import ProbeCase
 from core.probe.fixture import ProbeFixture
 from core.probe.size import fit_size
-from core.probe.standards import Recording
+from core.probe.standards import Recording, Role
 from core.sweep import Sweep
 
 
@@ -35,9 +35,10 @@ def calibrate_probe(
         >>> calibrate_probe(case, sweeps).is_calibrated
         True
     """
+    given: dict[Role, Mapping[str, Sweep] | None]
     given = {"standard": standards, "refresh": refresh, "check": checks}
     recordings = [
-        Recording.of(medium, sweep, role)  # type: ignore[arg-type]
+        Recording.of(medium, sweep, role)
         for role, sweeps in given.items()
         for medium, sweep in (sweeps or {}).items()
     ]
@@ -51,11 +52,23 @@ def with_measured(case: Case, recordings: Iterable[Recording]) -> ProbeCase:
         raise InputError(f"standards at a tip calibrate a probe, not a {case.kind}; omit them")
     new = sorted(recordings, key=lambda it: it.role != "standard")
     afresh = any(it.role == "standard" for it in new)
-    case = case.with_recordings(new if afresh else [*(case.standards.measured or ()), *new])
+    case = case.with_recordings(new if afresh else [*_earlier(case, new), *new])
     case = case.with_recordings(_still_needed(case))
     fixture = ProbeFixture(case)
     _ = fixture.review, fixture.checks
     return case
+
+
+def _earlier(case: ProbeCase, new: list[Recording]) -> list[Recording]:
+    """A first check that failed is no start to measure a drift from, and gives way to a new one."""
+    standards = case.standards
+    again = {standards.medium_of(it).name for it in new if it.role == "check"}
+    failed = {it.name for it in ProbeFixture(case).checks if not it.passed and it.drift is None}
+    return [
+        it
+        for it in standards.measured or ()
+        if it.role != "check" or standards.medium_of(it).name not in again & failed
+    ]
 
 
 def _still_needed(case: ProbeCase) -> list[Recording]:

@@ -152,6 +152,12 @@ def test_a_check_notices_a_drift_and_one_standard_mends_it(calibrated):
     assert error_of(result) < 1e-5 and str(result.verdict) == "consistent"
 
 
+def test_a_check_of_the_wrong_liquid_can_be_repeated(calibrated):
+    case = calibrate_probe(calibrated, checks={"methanol": sweep_of("ethanol")})
+    assert not make_fixture(case).checks[0].passed
+    assert make_fixture(calibrate_probe(case, checks=sweeps_of("methanol"))).checks[0].passed
+
+
 def test_a_fourth_liquid_finds_the_size():
     large = CASE.scaled(1.8)
     given = sweeps_of(*USUAL, case=large), None, sweeps_of("methanol", case=large)

@@ -26,6 +26,7 @@ from ui.widgets.controls import GAP, Choice, button, column, label, row, sentenc
 
 _MOST_STANDARDS = 6
 _TEMPERATURE = "standards.temperature_c"
+_MEASURED = "standards.measured"
 _ADVICE = (
     "Fix the probe and its cable, and bring each medium to the clean tip, free of bubbles. "
     "The analyser needs no calibration of its own."
@@ -80,7 +81,7 @@ class TipWizard(QDialog):
         self._start(lambda case: partial(fit_size, case), self._sized)
 
     def remove(self) -> None:
-        self._form.set_values({"standards.measured": None})
+        self._form.set_values({_MEASURED: None})
         self._say("Removed. Undo in the form brings it back", "muted")
 
     def _row(self, role: Role, medium: str) -> MediumRow:
@@ -213,8 +214,10 @@ class TipWizard(QDialog):
             widget.setEnabled(free and calibrated)
 
     def _refuse(self, error: InputError) -> None:
-        self._say(self._form.explain(error) if error.key == _TEMPERATURE else str(error), "error")
+        of_sweeps = error.key.startswith(_MEASURED)  # They have no row in the form to be named by.
+        words = str(error).removeprefix(f"{error.key}: ")
+        self._say(words if of_sweeps else self._form.explain(error), "error")
 
     def _say(self, words: str, look: str = "") -> None:
-        self.message.setText(sentence(words.removeprefix("standards.measured: ")) if words else "")
+        self.message.setText(sentence(words) if words else "")
         set_look(self.message, look)
