@@ -56,6 +56,7 @@ from core.files.sweeps import read_sweep, write_sweep
 from core.measurement.fixture import Fixture
 from core.measurement.repeats import mean_of_insertions
 from core.measurement.result import FitResult
+from core.probe.steps import calibrate_probe
 from core.problems import make_case, solve
 from core.progress import Progress, silent
 from core.result import Result
@@ -86,6 +87,7 @@ __all__ = [
     "Sweep",
     "__version__",
     "calibrate",
+    "calibrate_probe",
     "characterise",
     "connect",
     "example_case",

@@ -35,6 +35,7 @@ UNCALIBRATED = (
 )
 
 _POLARISED = 250.0  # The ε″ from which a layer of ions at the electrodes shows.
+_UNTESTED = ", but no check liquid has tested the calibration"
 _CURE = "refresh or repeat the calibration, or fit the probe's size"
 
 
@@ -184,6 +185,9 @@ class ProbeFixture(BroadbandFixture):
 
     def _doubted(self, result: FitResult) -> FitResult:
         """Suspect standards, or a failed check, cast doubt on every result."""
+        verdict, untested = result.verdict, self.case.is_calibrated and not self.checks
+        if untested and verdict.outcome is Outcome.CONSISTENT and _UNTESTED not in verdict.reason:
+            result = replace(result, verdict=replace(verdict, reason=verdict.reason + _UNTESTED))
         for reason in self.review:
             result = _no_better_than(result, Outcome.DOUBTFUL, reason)
         if failed := [it for it in self.checks if not it.passed]:
