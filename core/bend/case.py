@@ -1,5 +1,6 @@
 """The `bend` case."""
 
+import cmath
 import math
 from functools import lru_cache
 from itertools import combinations
@@ -9,7 +10,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from core.arrays import RealArray
-from core.bend.geometry import Shape, distances_to
+from core.bend.geometry import Shape, distances_to, least_along
+from core.bend.profile import Profile
 from core.case import (
     ADVANCED,
     Case,
@@ -29,7 +31,8 @@ from core.guide import Guide
 MAX_POSTS = 200
 MAX_CORNER_DEG = 170
 MAX_TAPER = 20
-LEAST_GAP = 1e-3  # of a post's radius
+MAX_ASPECT = 200  # of a post's length and width
+LEAST_GAP = 1e-3  # of a post's radius, or half its lesser size
 LEAST_POST = 1e-6  # of the width
 LEAST_NECK = 1e-3  # of the width
 
@@ -96,7 +99,7 @@ class Bend(Section):
 
 
 class Post(Section):
-    """One `[[post]]` table: a round post of the guide's full height."""
+    """One `[[post]]` table: a post of the guide's full height."""
 
     along: Annotated[Number, Field(ge=0, le=1)] = Field(
         title="Along", description="Position as a fraction of the turn, from 0 at port 1 to 1."
@@ -104,7 +107,19 @@ class Post(Section):
     offset_mm: Bounded = Field(
         title="Offset", description="Distance outward from the centre line; inward if negative."
     )
-    radius_mm: Length = Field(title="Radius", description="Of the post.")
+    shape: Literal["round", "ellipse", "rectangle"] = Field(
+        "round", title="Shape", description="Of its cross-section."
+    )
+    radius_mm: Length | None = Field(None, title="Radius", description="Of a round post.")
+    length_mm: Length | None = Field(
+        None, title="Length", description="Its whole size along the guide, before it is turned."
+    )
+    width_mm: Length | None = Field(
+        None, title="Width", description="Its whole size across the guide, before it is turned."
+    )
+    turn_deg: Annotated[Number, Field(ge=-180, le=180)] | None = Field(
+        None, title="Turn", description="About its centre, the way that the bend turns."
+    )
     material: Literal["metal", "dielectric", "neumann", "robin"] = Field(
         title="Material",
         description="On a Neumann post ∂E/∂n = 0, and on a Robin post α ∂E/∂n + βE = 0.",
@@ -117,6 +132,40 @@ class Post(Section):
         None, title="α", description="Of a Robin post. The normal n points into the post."
     )
     beta_per_mm: Bounded | None = Field(None, title="β", description="Of a Robin post.")
+
+    @property
+    def halves_mm(self) -> tuple[float, float]:
+        """Half its length, and half its width."""
+        if self.radius_mm is not None:
+            return self.radius_mm, self.radius_mm
+        return (self.length_mm or 0.0) / 2, (self.width_mm or 0.0) / 2
+
+    @property
+    def permittivity(self) -> complex:
+        """ε′(1 − j tanδ) of a dielectric post, and 1 of any other."""
+        return (self.eps or 1.0) * (1 - 1j * (self.tan_delta or 0.0))
+
+    @property
+    def index(self) -> float:
+        """By how much the wavenumber is larger inside it."""
+        return math.sqrt(abs(self.permittivity))
+
+    @model_validator(mode="after")
+    def _keys_suit_shape(self) -> Self:
+        is_round = self.shape == "round"
+        name = "a round post" if is_round else "a post that is not round"
+        for key in ("radius_mm", "length_mm", "width_mm", "turn_deg"):
+            given, suits = getattr(self, key) is not None, (key == "radius_mm") == is_round
+            if given and not suits:
+                raise InputError(f"{name} does not have this; remove it, or change shape", key)
+            if suits and not given and key != "turn_deg":
+                raise InputError(f"{name} needs this; add it", key)
+        if max(self.halves_mm) > MAX_ASPECT * min(self.halves_mm):
+            raise InputError(
+                f"length and width differ more than {MAX_ASPECT}-fold; bring them closer",
+                "width_mm",
+            )
+        return self
 
     @model_validator(mode="after")
     def _keys_suit_material(self) -> Self:
@@ -160,10 +209,23 @@ class BendCase(Case):
         return self.guide.height if self.bend.plane == "H" else self.guide.width
 
     @property
-    def discs(self) -> list[tuple[complex, float]]:
-        """The centre and radius of each post, in m."""
+    def profiles(self) -> list[Profile]:
+        """The cross-section of each post."""
         shape = self.shape
-        return [(shape.place(p.along, p.offset_mm * MM), p.radius_mm * MM) for p in self.post]
+        return [
+            Profile(
+                shape.place(post.along, post.offset_mm * MM),
+                cmath.rect(1, shape.angle * post.along + math.radians(post.turn_deg or 0)),
+                (post.halves_mm[0] * MM, post.halves_mm[1] * MM),
+                post.shape == "rectangle",
+            )
+            for post in self.post
+        ]
+
+    @property
+    def discs(self) -> list[tuple[complex, float]]:
+        """The centre and radius of each post, or of the circle around it, in m."""
+        return [(profile.centre, profile.reach) for profile in self.profiles]
 
     @property
     def lead(self) -> float:
@@ -212,24 +274,32 @@ class BendCase(Case):
 
     @model_validator(mode="after")
     def _posts_fit(self) -> Self:
-        shape, discs = self.shape, self.discs
+        shape, profiles = self.shape, self.profiles
         for index, distance in enumerate(self.wall_distances()):
-            centre, radius = discs[index]
-            if radius < LEAST_POST * shape.widths[0]:
+            post, profile = self.post[index], profiles[index]
+            if min(profile.halves) < LEAST_POST * shape.widths[0]:
                 raise InputError(
                     f"post {index + 1} is under a millionth of the width; make it thicker",
-                    f"post.{index}.radius_mm",
+                    f"post.{index}.{'radius_mm' if post.shape == 'round' else 'width_mm'}",
                 )
-            outward = shape.radius + self.post[index].offset_mm * MM > 0
-            inside = outward and shape.contains(np.array(centre), math.inf)
-            if not inside or distance < radius * (1 + LEAST_GAP):
+            gap, least = distance - profile.reach, LEAST_GAP * min(profile.halves)
+            if gap < least and post.shape != "round":
+                walls = (curve for side in (0, 1) for curve in shape.path(side, self.lead))
+                gap = min(least_along(wall, profile.distances)[0] for wall in walls)
+            outward = shape.radius + post.offset_mm * MM > 0
+            inside = outward and shape.contains(np.array(profile.centre), math.inf)
+            if not inside or gap < least:
                 raise InputError(
                     f"post {index + 1} {'touches a wall' if inside else 'is outside the guide'}; "
                     "move it towards the centre line or make it thinner",
                     f"post.{index}.offset_mm",
                 )
-        for (one, (centre, radius)), (other, (place, size)) in combinations(enumerate(discs), 2):
-            if abs(centre - place) < radius + size + LEAST_GAP * max(radius, size):
+        for (one, first), (other, second) in combinations(enumerate(profiles), 2):
+            gap = abs(first.centre - second.centre) - first.reach - second.reach
+            least = LEAST_GAP * max(min(first.halves), min(second.halves))
+            if gap < least and not self.post[one].shape == self.post[other].shape == "round":
+                gap = first.gap_to(second)
+            if gap < least:
                 raise InputError(
                     f"post {other + 1} touches post {one + 1}; move them apart or make one thinner",
                     f"post.{other}.along",

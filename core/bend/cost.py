@@ -22,7 +22,11 @@ def estimate_cost(case: BendCase) -> Cost:
     solves = min(2 * len(frequency), 14 + 1.2 * band * (along + 2 * across)) + 8
     pieces = 1.0
     if method_of(case) == "bem":
-        unknowns = order * (0.63 * (along + across) + 20) + 15 * len(case.post)
+        unknowns = order * (0.63 * (along + across) + 20)
+        for post, profile in zip(case.post, case.profiles, strict=True):
+            around = 2 * ports.wavenumber * post.index * profile.reach
+            panels = {"ellipse": 12 + around, "rectangle": 6 * order + around}
+            unknowns += 15 if post.shape == "round" else order * panels[post.shape]
     else:
         unknowns = 3 * order + 0.7 * across
         if shape.tapered:

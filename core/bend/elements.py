@@ -16,11 +16,12 @@ from core.arrays import ComplexArray, RealArray
 from core.bend.case import BendCase
 from core.bend.cross_section import CrossSection, GuideModes, Matrix
 from core.bend.geometry import Shape
-from core.bend.layers import Layers
+from core.bend.layers import BLOCK_ENTRIES, Layers
 from core.bend.medium import Medium, medium_at
-from core.bend.mesh import WALL, Fineness, Mesh, build_mesh, curve_length
+from core.bend.mesh import FIRST_POST, WALL, Fineness, Mesh, Rim, build_mesh, curve_length
 from core.bend.ports import Ports
 from core.bend.posts import Scatterer, mutual_rows, post_orders, scatterer
+from core.bend.shaped import ShapedPost
 from core.errors import InputError
 from core.numerics.dense import DenseLU
 from core.numerics.memory import require_memory
@@ -30,7 +31,6 @@ from core.progress import Progress, silent
 MAX_UNKNOWNS = 6000
 
 _PANEL_PHASE = 3.2  # radians of the wave along one panel
-_BLOCK_ENTRIES = 1 << 18
 
 
 class BoundaryElements:
@@ -48,13 +48,26 @@ class BoundaryElements:
         first, second = (math.ceil(2 * count / order) for count in self._mode_counts)
         fineness = Fineness(order, accuracy, _PANEL_PHASE / ports.wavenumber, (first, second))
         self._orders = post_orders(case, ports.wavenumber, accuracy)
-        on_posts = sum(2 * highest + 1 for highest in self._orders)
-        outer_wall = sum(map(curve_length, self._shape.path(1, self.lead)))
-        _check_size(case, int(order * outer_wall / fineness.longest) + on_posts)
-        self.mesh = build_mesh(self._shape, self.lead, case.discs, fineness)
+        on_posts = sum(2 * highest + 1 for highest in self._orders.values())
+        self._profiles = profiles = case.profiles
+        shaped = [
+            pair for pair in zip(case.post, profiles, strict=True) if pair[0].shape != "round"
+        ]
+        rims = [Rim(p, post.index if post.material == "dielectric" else None) for post, p in shaped]
+        run = sum(map(curve_length, self._shape.path(1, self.lead)))
+        run += sum(
+            4 * profile.reach * post.index + 4 * fineness.longest for post, profile in shaped
+        )
+        _check_size(case, int(order * run / fineness.longest) + on_posts)
+        discs = [(profiles[index].centre, profiles[index].reach) for index in self._orders]
+        self.mesh = build_mesh(self._shape, self.lead, discs, fineness, rims)
         self.unknowns = len(self.mesh.points) + on_posts
         _check_size(case, self.unknowns)
         self._layers = Layers(self.mesh, ports.wavenumber)
+        self._shaped = [
+            ShapedPost(*pair, self.mesh, kind, ports.wavenumber)
+            for kind, pair in enumerate(shaped, FIRST_POST)
+        ]
         any_medium = medium_at(case, ports.cutoff_hz[0])
         self._section = CrossSection(2 * max(self._mode_counts) + 10, any_medium)
         self._port_functions = [self._functions_on(port) for port in (0, 1)]
@@ -80,16 +93,16 @@ class BoundaryElements:
         drive = self._ports.drive(modes[0], self.lead)
 
         def evaluate(points: ComplexArray) -> ComplexArray:
-            rows = Layers(self.mesh, self._ports.wavenumber, points).at(medium.wavenumber)
-            values = np.empty(len(points), dtype=complex)
-            for block in blocks(len(points), _BLOCK_ENTRIES // on_mesh):
-                self._progress(block.start / len(points), "Computing the field")
-                single, double = rows(block)
-                values[block] = single @ flux - double @ value
+            layers = Layers(self.mesh, self._ports.wavenumber, points)
+            values = layers.potential(medium.wavenumber, value, flux, self._progress)
             pairs = [
                 (post, solution[span]) for post, span in zip(posts, self._post_spans(), strict=True)
             ]
-            return drive * _with_posts(values, points, pairs)
+            values = _with_posts(values, points, pairs)
+            for post in self._shaped:
+                if (within := post.profile.contains(points)).any():
+                    values[within] = post.inside(medium, value, flux, points[within])
+            return drive * values
 
         return evaluate
 
@@ -99,11 +112,13 @@ class BoundaryElements:
         return self._section.at(across.real)
 
     def _posts(self, medium: Medium) -> list[Scatterer]:
-        parts = zip(self._case.post, self._case.discs, self._orders, strict=True)
-        return [scatterer(post, centre, highest, medium) for post, (centre, _), highest in parts]
+        return [
+            scatterer(self._case.post[index], self._profiles[index].centre, highest, medium)
+            for index, highest in self._orders.items()
+        ]
 
     def _post_spans(self) -> list[slice]:
-        sizes = (2 * highest + 1 for highest in self._orders)
+        sizes = (2 * highest + 1 for highest in self._orders.values())
         return [slice(*ends) for ends in pairwise(accumulate(sizes, initial=len(self.mesh.points)))]
 
     def _conditions(
@@ -117,6 +132,8 @@ class BoundaryElements:
             shapes = self._port_functions[port] @ modes[port].vectors[:, :count]
             ends = terminations(port, modes[port])[:count]
             conditions.add_port(port, shapes, ends, self._ports.counts[port])
+        for post in self._shaped:
+            conditions.add_post(post.span, *post.condition(medium))
         return conditions
 
     def _solve(
@@ -133,7 +150,7 @@ class BoundaryElements:
             double[:, block][np.diag_indices(len(double))] += 0.5
             matrix[block, :on_mesh], forcing[block] = conditions.impose(single, double)
 
-        if len(parts := blocks(on_mesh, _BLOCK_ENTRIES // on_mesh)) > 1:
+        if len(parts := blocks(on_mesh, BLOCK_ENTRIES // on_mesh)) > 1:
             map_in_threads(fill, parts, self._progress)
         else:
             fill(parts[0])
@@ -146,6 +163,14 @@ class BoundaryElements:
             matrix[span, :on_mesh], forcing[span] = conditions.impose(single, double)
             matrix[span, on_mesh:] = -mutual_rows(post, posts) * responses
             matrix[span, span] = np.eye(len(post.orders))
+        for rim in self._shaped:
+            if rim.guards is not None:
+                points, layers = rim.guards
+                rows_within = layers.at(medium.wavenumber)(slice(0, len(points)))
+                of_mesh, of_ports = conditions.impose(*rows_within)
+                of_posts = (-post.waves(points) * post.response for post in posts)
+                matrix[rim.span] += 1j * np.hstack([of_mesh, *of_posts])
+                forcing[rim.span] += 1j * of_ports
         return DenseLU(matrix, self._progress).solve(forcing)
 
 
@@ -160,7 +185,8 @@ class _Conditions:
         self._mesh, self._ventcel = mesh, medium.ventcel
         on_wall = np.repeat(mesh.kinds == WALL, mesh.order)
         value, flux = (-medium.penetration, 1.0) if medium.electric else (1.0, -medium.robin)
-        self._value, self._flux = np.where(on_wall, value, 1), np.where(on_wall, flux, 0)
+        self._value, self._flux = np.where(on_wall, value, 1 + 0j), np.where(on_wall, flux, 0j)
+        self._dielectrics: list[tuple[slice, ComplexArray]] = []
         self.ports: list[tuple[slice, ComplexArray, Matrix]] = []
         self._ends: list[tuple[ComplexArray, int]] = []
 
@@ -171,6 +197,14 @@ class _Conditions:
         self.ports.append((span, shapes, np.linalg.solve(weighted @ shapes, weighted)))
         self._ends.append((ends, forced))
 
+    def add_post(self, span: slice, value: complex, flux: complex | ComplexArray) -> None:
+        """Give these points the u and q of `ShapedPost.condition`."""
+        self._value[span] = value
+        if isinstance(flux, np.ndarray):
+            self._dielectrics.append((span, flux))
+        else:
+            self._flux[span] = flux
+
     def impose(
         self, single: ComplexArray, double: ComplexArray
     ) -> tuple[ComplexArray, ComplexArray]:
@@ -179,6 +213,8 @@ class _Conditions:
         if self._ventcel:
             derivative = self._mesh.wall_derivative
             matrix -= self._ventcel * (single @ derivative @ derivative)
+        for span, admittance in self._dielectrics:
+            matrix[:, span] -= single[:, span] @ admittance
         forcing = []
         for (span, shapes, analysis), (ends, forced) in zip(self.ports, self._ends, strict=True):
             radiated = single[:, span] @ shapes
@@ -194,6 +230,8 @@ class _Conditions:
             flux += self._ventcel * (derivative @ (derivative @ unknowns))
         for (span, shapes, analysis), (ends, _) in zip(self.ports, self._ends, strict=True):
             flux[span] = -shapes @ (ends * (analysis @ unknowns[span]))
+        for span, admittance in self._dielectrics:
+            flux[span] = admittance @ unknowns[span]
         span, shapes, _ = self.ports[0]
         flux[span] += shapes[:, 0]
         return self._value * unknowns, flux

@@ -1,8 +1,9 @@
 """The field in a bend at one frequency, for a TE10 wave of unit peak into port 1."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,15 +12,23 @@ from scipy import ndimage
 from core.arrays import BoolArray, ComplexArray, RealArray
 from core.bend.case import BendCase
 from core.bend.geometry import polyline
+from core.bend.medium import medium_at
 from core.bend.methods import build_model
 from core.bend.ports import Ports
+from core.errors import InputError
 from core.numerics.blas import single_threaded_blas
 from core.progress import Progress, silent
+from core.table import Table, complex_columns
 
 CUTS = (0.25, 0.5, 0.75)
 PICTURE_ORDER = 5
 """Good to about 1e-3 of the incident wave."""
 
+Component = Literal["normal", "across", "along"]
+"""Normal to the plane of the bend; or E in an E-plane bend, outward or towards port 2."""
+
+_SLOPE_ORDERS = 2  # more than otherwise, for a field that is differentiated
+_STEP = 1e-3  # of the width, or of a radian of the wave
 _SAMPLES = 1500, 40_000  # in a map: the least, and the most that a short wave may ask for
 _MOST_PIXELS = 1200  # along a side
 _PIXELS = 320  # along the longer side, if the samples are fewer
@@ -47,7 +56,11 @@ class Cut:
 
 
 class BendField:
-    """E (H plane) or H (E plane) normal to the plane of the bend."""
+    """One component of the field, over the peak of the incident wave's E or H.
+
+    Attributes:
+        at: Gives it at points in m.
+    """
 
     @single_threaded_blas()
     def __init__(
@@ -56,11 +69,29 @@ class BendField:
         frequency: float,
         order: int = PICTURE_ORDER,
         progress: Progress = silent,
+        component: Component = "normal",
     ) -> None:
+        if component != "normal" and case.bend.plane == "H":
+            raise InputError("in an H-plane bend E is normal to the plane", "bend.plane")
         self._case, self._shape, self._lead = case, case.shape, case.lead
         ports = Ports(case, frequency)
         self._wavenumber = ports.wavenumber
-        self.at = build_model(case, ports, order, progress).field(frequency)
+        self._component, self._decay = component, 1j * medium_at(case, frequency).wavenumber
+        order += _SLOPE_ORDERS * (component != "normal")
+        self._normal = build_model(case, ports, order, progress).field(frequency)
+        self.at = self._normal if component == "normal" else self._in_plane
+
+    def _in_plane(self, points: ComplexArray) -> ComplexArray:
+        """E is the gradient of H turned by a right angle. The differences step away from walls."""
+        shape = self._shape
+        direction = shape.heading(points) * (1 if self._component == "across" else 1j)
+        length = _STEP * min(*shape.widths, 1 / self._wavenumber)
+        step = np.where(
+            shape.contains(points + 3 * length * direction, self._lead), length, -length
+        )
+        stencil = points + np.arange(3)[:, None] * step * direction
+        here, near, far = self._normal(stencil.ravel()).reshape(3, -1)
+        return (4 * near - 3 * here - far) / (2 * step) / -self._decay
 
     @single_threaded_blas()
     def cuts(self) -> list[Cut]:
@@ -78,8 +109,8 @@ class BendField:
         return [Cut(CUTS[i], distances[i] - self._lead, values[i]) for i in range(len(CUTS))]
 
     @single_threaded_blas()
-    def picture(self) -> FieldGrid:
-        """A map to look at: computed on a coarse grid, and interpolated to a fine one."""
+    def picture(self, refined: bool = True) -> FieldGrid:
+        """A map: computed on a coarse grid, and if `refined` interpolated to a fine one."""
         shape, lead = self._shape, self._lead
         walls = np.concatenate([polyline(shape.path(side, lead)) for side in (0, 1)])
         area = (shape.length + 2 * lead) * sum(shape.widths) / 2
@@ -98,6 +129,8 @@ class BendField:
         if known.any():
             values[known] = self.at(points[known])
             values = _extended(values, known)
+        if not refined:
+            return FieldGrid(x, y, np.where(known, values, np.nan))
         factor = max(round(_PIXELS * step / side), 1)
         x, y = _refined(x, factor), _refined(y, factor)
         values, share = (_refined(_refined(a.T, factor).T, factor) for a in (values, inside * 1.0))
@@ -108,11 +141,58 @@ class BendField:
 
     def _in_opaque_post(self, x: RealArray, y: RealArray) -> BoolArray:
         within = np.zeros((len(y), len(x)), dtype=bool)
-        for post, (centre, radius) in zip(self._case.post, self._case.discs, strict=True):
+        for post, profile in zip(self._case.post, self._case.profiles, strict=True):
             if post.material != "dielectric":
-                rows = np.abs(y - centre.imag) < radius
-                within[rows] |= np.abs(x + 1j * y[rows, None] - centre) < radius
+                rows = np.abs(y - profile.centre.imag) < profile.reach
+                within[rows] |= profile.contains(x + 1j * y[rows, None])
         return within
+
+
+def field_table(case: BendCase) -> Table:
+    """The maps of every component, at both ends of the sweep."""
+    parts = []
+    for frequency, fields in _fields_at_ends(case):
+        grids = {name: field.picture(refined=False) for name, field in fields.items()}
+        grid = next(iter(grids.values()))
+        row, column = np.nonzero(np.isfinite(grid.values))
+        places = {"x_m": grid.x[column], "y_m": grid.y[row]}
+        parts.append(
+            _columns(frequency, places, {n: g.values[row, column] for n, g in grids.items()})
+        )
+    return _stacked(parts)
+
+
+def cuts_table(case: BendCase) -> Table:
+    """The cuts of every component, at both ends of the sweep."""
+    parts = []
+    for frequency, fields in _fields_at_ends(case):
+        for cuts in zip(*(field.cuts() for field in fields.values()), strict=True):
+            distance = cuts[0].distance
+            places = {"across": np.full(len(distance), cuts[0].across), "distance_m": distance}
+            values = {name: cut.values for name, cut in zip(fields, cuts, strict=True)}
+            parts.append(_columns(frequency, places, values))
+    return _stacked(parts)
+
+
+def _fields_at_ends(case: BendCase) -> Iterator[tuple[float, dict[str, BendField]]]:
+    names: dict[str, Component] = {"e": "normal"}
+    if case.bend.plane == "E":
+        names = {"h": "normal", "e_across": "across", "e_along": "along"}
+    for frequency in sorted({case.sweep.hertz.min(), case.sweep.hertz.max()}):
+        yield frequency, {n: BendField(case, frequency, component=c) for n, c in names.items()}
+
+
+def _columns(
+    frequency: float, places: dict[str, RealArray], values: dict[str, ComplexArray]
+) -> dict[str, RealArray]:
+    columns = {"frequency_hz": np.full(len(next(iter(places.values()))), frequency), **places}
+    for name, field in values.items():
+        columns |= complex_columns(name, field)
+    return columns
+
+
+def _stacked(parts: list[dict[str, RealArray]]) -> Table:
+    return Table({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
 
 
 def _extended(values: ComplexArray, known: BoolArray) -> ComplexArray:

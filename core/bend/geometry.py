@@ -46,11 +46,18 @@ def distances_to(curve: Curve, points: ComplexArray) -> RealArray:
     if heading == later:
         along = np.clip(((points - start) / heading).real, 0, 1)
         return np.abs(start + along * heading - points)
+    return least_along(curve, lambda traced: np.abs(traced - points[:, None]), len(points))
+
+
+def least_along(
+    curve: Curve, distance: Callable[[ComplexArray], RealArray], count: int = 1
+) -> RealArray:
+    """The least of each of `count` distances, given for a row of the curve's points each."""
     steps = np.linspace(-1, 1, 129)
-    best, reach = np.full((len(points), 1), 0.5), 0.5
+    best, reach = np.full((count, 1), 0.5), 0.5
     for _ in range(4):
         t = np.clip(best + reach * steps, 0, 1)
-        distances = np.abs(curve(t)[0] - points[:, None])
+        distances = distance(curve(t)[0])
         best, reach = np.take_along_axis(t, distances.argmin(axis=1)[:, None], 1), reach / 64
     return distances.min(axis=1)
 
@@ -116,6 +123,12 @@ class Shape:
         """The points, with those on port 2's side mirrored, and which those are."""
         second = (points * np.exp(-0.5j * self.angle)).real > 0
         return np.where(second, self.mirror(points), points), second
+
+    def heading(self, points: ComplexArray) -> ComplexArray:
+        """The direction of the guide: around the origin, and straight beyond the ports."""
+        folded, second = self.fold(points)
+        turned = np.where(folded.real < 0, 0, np.angle(1j * folded))
+        return np.exp(1j * np.where(second, self.angle - turned, turned))
 
     def locate(self, points: ComplexArray) -> tuple[RealArray, RealArray]:
         """For an arc and its leads: the distance along the centre line from port 1, and the

@@ -16,6 +16,11 @@ from core.arrays import ComplexArray, IntArray, RealArray
 from core.bend.mesh import Mesh
 from core.bend.near import near_field
 from core.numerics.compiled import kernel
+from core.numerics.parallel import blocks
+from core.progress import Progress, silent
+
+BLOCK_ENTRIES = 1 << 18
+"""Of the rows that are made at once."""
 
 _TERMS = 12
 _SERIES_TERMS = 20  # enough for |kr| < 8
@@ -71,6 +76,22 @@ class Layers:
             return single, double
 
         return rows
+
+    def potential(
+        self,
+        wavenumber: complex,
+        value: ComplexArray,
+        flux: ComplexArray,
+        progress: Progress = silent,
+    ) -> ComplexArray:
+        """The field at the targets, from u and q on the mesh."""
+        rows, count = self.at(wavenumber), len(self._targets)
+        values = np.empty(count, dtype=complex)
+        for block in blocks(count, BLOCK_ENTRIES // len(value)):
+            progress(block.start / count, "Computing the field")
+            single, double = rows(block)
+            values[block] = single @ flux - double @ value
+        return values
 
 
 @kernel

@@ -1,9 +1,10 @@
 """Panels on the walls and ports, graded towards corners, jumps of curvature and posts."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -11,9 +12,11 @@ from scipy import sparse
 
 from core.arrays import ComplexArray, IntArray, RealArray
 from core.bend.geometry import Curve, Shape, backwards, line
+from core.bend.profile import Profile
 from core.numerics.quadrature import gauss_legendre, to_legendre
 
 WALL = -1
+FIRST_POST = 2
 
 _GRADING = 0.25  # the share of a panel that is split off at a singular end
 _ELLIPSE = 1.6  # no singular point lies within this sum of distances to a panel's ends, by length
@@ -23,12 +26,12 @@ _SMALLEST = 1e-11  # of a curve's parameter
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """A closed boundary, anticlockwise, as panels with Gauss's nodes.
+    """A closed boundary with the field on its left, as panels with Gauss's nodes.
 
     Attributes:
         nodes: Shape (panels, order), in m.
         velocity: Their derivative by the panel's parameter, which runs from −1 to 1.
-        kinds: Of each panel: `WALL`, or the port's index.
+        kinds: Of each panel: `WALL`, the port's index, or from `FIRST_POST` up a shaped post.
     """
 
     nodes: ComplexArray
@@ -57,10 +60,15 @@ class Mesh:
         """Outward, of unit length."""
         return -1j * self.steps / self.weights
 
-    def span(self, port: int) -> slice:
-        """The points of a port."""
-        panels = np.flatnonzero(self.kinds == port)
+    def span(self, kind: int) -> slice:
+        """The points of a port or a post."""
+        panels = np.flatnonzero(self.kinds == kind)
         return slice(panels[0] * self.order, (panels[-1] + 1) * self.order)
+
+    def turned_over(self, kind: int) -> "Mesh":
+        """The boundary of a post's inside: its points in reverse."""
+        own = self.kinds == kind
+        return Mesh(self.nodes[own][::-1, ::-1], -self.velocity[own][::-1, ::-1], self.kinds[own])
 
     @cached_property
     def wall_derivative(self) -> sparse.csr_array:
@@ -97,10 +105,21 @@ class Fineness:
     port_panels: tuple[int, int]
 
 
+class Rim(NamedTuple):
+    """A post that is not round, and the refractive index if the field enters it."""
+
+    profile: Profile
+    index_inside: float | None
+
+
 def build_mesh(
-    shape: Shape, lead: float, discs: list[tuple[complex, float]], fineness: Fineness
+    shape: Shape,
+    lead: float,
+    discs: list[tuple[complex, float]],
+    fineness: Fineness,
+    rims: Sequence[Rim] = (),
 ) -> Mesh:
-    """The boundary of the bend and its leads. The posts in `discs` only refine it."""
+    """The boundary of the bend, its leads and its `rims`. The posts in `discs` only refine it."""
     outer = shape.path(1, lead)
     inner = [backwards(curve) for curve in reversed(shape.path(0, lead))]
     scale = min(*shape.widths, fineness.longest)
@@ -115,17 +134,42 @@ def build_mesh(
         *((WALL, curve) for curve in inner),
         (0, line(*shape.port(0, lead))),
     ]
-    splitter = _Splitter(fineness, scale, singular, discs)
-    gauss = (gauss_legendre(fineness.order)[0] + 1) / 2
-    nodes, velocity, kinds = [], [], []
-    for kind, curve in sides:
-        least = 1 if kind == WALL else fineness.port_panels[kind]
-        starts, stops = np.array(list(splitter.panels(curve, least))).T[:, :, None]
-        points, derivative = curve(starts + (stops - starts) * gauss)
-        nodes.append(points)
-        velocity.append(derivative * (stops - starts) / 2)
-        kinds += [kind] * len(points)
-    return Mesh(np.concatenate(nodes), np.concatenate(velocity), np.array(kinds))
+    singular += [point for rim in rims for point in _rim_points(rim, scale, fineness.accuracy)]
+    profiles = [rim.profile for rim in rims]
+    splitter = _Splitter(fineness, scale, singular, discs, profiles)
+    parts = [
+        splitter.mesh(curve, kind, 1 if kind == WALL else fineness.port_panels[kind])
+        for kind, curve in sides
+    ]
+    if rims:
+        # Across a narrow gap, a rim's panels must be as short as the wall's.
+        walls = _joined(parts)
+        lengths = walls.weights.reshape(walls.nodes.shape).sum(axis=1)
+        singular += zip(walls.nodes.mean(axis=1), 1.5 * lengths, strict=True)
+    for number, (profile, index) in enumerate(rims):
+        own = replace(fineness, longest=fineness.longest / (index or 1))
+        others = profiles[:number] + profiles[number + 1 :]
+        splitter = _Splitter(own, min(scale, profile.reach), singular, discs, others)
+        least = 1 if profile.rectangular else 4
+        parts += [splitter.mesh(curve, FIRST_POST + number, least) for curve in profile.curves()]
+    return _joined(parts)
+
+
+def _joined(parts: list[Mesh]) -> Mesh:
+    columns = zip(*((part.nodes, part.velocity, part.kinds) for part in parts), strict=True)
+    return Mesh(*map(np.concatenate, columns))
+
+
+def _rim_points(rim: Rim, scale: float, accuracy: float) -> list[tuple[complex, float]]:
+    """As `_singular_point`. The corner of a dielectric is as mild as a jump of curvature."""
+    profile, scale = rim.profile, min(scale, rim.profile.reach)
+    if not profile.rectangular:
+        return [(focus, 0.0) for focus in profile.foci]
+    sides = profile.curves()
+    corners = [_singular_point(*pair, scale, accuracy) for pair in pairwise([*sides, sides[0]])]
+    if rim.index_inside is None:
+        return corners
+    return [(corner, min(scale * accuracy**0.25, *profile.halves)) for corner, _ in corners]
 
 
 def curve_length(curve: Curve) -> float:
@@ -162,15 +206,22 @@ class _Splitter:
         scale: float,
         singular: list[tuple[complex, float]],
         discs: list[tuple[complex, float]],
+        profiles: list[Profile],
     ) -> None:
-        self._fineness, self._scale = fineness, scale
+        self._fineness, self._scale, self._profiles = fineness, scale, profiles
         self._points = np.array([point for point, _ in singular])
         self._sizes = np.array([size for _, size in singular])
         self._centres = np.array([centre for centre, _ in discs])
         self._radii = np.array([radius for _, radius in discs])
         self._samples = np.array([0, *(gauss_legendre(fineness.order)[0] + 1) / 2, 1])
 
-    def panels(self, curve: Curve, least: int) -> Iterator[tuple[float, float]]:
+    def mesh(self, curve: Curve, kind: int, least: int) -> Mesh:
+        """At least so many panels on a curve."""
+        starts, stops = np.array(list(self._panels(curve, least))).T[:, :, None]
+        points, derivative = curve(starts + (stops - starts) * self._samples[1:-1])
+        return Mesh(points, derivative * (stops - starts) / 2, np.full(len(points), kind))
+
+    def _panels(self, curve: Curve, least: int) -> Iterator[tuple[float, float]]:
         """The ranges of the curve's parameter, in order."""
         count = max(least, int(np.ceil(curve_length(curve) / self._fineness.longest - 1e-9)))
         pending = list(pairwise(np.linspace(0, 1, count + 1)))[::-1]
@@ -197,6 +248,10 @@ class _Splitter:
         distances = np.abs(points[:, None] - self._centres).min(axis=0)
         if np.any(length**2 > 2 * (distances**2 - self._radii**2)):
             return 0.5
+        for profile in self._profiles:
+            gap = profile.distances(points).min()
+            if length**2 > 2 * gap * (gap + 2 * profile.reach):
+                return 0.5
         return 0.5 if self._too_curved(velocity[1:-1], length) else None
 
     def _too_curved(self, velocity: ComplexArray, length: float) -> bool:

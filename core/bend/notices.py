@@ -64,6 +64,13 @@ def _accuracy(case: BendCase, ports: Ports, error: float) -> Iterator[str]:
         frequency = case.sweep.hertz
         if np.any((frequency > ports.cutoff_hz[0]) & (frequency < edge)):
             yield f"so close to cut-off, below {edge / GHZ:.6g} GHz, wall loss is only approximate"
+    for number, (post, profile) in enumerate(zip(case.post, case.profiles, strict=True), 1):
+        thin = skin_depth(case, lowest) > 2 * _THICK_SKIN * min(profile.halves)
+        if thin and post.material == "metal" and post.shape != "round":
+            yield (
+                f"the skin depth is over {_THICK_SKIN:.0%} of the size of post {number}, so its "
+                "loss is only approximate; that of a round post is exact"
+            )
     if error > case.bend.tolerance:
         cure = '; method = "bem" may do better' if case.bend.method == "modes" else ""
         yield (

@@ -20,7 +20,9 @@ def moved_post(case: BendCase, index: int, point: complex) -> PostKeys | None:
     None if something else is in the way.
     """
     post = case.post[index].model_dump(exclude_none=True)
-    place = _place_near(case, point, post["radius_mm"])
+    length, width = case.post[index].halves_mm
+    turn = math.radians(post.get("turn_deg", 0))
+    place = _place_near(case, point, abs(length * math.sin(turn)) + abs(width * math.cos(turn)))
     return place if _fits(case, index, post | place) else None
 
 

@@ -24,25 +24,30 @@ _HIGHEST_ORDER = 400
 _THIN_SKIN = 1e-7  # of the radius: a thinner skin is as good as flat
 
 
-def post_orders(case: BendCase, wavenumber: float, accuracy: float) -> list[int]:
-    """The highest Fourier order that each post needs for this error in S.
+def post_orders(case: BendCase, wavenumber: float, accuracy: float) -> dict[int, int]:
+    """The highest Fourier order that each round post, by index, needs for this error in S.
 
     The series converges as the powers of the radius at which the post's images gather, in the
     nearest wall or post, over its own.
     """
-    centres = np.array([centre for centre, _ in case.discs])
-    radii = np.array([radius for _, radius in case.discs])
+    profiles, to_walls = case.profiles, case.wall_distances()
+    rounds = [index for index, post in enumerate(case.post) if post.shape == "round"]
+    shaped = [profile for index, profile in enumerate(profiles) if index not in rounds]
+    centres = np.array([profiles[index].centre for index in rounds])
+    radii = np.array([profiles[index].reach for index in rounds])
     digits = -math.log10(accuracy)
-    orders = []
-    for centre, radius, to_wall in zip(centres, radii, case.wall_distances(), strict=True):
+    orders = {}
+    for index, centre, radius in zip(rounds, centres, radii, strict=True):
         others = centres != centre
         apart = np.abs(centres[others] - centre)
         to_radical_axis = (apart**2 + radius**2 - radii[others] ** 2) / (2 * apart)
-        rate = math.acosh(to_radical_axis.min(initial=to_wall) / radius)
+        rate = math.acosh(to_radical_axis.min(initial=to_walls[index]) / radius)
+        # A corner is itself a singular point, with no image further off.
+        rate = min([rate, *(math.log(other.distances(centre) / radius) for other in shaped)])
         size = wavenumber * radius
         for_wave = size + 1.2 * digits ** (2 / 3) * size ** (1 / 3)
         for_images = size - math.log(accuracy) / (2 * rate)
-        orders.append(min(math.ceil(max(for_wave, for_images)) + 1, _HIGHEST_ORDER))
+        orders[index] = min(math.ceil(max(for_wave, for_images)) + 1, _HIGHEST_ORDER)
     return orders
 
 
@@ -107,7 +112,7 @@ class Scatterer:
 
 def scatterer(post: Post, centre: complex, highest: int, medium: Medium) -> Scatterer:
     """The post in this medium, with orders up to `highest`."""
-    radius, wavenumber = post.radius_mm * MM, medium.wavenumber
+    radius, wavenumber = post.halves_mm[0] * MM, medium.wavenumber
     rim = np.array([wavenumber * radius])
     size = np.arange(highest + 1)
     first, ratios = _hankel_ratios(rim, highest)
@@ -122,7 +127,7 @@ def scatterer(post: Post, centre: complex, highest: int, medium: Medium) -> Scat
         inner_rim = np.array([inner * radius])
         slope, value = 1 + 0j, size - inner_rim * _bessel_ratios(inner_rim, highest)[0]
     else:
-        slope, value = _surface_condition(post, medium)
+        slope, value = surface_condition(post, medium, radius)
     standing = -2j / np.pi / (outgoing - regular)  # J H, by the Wronskian
     response = -standing * (slope * regular - value) / (slope * outgoing - value)
     orders = np.arange(-highest, highest + 1)
@@ -137,7 +142,7 @@ def inner_wavenumber(post: Post, medium: Medium) -> complex | None:
     """k in a dielectric post, in 1/m; None in any other."""
     if post.material != "dielectric":
         return None
-    return medium.wavenumber * cmath.sqrt((post.eps or 1.0) * (1 - 1j * (post.tan_delta or 0.0)))
+    return medium.wavenumber * cmath.sqrt(post.permittivity)
 
 
 def mutual_rows(target: Scatterer, posts: list[Scatterer]) -> ComplexArray:
@@ -159,15 +164,15 @@ def mutual_rows(target: Scatterer, posts: list[Scatterer]) -> ComplexArray:
     return rows
 
 
-def _surface_condition(post: Post, medium: Medium) -> tuple[complex, complex]:
-    """p and q of p·r ∂u/∂r = q·u at the rim."""
+def surface_condition(post: Post, medium: Medium, size: float) -> tuple[complex, complex]:
+    """p and q of p·size·∂u/∂n + q·u = 0 on a post with no field inside, where n points into it."""
     if post.material == "metal":
-        return medium.penetration, post.radius_mm * MM
+        return medium.penetration, size
     if post.material == "neumann":
         return 1.0, 0.0
     alpha, beta = post.alpha or 0.0, post.beta_per_mm or 0.0
     larger = max(abs(alpha), abs(beta))
-    return alpha / larger, beta / larger * post.radius_mm
+    return alpha / larger, beta / larger * size / MM
 
 
 def _hankel_ratios(phase: ComplexArray, highest: int) -> tuple[ComplexArray, ComplexArray]:

@@ -1,7 +1,7 @@
 """The solution of a bend, and the figures that an engineer reads from it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -44,6 +44,7 @@ class BendResult(NetworkResult):
         propagating: Shape (frequencies, modes).
         s: Shape (frequencies, modes, modes). A mode below cut-off has −1 on the diagonal alone.
         group_delay: Of S21, in s; zero where nothing passes.
+        studies: The makers of further tables, which solve the case anew.
     """
 
     modes: tuple[tuple[int, str], ...]
@@ -51,6 +52,7 @@ class BendResult(NetworkResult):
     propagating: BoolArray
     s: ComplexArray
     group_delay: RealArray
+    studies: Mapping[str, Callable[[], Table]] = field(default_factory=dict)
 
     @property
     def passing(self) -> BoolArray:
@@ -93,7 +95,7 @@ class BendResult(NetworkResult):
         return Sweep(self.sweep.frequency_hz, self.s[:, kept[:, None], kept], source=source)
 
     def tables(self) -> Mapping[str, Callable[[], Table]]:
-        return {**super().tables(), "figures": self._figures, "modes": self._modes}
+        return {**super().tables(), "figures": self._figures, "modes": self._modes, **self.studies}
 
     def _figures(self) -> Table:
         return Table(

@@ -2,7 +2,8 @@
 
 import math
 from contextlib import nullcontext, suppress
-from functools import cache
+from functools import cache, partial
+from pkgutil import resolve_name
 
 import numpy as np
 
@@ -19,8 +20,14 @@ from core.numerics.parallel import blocks
 from core.numerics.rational import Approximant
 from core.progress import Progress, part, silent
 from core.sweep import Sweep
+from core.table import Table
 
 _METHODS = {"bem": "boundary elements", "modes": "coupled modes"}
+_STUDIES = {
+    "field": "core.bend.field:field_table",
+    "cuts": "core.bend.field:cuts_table",
+    "panels": "core.bend.constant_panels:convergence",
+}
 _HIGHEST_ORDER = 16
 _MOST_ENTRIES = 1e7  # of S over all frequencies and modes
 _DELAY_STEP = 1e-7  # of the frequency
@@ -71,7 +78,13 @@ def _solve(case: BendCase, progress: Progress) -> BendResult:
         propagating=propagating,
         s=s,
         group_delay=delay,
+        studies={name: partial(_study, maker, case) for name, maker in _STUDIES.items()},
     )
+
+
+def _study(maker: str, case: BendCase) -> Table:
+    """Its module is imported only now, so that a plain solve starts sooner."""
+    return resolve_name(maker)(case)
 
 
 class _Level:

@@ -5,13 +5,26 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, Strict, model_validator
 
-from core.case import ADVANCED, Case, Conductivity, Frequencies, Length, Number, Section
-from core.constants import MM
+from core.case import (
+    ADVANCED,
+    Case,
+    Conductivity,
+    Count,
+    Distance,
+    Frequencies,
+    Gigahertz,
+    Length,
+    Number,
+    Section,
+)
+from core.constants import GHZ, MM
 from core.errors import InputError
 from core.materials.dielectric import Dielectric
 from core.outline import geometry
+from core.waves import free_wavenumber
 
 MAX_CORNERS = 300
+MAX_STUDY_PHASE = 30  # radians across the element of a study
 
 Coordinate = Annotated[Number, Field(ge=-1e5, le=1e5)]
 
@@ -80,6 +93,47 @@ class Body(Dielectric):
         return self
 
 
+class Integration(Section):
+    """The `[integration]` table: an element whose integrals are studied. It does not change S11.
+
+    The defaults are the thesis's cylinder.
+    """
+
+    start_radius_mm: Distance = Field(0.6, title="Start radius", description="Of the frustum.")
+    end_radius_mm: Distance = Field(0.6, title="End radius", description="Of the frustum.")
+    height_mm: Distance = Field(15.25, title="Height", description="Zero for a flat ring.")
+    frequency_ghz: Gigahertz = Field(3.0, title="Frequency", description="In vacuum.")
+    order: Annotated[Count, Field(ge=0, le=16)] = Field(
+        4, title="Order", description="Of the Legendre polynomial."
+    )
+    position: Annotated[Number, Field(gt=-1, lt=1)] = Field(
+        0.95, title="Observer", description="From −1 at the element's start to 1 at its end."
+    )
+    m1: Annotated[Count, Field(ge=1, le=15)] = Field(
+        7, title="m1", description="The power along the element, when the points are varied."
+    )
+    m2: Annotated[Count, Field(ge=1, le=15)] = Field(
+        9, title="m2", description="The power around the axis, when the points are varied."
+    )
+    points: Annotated[Count, Field(ge=2, le=600)] = Field(
+        300, title="Points", description="Each way, when m1 and m2 are varied."
+    )
+
+    @model_validator(mode="after")
+    def _is_an_element(self) -> Self:
+        radii = self.start_radius_mm, self.end_radius_mm
+        length = np.hypot(radii[1] - radii[0], self.height_mm)
+        size = np.hypot(2 * max(radii), self.height_mm)
+        if min(length, max(radii)) <= 1e-6 * max(size, 1e-3):
+            raise InputError("the element has no area; give it a radius and a length", "height_mm")
+        if free_wavenumber(self.frequency_ghz * GHZ) * size * MM > MAX_STUDY_PHASE:
+            raise InputError(
+                f"the element is over {MAX_STUDY_PHASE} radians across; lower the frequency",
+                "frequency_ghz",
+            )
+        return self
+
+
 class OutlineCase(Case):
     """Bodies, each painted over those before it, and one port."""
 
@@ -89,6 +143,9 @@ class OutlineCase(Case):
     port: Port = Field(title="Port")
     body: Annotated[tuple[Body, ...], Field(min_length=1, max_length=MAX_CORNERS)] = Field(
         title="Body"
+    )
+    integration: Integration | None = Field(
+        None, title="Integration study", description="Its element, if not the thesis's cylinder."
     )
 
     @property

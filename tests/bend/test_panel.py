@@ -93,3 +93,17 @@ def test_a_live_sweep_is_overlaid(panel, qtbot):
     assert panel.overlay.sweep.s == pytest.approx(panel.solved[1].sweep.s, abs=0.01)
     panel.overlay.clear()
     assert not panel.overlay.live and len(panel.response.plots[1].curves) == 1
+
+
+def test_a_post_changes_shape_and_the_e_plane_shows_its_electric_field(panel, settle):
+    panel.form.add("post")
+    panel.form.set_values({"post.0.shape": "ellipse"})
+    assert panel.form.error is None and panel.case.post[0].radius_mm is None
+    panel.form.set_case(bend(plane="E", tolerance=1e-3))
+    panel.field.component.set_value("E along")
+    panel.show_view("Field")
+    settle()
+    assert panel.field.map.field.name == "E along"
+    panel.show_view("Constant panels")
+    settle()
+    assert np.all(np.diff(values(panel.convergence.errors)[0]) < 0)

@@ -31,3 +31,11 @@ def test_it_is_in_the_list_and_its_presets_solve(window, open_panel, settle):
     sweep = panel.solved[1].sweep
     # A rod of 20 mm is a quarter of a wave long at 3.75 GHz.
     assert sweep.frequency_hz[abs(sweep.s[:, 0, 0]).argmin()] == pytest.approx(3.75e9, rel=0.1)
+
+
+def test_the_integration_study_is_plotted(open_panel, settle):
+    panel = open_panel("outline")
+    panel.show_view("Integration")
+    settle()
+    plain, power, _ = panel.integration.plot.curves
+    assert plain.name == "No substitution" and power.y[-1] < 1e-11 < plain.y[-1]

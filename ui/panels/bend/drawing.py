@@ -11,7 +11,7 @@ from core.bend.geometry import polyline
 from core.bend.placing import moved_post
 from core.constants import MM
 from core.units import format_number
-from ui.plots.shapes import Dimension, Handle, Line, Point, Region, Shape, Text, circle
+from ui.plots.shapes import Dimension, Handle, Line, Point, Region, Shape, Text
 
 
 def outline(case: BendCase) -> list[Shape]:
@@ -19,9 +19,9 @@ def outline(case: BendCase) -> list[Shape]:
     shape = case.shape
     shapes: list[Shape] = [Line(_points(polyline(shape.path(side, case.lead)))) for side in (0, 1)]
     shapes += [Line(_points(np.array(shape.port(port))), "port") for port in (0, 1)]
-    for index, (post, (centre, radius)) in enumerate(zip(case.post, case.discs, strict=True)):
+    for index, (post, profile) in enumerate(zip(case.post, case.profiles, strict=True)):
         material: Any = "dielectric" if post.material == "dielectric" else "metal"
-        shapes.append(circle(_point(centre), radius / MM, material, f"post.{index}"))
+        shapes.append(Region(_points(polyline(profile.curves(), 73)), material, f"post.{index}"))
     return shapes
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from core.bend.case import BendCase
-from core.bend.field import BendField, Cut
+from core.bend.field import BendField, Component, Cut
 from core.constants import GHZ, MM
 from core.progress import Progress
 from ui.jobs import Job, Work
@@ -17,11 +17,12 @@ from ui.panels.bend.drawing import outline
 from ui.plots.curves import Axis, Curve
 from ui.plots.field import Field, FieldMap
 from ui.plots.plot import Plot
-from ui.widgets.controls import Slider, row, stack
+from ui.widgets.controls import Choice, Slider, row, stack
 
 _WAIT_SECONDS = 0.01
 _PAUSE_SECONDS = 0.1  # a drag that rests this long may be over
 _DISTANCE = Axis("Distance from port 1", "mm")
+_E_PLANE: dict[str, Component] = {"H": "normal", "E across": "across", "E along": "along"}
 
 
 class DrawnField(NamedTuple):
@@ -37,14 +38,17 @@ class FieldView(QWidget):
         self._busy_until = 0.0
         self._cuts_job = Job(self)
         self.frequency = Slider(unit="GHz")
+        self.component = Choice(list(_E_PLANE))
+        self.component.setAccessibleName("Component of the field")
         self.map = FieldMap(mode="wave")
         self.cuts = Plot(_DISTANCE, Axis("|E|"), "Cuts, from the inner wall")
         layout = stack(self)
-        layout.addWidget(row("Frequency", self.frequency, grow=self.frequency))
+        layout.addWidget(row("Frequency", self.frequency, self.component, grow=self.frequency))
         layout.addWidget(row(self.map, self.cuts), 1)
 
     def follow(self, case: BendCase) -> None:
-        """Span the case's band."""
+        """Span the case's band, and offer its components."""
+        self.component.setVisible(case.bend.plane == "E")
         gigahertz = case.sweep.hertz / GHZ
         self.frequency.follow_range(gigahertz.min(), gigahertz.max())
 
@@ -67,10 +71,12 @@ class FieldView(QWidget):
 
     def request(self, case: BendCase) -> Work[DrawnField]:
         frequency = self.frequency.value * GHZ
+        name = self.component.value if case.bend.plane == "E" else "E"
+        component = _E_PLANE.get(name, "normal")
 
         def work(progress: Progress) -> DrawnField:
-            field = BendField(case, frequency, progress=progress)
-            picture, name = field.picture(), "E" if case.bend.plane == "H" else "H"
+            field = BendField(case, frequency, progress=progress, component=component)
+            picture = field.picture()
             drawn = Field(picture.x / MM, picture.y / MM, picture.values, name, "", outline(case))
             return DrawnField(drawn, field)
 

@@ -1,6 +1,7 @@
 """The panel of the waveguide bend."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import ClassVar
 
@@ -8,6 +9,7 @@ import numpy as np
 from PySide6.QtGui import QHideEvent
 
 from core.bend.case import BendCase
+from core.bend.constant_panels import convergence
 from core.bend.cost import estimate_cost
 from core.bend.methods import by_other_method, method_of
 from core.bend.placing import new_post
@@ -23,6 +25,7 @@ from core.units import format_quantity
 from ui.forms.rules import FormRules, Tables
 from ui.jobs import Work
 from ui.panels.base import Export
+from ui.panels.bend.convergence import ConvergenceView
 from ui.panels.bend.drawing import dimensioned
 from ui.panels.bend.field import FieldView
 from ui.panels.bend.overlay import Overlay
@@ -48,7 +51,14 @@ def _hidden(tables: Tables) -> list[str]:
         keys += [
             f"post.{index}.{k}" for k, kind in _POST_KEYS.items() if post.get("material") != kind
         ]
+        is_round = post.get("shape", "round") == "round"
+        unused = ("length_mm", "width_mm", "turn_deg") if is_round else ("radius_mm",)
+        keys += [f"post.{index}.{key}" for key in unused]
     return keys
+
+
+def _share_of_width(share: float, case: BendCase) -> float:
+    return float(f"{share * min(case.shape.widths) / MM:.1g}")
 
 
 def _radii(case: BendCase) -> tuple[float, float]:
@@ -74,6 +84,10 @@ class BendPanel(SolverPanel[BendCase, BendResult]):
         starting={
             "bend.mitre_mm": 0.0,
             "post.*": new_post,
+            "post.*.radius_mm": partial(_share_of_width, 0.05),
+            "post.*.length_mm": partial(_share_of_width, 0.1),
+            "post.*.width_mm": partial(_share_of_width, 0.05),
+            "post.*.turn_deg": 0.0,
             "post.*.eps": 9.2,
             "post.*.alpha": 1.0,
             "post.*.beta_per_mm": 1.0,
@@ -91,6 +105,8 @@ class BendPanel(SolverPanel[BendCase, BendResult]):
             "bend-e-plane": "E plane, copper walls",
             "bend-mitred": "Mitred corner",
             "bend-posts": "Two posts",
+            "bend-metal-post": "Metal post",
+            "bend-shaped-posts": "Oval rod and vane",
         },
         order=("bend", "post", "guide", "sweep"),
     )
@@ -106,6 +122,9 @@ class BendPanel(SolverPanel[BendCase, BendResult]):
     table_captions: ClassVar = {
         "figures": "Losses, VSWR and group delay",
         "modes": "Table of all pairs of modes",
+        "field": "Field maps at both ends of the band",
+        "cuts": "Field cuts at both ends of the band",
+        "panels": "Convergence of constant panels",
     }
 
     def build(self) -> None:
@@ -122,12 +141,20 @@ class BendPanel(SolverPanel[BendCase, BendResult]):
         view = self.add_case_view("Field", self.field, self.field.request, self.field.show_scene)
         view.job.busy_changed.connect(self.field.hold)
         self.field.frequency.moved.connect(view.refresh)
+        self.field.component.chosen.connect(view.refresh)
         self.modes = ModesView()
         view = self.add_view("Modes", self.modes, self.modes.show_result)
         self.modes.choice.chosen.connect(view.refresh)
         self.methods = MethodsView()
         self.add_computed_view(
             "Two methods", self.methods, _both_methods, self.methods.show_results
+        )
+        self.convergence = ConvergenceView()
+        self.add_case_view(
+            "Constant panels",
+            self.convergence,
+            lambda case: partial(convergence, case),
+            self.convergence.show_table,
         )
         self.drawing.double_clicked.connect(self._add_post)
         self.drawing.setToolTip("In the H plane, double-click to add a post, and drag to move it.")

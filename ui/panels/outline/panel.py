@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from core.units import format_quantity
 from ui.forms.rules import FormRules, Tables
 from ui.jobs import Work
 from ui.panels.outline.field import COMPONENTS, mirrored_field
+from ui.panels.outline.integration import IntegrationView
 from ui.panels.solver import SolverPanel
 from ui.plots.circular import SmithChart
 from ui.plots.curves import FREQUENCY, Axis, decibels, spectrum
@@ -50,6 +52,9 @@ class OutlinePanel(SolverPanel[OutlineCase, NetworkResult]):
             "outline-monopole": "Monopole on a ground plate",
             "outline-bead": "PTFE bead in a shorted air line",
             "outline-cavity": "Re-entrant cavity",
+            "outline-study-cylinder": "Integration study: cylinder",
+            "outline-study-cone": "Integration study: cone",
+            "outline-study-ring": "Integration study: ring",
         },
         order=("body.*.metal",),
     )
@@ -57,6 +62,11 @@ class OutlinePanel(SolverPanel[OutlineCase, NetworkResult]):
         Metric("Worst S11", "dB", lambda result: _reflection_db(result).max(), "lowest"),
         Metric("Deepest S11", "dB", lambda result: _reflection_db(result).min(), "lowest"),
     )
+    table_captions: ClassVar = {
+        "substitution": "Integration error against m1 and m2",
+        "points": "Integration error against the points",
+        "galerkin": "Galerkin integration error against m3",
+    }
 
     def build(self) -> None:
         self.magnitude = Plot(FREQUENCY, Axis("|S11|", "dB", least_span=0.01, most_span=80))
@@ -75,6 +85,10 @@ class OutlinePanel(SolverPanel[OutlineCase, NetworkResult]):
         view = self.add_computed_view("Field", page, self._ask_field, self._take_field)
         self.frequency.moved.connect(view.refresh)
         self.component.chosen.connect(self._show_field)
+
+        self.integration = study = IntegrationView()
+        view = self.add_case_view("Integration", study, study.request, study.show_table)
+        study.study.chosen.connect(view.refresh)
 
     def draw(self, case: OutlineCase) -> Sequence[Shape]:
         corners = np.concatenate([body.points_mm for body in case.body])
