@@ -18,6 +18,7 @@ from benchmarks.harness import Figure, peer, seconds, whole_process
 
 _ERROR = 1e-6
 _POST = {"along": 0.5, "offset_mm": 0, "radius_mm": 2, "material": "metal"}
+_BAR = _POST | {"shape": "rectangle", "radius_mm": None, "length_mm": 4, "width_mm": 2}
 _DRAGS = 30
 
 
@@ -32,17 +33,20 @@ def figures() -> Iterator[Figure]:
     yield from _beside_peer("Bend", elements, [], size=5)
     yield from _beside_peer("Bend with a post", elements, [_POST], size=4)
     others = {
-        "Bend by coupled modes": _case(method="modes"),
-        "Taper by boundary elements": _case(end_width_mm=22.86),
+        "Bend by boundary elements": _case(method="bem"),
+        "Taper by boundary elements": _case(end_width_mm=22.86, method="bem"),
         "Taper by coupled modes": _case(end_width_mm=22.86, method="modes"),
         "Mitred corner": _case(shape="corner", radius_mm=None, mitre_mm=12),
-        "Ten times the radius, by boundary elements": _case(radius_mm=216),
+        "Ten times the radius, by boundary elements": _case(radius_mm=216, method="bem"),
         "Ten times the radius, by coupled modes": _case(radius_mm=216, method="modes"),
+        "An arc of 1 m radius": _case(radius_mm=1000),
+        "A rectangular post": _case([_BAR]),
         "Ten posts": _case([_POST | {"along": n / 9, "radius_mm": 0.5} for n in range(10)]),
     }
     for name, case in others.items():
         yield Figure(f"{name}, 201 frequencies", seconds(partial(core.solve, case), 1), "s")
-    for name, case in (("a post", _case([_POST])), ("ten times the radius", _case(radius_mm=216))):
+    long = _case(radius_mm=216, method="bem")
+    for name, case in (("a post", _case([_POST])), ("ten times the radius", long)):
         with tempfile.TemporaryDirectory() as folder:
             core.save_case(case, path := Path(folder) / "bend.toml")
             _, megabytes = whole_process("-m", "app", "solve", path)
@@ -69,7 +73,7 @@ def _beside_peer(name: str, elements: ModuleType | None, posts, size: float) -> 
     theirs = seconds(partial(run, frequency, order))
     yield Figure(f"{name}: NGSolve, order {order}", theirs, "s")
     yield Figure(f"{name}: NGSolve's error", error)
-    yield Figure(f"{name}: times faster than NGSolve", theirs / ours, at_least=5)
+    yield Figure(f"{name}: times faster than NGSolve", theirs / ours, at_least=25)
 
 
 def _dragging() -> Iterator[Figure]:

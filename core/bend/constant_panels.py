@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import j0, j1, y0, y1
 
 from core.arrays import ComplexArray, RealArray
 from core.bend.case import BendCase
 from core.bend.geometry import Curve, backwards, line
+from core.bend.hankel import hankel_pair
 from core.bend.medium import medium_at
 from core.bend.mesh import curve_length
 from core.bend.methods import build_model
@@ -70,9 +70,9 @@ class _Panels:
         for node, weight in zip(*gauss_legendre(2), strict=True):
             offset = middles[:, None] - middles - node * steps / 2
             distance, share = np.abs(offset), weight * lengths / 2
-            phase = wavenumber * distance
-            value += share * (np.log(distance) / (2 * np.pi) - (y0(phase) + 1j * j0(phase)) / 4)
-            radial = wavenumber * (y1(phase) + 1j * j1(phase)) / 4 + 1 / (2 * np.pi * distance)
+            wave, next_wave = hankel_pair(wavenumber * distance + 0j)
+            value += share * (np.log(distance) / (2 * np.pi) - 0.25j * wave)
+            radial = 0.25j * wavenumber * next_wave + 1 / (2 * np.pi * distance)
             slope += share * radial * (offset / normals).real / distance
         return value, slope
 

@@ -110,12 +110,12 @@ class CoupledModes:
 
         def amplitudes(along: RealArray) -> ComplexArray:
             even, odd = standing(along)
-            own = even[:, :, None] * of_even + odd[:, :, None] * of_odd
-            return np.einsum("nm,pmc->pnc", vectors, own, optimize=True)
+            return vectors @ (even[:, :, None] * of_even + odd[:, :, None] * of_odd)
 
         return amplitudes
 
 
 def _port_matrix(modes: GuideModes, terminations: ComplexArray) -> Matrix:
     """Y of the condition: outward flux + Y·c = forcing."""
-    return np.linalg.solve(modes.vectors.T, (modes.inertia @ modes.vectors * terminations).T).T
+    weighted = modes.inertia @ modes.vectors  # its transpose is the inverse of the vectors
+    return (weighted * terminations) @ weighted.T

@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from core.bend.ports import Ports
 from core.bend.posts import Scatterer, mutual_rows, post_orders, scatterer
 from core.bend.shaped import ShapedPost
 from core.errors import InputError
+from core.numerics.compiled import kernel
 from core.numerics.dense import DenseLU
 from core.numerics.memory import require_memory
 from core.numerics.parallel import blocks, map_in_threads
@@ -71,6 +73,7 @@ class BoundaryElements:
         any_medium = medium_at(case, ports.cutoff_hz[0])
         self._section = CrossSection(2 * max(self._mode_counts) + 10, any_medium)
         self._port_functions = [self._functions_on(port) for port in (0, 1)]
+        self._port_shapes: dict[int, _PortShapes] = {}
 
     def response(self, frequency: float) -> ComplexArray:
         medium, ports = medium_at(self._case, frequency), self._ports
@@ -129,9 +132,12 @@ class BoundaryElements:
     ) -> "_Conditions":
         conditions = _Conditions(self.mesh, medium)
         for port, count in enumerate(self._mode_counts):
-            shapes = self._port_functions[port] @ modes[port].vectors[:, :count]
+            # Between perfect walls the modes' shapes are the same at every frequency.
+            if medium.penetration or port not in self._port_shapes:
+                shapes = self._port_functions[port] @ modes[port].vectors[:, :count]
+                self._port_shapes[port] = _PortShapes.of(self.mesh, port, shapes)
             ends = terminations(port, modes[port])[:count]
-            conditions.add_port(port, shapes, ends, self._ports.counts[port])
+            conditions.add_port(self._port_shapes[port], ends, self._ports.counts[port])
         for post in self._shaped:
             conditions.add_post(post.span, *post.condition(medium))
         return conditions
@@ -159,9 +165,11 @@ class BoundaryElements:
             waves, slopes = post.waves_and_slopes(mesh.points, mesh.normals)
             matrix[:on_mesh, span] = -waves * post.response
             # By reciprocity, a source on the wall excites order m as order −m reaches the wall.
-            single, double = (-0.25j * mesh.weights * part.T[::-1] for part in (waves, slopes))
+            parts = np.array([waves.T[::-1], slopes.T[::-1]], order="C")
+            single, double = -0.25j * mesh.weights * parts
             matrix[span, :on_mesh], forcing[span] = conditions.impose(single, double)
-            matrix[span, on_mesh:] = -mutual_rows(post, posts) * responses
+            if len(posts) > 1:
+                matrix[span, on_mesh:] = -mutual_rows(post, posts) * responses
             matrix[span, span] = np.eye(len(post.orders))
         for rim in self._shaped:
             if rim.guards is not None:
@@ -174,12 +182,22 @@ class BoundaryElements:
         return DenseLU(matrix, self._progress).solve(forcing)
 
 
-class _Conditions:
-    """Expresses u and q on the boundary by the unknowns and the forcing of the ports.
+class _PortShapes(NamedTuple):
+    """A port's points, its modes at them, and the matrix that finds their amplitudes."""
 
-    Attributes:
-        ports: Of each: its points, its modes at them, and the matrix that finds their amplitudes.
-    """
+    span: slice
+    shapes: ComplexArray
+    analysis: Matrix
+
+    @classmethod
+    def of(cls, mesh: Mesh, port: int, shapes: ComplexArray) -> "_PortShapes":
+        span = mesh.span(port)
+        weighted = shapes.T * mesh.weights[span]
+        return cls(span, shapes, np.linalg.solve(weighted @ shapes, weighted))
+
+
+class _Conditions:
+    """Expresses u and q on the boundary by the unknowns and the forcing of the ports."""
 
     def __init__(self, mesh: Mesh, medium: Medium) -> None:
         self._mesh, self._ventcel = mesh, medium.ventcel
@@ -187,14 +205,12 @@ class _Conditions:
         value, flux = (-medium.penetration, 1.0) if medium.electric else (1.0, -medium.robin)
         self._value, self._flux = np.where(on_wall, value, 1 + 0j), np.where(on_wall, flux, 0j)
         self._dielectrics: list[tuple[slice, ComplexArray]] = []
-        self.ports: list[tuple[slice, ComplexArray, Matrix]] = []
+        self.ports: list[_PortShapes] = []
         self._ends: list[tuple[ComplexArray, int]] = []
 
-    def add_port(self, port: int, shapes: ComplexArray, ends: ComplexArray, forced: int) -> None:
-        """End each mode in `shapes` with q + end·u = forcing, where only the first are forced."""
-        span = self._mesh.span(port)
-        weighted = shapes.T * self._mesh.weights[span]
-        self.ports.append((span, shapes, np.linalg.solve(weighted @ shapes, weighted)))
+    def add_port(self, port: _PortShapes, ends: ComplexArray, forced: int) -> None:
+        """End each of its modes with q + end·u = forcing, where only the first are forced."""
+        self.ports.append(port)
         self._ends.append((ends, forced))
 
     def add_post(self, span: slice, value: complex, flux: complex | ComplexArray) -> None:
@@ -208,8 +224,12 @@ class _Conditions:
     def impose(
         self, single: ComplexArray, double: ComplexArray
     ) -> tuple[ComplexArray, ComplexArray]:
-        """The matrices A and B for which double·u − single·q = A·unknowns − B·forcing."""
-        matrix = double * self._value - single * self._flux
+        """The matrices A and B for which double·u − single·q = A·unknowns − B·forcing.
+
+        `double` is overwritten.
+        """
+        matrix = double  # in place: a pass through fresh memory costs as much as the products
+        _combine(matrix, self._value, single, self._flux)
         if self._ventcel:
             derivative = self._mesh.wall_derivative
             matrix -= self._ventcel * (single @ derivative @ derivative)
@@ -235,6 +255,17 @@ class _Conditions:
         span, shapes, _ = self.ports[0]
         flux[span] += shapes[:, 0]
         return self._value * unknowns, flux
+
+
+@kernel
+def _combine(
+    double: ComplexArray, value: ComplexArray, single: ComplexArray, flux: ComplexArray
+) -> None:
+    for row in range(len(double)):
+        for column in range(len(value)):
+            double[row, column] = (
+                double[row, column] * value[column] - single[row, column] * flux[column]
+            )
 
 
 def _with_thick_septum(shape: Shape, order: int) -> Shape:

@@ -8,14 +8,16 @@ resolves the logarithm near by and the wave far away.
 import cmath
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import hankel2, wrightomega
+from scipy.special import wrightomega
 
 from core.arrays import ComplexArray, IntArray, RealArray
+from core.bend.hankel import hankel_pair
 from core.bend.mesh import Mesh
 from core.bend.near import near_field
-from core.numerics.compiled import kernel
+from core.numerics.compiled import inlined, kernel
 from core.numerics.parallel import blocks
 from core.progress import Progress, silent
 
@@ -29,6 +31,22 @@ _POWERS = np.vander(_NODES)
 
 Rows = Callable[[slice], tuple[ComplexArray, ComplexArray]]
 """Gives these targets' rows of the matrices of ∫ G q ds and of ∫ u ∂G/∂n ds."""
+
+
+class _Green(NamedTuple):
+    """G for one k.
+
+    Attributes:
+        table: By interval and power, G and r dG/dr as four real numbers.
+        scale: Turns r into ρ.
+        lowest: log ρ + ρ at the start of the first interval.
+        regular: The limit at r = 0 of G without its logarithm.
+    """
+
+    table: RealArray
+    scale: float
+    lowest: float
+    regular: complex
 
 
 class Layers:
@@ -48,20 +66,20 @@ class Layers:
     def at(self, wavenumber: complex) -> Rows:
         """The maker of the matrices for one k, which any thread may call."""
         phase = wavenumber * self._radii
-        values = np.stack([-0.25j * hankel2(0, phase), 0.25j * phase * hankel2(1, phase)], axis=-1)
+        first, second = hankel_pair(phase)
+        values = np.stack([-0.25j * first, 0.25j * phase * second], axis=-1)
         powers = np.linalg.solve(_POWERS, values.view(float).reshape(_TERMS, -1))
         table = powers.reshape(_TERMS, -1, 4).transpose(1, 0, 2).ravel()
-        # The limit at r = 0 of G without its logarithm.
         regular = -0.25j - (cmath.log(wavenumber / 2) + np.euler_gamma) / (2 * np.pi)
+        green = _Green(table, self._scale, self._lowest, regular)
         mesh, near = self._mesh, self._near
 
         def rows(block: slice) -> tuple[ComplexArray, ComplexArray]:
             targets = self._targets[block]
             single, double = np.empty((2, len(targets), len(mesh.points)), dtype=complex)
             boundary = (targets, mesh.points, mesh.normals)
-            _fill(
-                *boundary, mesh.weights, table, self._scale, self._lowest, regular, single, double
-            )
+            square = self._targets is mesh.points and len(targets) == len(mesh.points)
+            _fill(*boundary, mesh.weights, green, square, single, double)
             pairs = slice(*np.searchsorted(near.targets, [block.start, block.stop]))
             _correct(
                 *boundary,
@@ -94,43 +112,58 @@ class Layers:
         return values
 
 
+@inlined
+def _look_up(table: RealArray, position: float) -> tuple[complex, complex]:
+    """G and r dG/dr at a position counted in intervals."""
+    one, two, three = np.uint64(1), np.uint64(2), np.uint64(3)  # signed indices cost a test each
+    interval = min(max(int(position), 0), len(table) // (4 * _TERMS) - 1)
+    x = position - interval - 0.5
+    a = b = c = d = 0.0
+    for n in range(_TERMS):
+        i = np.uint64(4 * (_TERMS * interval + n))
+        a, b = a * x + table[i], b * x + table[i + one]
+        c, d = c * x + table[i + two], d * x + table[i + three]
+    return complex(a, b), complex(c, d)
+
+
+@inlined
+def _times(value: complex, factor: float) -> complex:
+    """Without the products by zero that a complex factor would cost."""
+    return complex(value.real * factor, value.imag * factor)
+
+
 @kernel
 def _fill(
     targets: ComplexArray,
     points: ComplexArray,
     normals: ComplexArray,
     weights: RealArray,
-    table: RealArray,
-    scale: float,
-    lowest: float,
-    regular: complex,
+    green: _Green,
+    square: bool,
     single: ComplexArray,
     double: ComplexArray,
 ) -> None:
-    """Gauss's rule. `table` holds, by interval and power, G and r dG/dr as four real numbers."""
-    last = len(table) // (4 * _TERMS) - 1
-    one, two, three = np.uint64(1), np.uint64(2), np.uint64(3)  # signed indices cost a test each
+    """Gauss's rule. If `square`, the targets are the points, and a distance serves two entries."""
+    table, scale, lowest, regular = green
     for row in range(len(targets)):
+        columns = row + 1 if square else len(points)
         # Two loops, so that the processor can overlap their long chains of dependent steps.
-        for column in range(len(points)):
+        for column in range(columns):
             separation = points[column] - targets[row]
             squared = separation.real**2 + separation.imag**2 + 1e-300
             radius = scale * math.sqrt(squared)
-            angle = weights[column] * (separation * normals[column].conjugate()).real / squared
-            single[row, column] = complex(math.log(radius) + radius - lowest, angle)
-        for column in range(len(points)):
-            position, angle = single[row, column].real, single[row, column].imag
-            interval = min(max(int(position), 0), last)
-            x = position - interval - 0.5
-            a = b = c = d = 0.0
-            for n in range(_TERMS):
-                i = np.uint64(4 * (_TERMS * interval + n))
-                a, b = a * x + table[i], b * x + table[i + one]
-                c, d = c * x + table[i + two], d * x + table[i + three]
+            single[row, column] = complex(math.log(radius) + radius - lowest, 1 / squared)
+        for column in range(columns):
+            position, inverse = single[row, column].real, single[row, column].imag
+            value, slope = _look_up(table, position)
             if position < 0:  # the target is this very node
-                a, b = regular.real, regular.imag
-            single[row, column] = complex(a * weights[column], b * weights[column])
-            double[row, column] = complex(c * angle, d * angle)
+                value = regular
+            rate = _times((points[column] - targets[row]).conjugate(), inverse)
+            single[row, column] = _times(value, weights[column])
+            double[row, column] = _times(slope, weights[column] * (rate * normals[column]).real)
+            if square:
+                single[column, row] = _times(value, weights[row])
+                double[column, row] = _times(slope, -weights[row] * (rate * normals[row]).real)
 
 
 @kernel

@@ -14,7 +14,6 @@ import numpy as np
 from core.arrays import ComplexArray, IntArray, RealArray
 from core.bend.mesh import Mesh
 from core.numerics.compiled import kernel
-from core.numerics.parallel import blocks
 from core.numerics.quadrature import gauss_legendre, to_legendre
 
 _DEEPEST = 48
@@ -71,23 +70,27 @@ def near_field(mesh: Mesh, targets: ComplexArray | None = None) -> NearPairs:
     if targets is None:
         logarithm[own] = _own_logarithm(speed)
         angle[own] = 0
-        missing = np.pi - _gauss_angles(mesh) - np.bincount(rows, angle.sum(axis=1))
+        subtended = np.empty(len(points))
+        _gauss_angles(points, mesh.steps, subtended)
+        missing = np.pi - subtended - np.bincount(rows, angle.sum(axis=1))
         angle[own, np.arange(len(points)) % order] = missing
     return NearPairs(rows, panels, logarithm, angle, float(closest))
 
 
-def _gauss_angles(mesh: Mesh) -> RealArray:
+@kernel
+def _gauss_angles(points: ComplexArray, steps: ComplexArray, angles: RealArray) -> None:
     """The angle that the other nodes subtend at each node, by Gauss's rule.
 
     The whole boundary subtends π. Taking a node's own weight from that cancels the rounding that
     tiny panels suffer.
     """
-    angles = np.empty(len(mesh.points))
-    for rows in blocks(len(angles), 256):
-        separation = mesh.points - mesh.points[rows, None]
-        separation[separation == 0] = np.inf
-        angles[rows] = (mesh.steps / separation).imag.sum(axis=1)
-    return angles
+    for row in range(len(points)):
+        total = 0.0
+        for column in range(len(points)):
+            separation = points[column] - points[row]
+            squared = separation.real**2 + separation.imag**2 + 1e-300
+            total += (steps[column] * separation.conjugate()).imag / squared
+        angles[row] = total
 
 
 def _own_logarithm(speed: RealArray) -> RealArray:

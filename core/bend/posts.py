@@ -13,12 +13,14 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import hankel2, j0, j1, jve, y0, y1
+from scipy.special import jve
 
 from core.arrays import ComplexArray, IntArray
 from core.bend.case import BendCase, Post
+from core.bend.hankel import hankel_pair
 from core.bend.medium import Medium
 from core.constants import MM
+from core.numerics.compiled import kernel
 
 _HIGHEST_ORDER = 400
 _THIN_SKIN = 1e-7  # of the radius: a thinner skin is as good as flat
@@ -73,19 +75,18 @@ class Scatterer:
 
     def waves(self, points: ComplexArray) -> ComplexArray:
         """The outgoing waves, of unit size at the rim, of shape (points, orders)."""
-        return self._waves(points - self.centre)[0]
+        return self.waves_and_slopes(points, np.zeros_like(points))[0]
 
     def waves_and_slopes(
         self, points: ComplexArray, normals: ComplexArray
     ) -> tuple[ComplexArray, ComplexArray]:
         """The outgoing waves, and their derivatives along `normals`."""
         offset = points - self.centre
-        waves, ratios = self._waves(offset)
-        size = np.abs(self.orders)
-        local = (normals / offset)[:, None]  # radial and tangential parts, over r
-        phase = self.wavenumber * np.abs(offset)[:, None]
-        radial = size - phase * ratios[:, size]
-        return waves, waves * (radial * local.real + 1j * self.orders * local.imag)
+        phase, highest = self.wavenumber * np.abs(offset), self.orders[-1]
+        falls = np.exp(-np.diff(self.log_rim[highest:], prepend=0))
+        waves, slopes = np.empty((2, len(points), len(self.orders)), dtype=complex)
+        _outgoing(offset, normals, phase, *hankel_pair(phase), falls, waves, slopes)
+        return waves, slopes
 
     def inside(self, points: ComplexArray, unknowns: ComplexArray) -> ComplexArray:
         """The field at points within the post."""
@@ -100,14 +101,38 @@ class Scatterer:
         turning = np.exp(1j * np.outer(np.angle(offset), self.orders))
         return (radial * turning) @ ((self.standing + self.response) * unknowns)
 
-    def _waves(self, offset: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
-        highest = self.orders[-1]
-        phase = self.wavenumber * np.abs(offset)
-        first, ratios = _hankel_ratios(phase, highest)
-        rim_factors = np.exp(np.diff(self.log_rim[highest:], prepend=0))
-        radial = np.cumprod(np.column_stack([first, ratios[:, :-1]]) / rim_factors, axis=1)
-        turning = np.vander(offset / np.abs(offset), highest + 1, increasing=True)
-        return np.hstack([(radial * turning.conj())[:, :0:-1], radial * turning]), ratios
+
+@kernel
+def _outgoing(
+    offset: ComplexArray,
+    normals: ComplexArray,
+    phase: ComplexArray,
+    first: ComplexArray,
+    second: ComplexArray,
+    falls: ComplexArray,
+    waves: ComplexArray,
+    slopes: ComplexArray,
+) -> None:
+    """Fill `waves` and `slopes` from H₀ and H₁. `falls` is 1/H₀, and then Hₘ₋₁/Hₘ, at the rim."""
+    highest = len(falls) - 1
+    for point in range(len(offset)):
+        unit = offset[point] / abs(offset[point])
+        local = normals[point] / offset[point]  # radial and tangential parts, over r
+        radial, ratio, turning = first[point], second[point] / first[point], 1 + 0j
+        for m in range(highest + 1):
+            radial *= falls[m]
+            outward, around = (m - phase[point] * ratio) * local.real, 1j * m * local.imag
+            ahead, behind = radial * turning, radial * turning.conjugate()
+            waves[point, highest + m], slopes[point, highest + m] = (
+                ahead,
+                ahead * (outward + around),
+            )
+            waves[point, highest - m], slopes[point, highest - m] = (
+                behind,
+                behind * (outward - around),
+            )
+            radial, turning = radial * ratio, turning * unit
+            ratio = 2 * (m + 1) / phase[point] - 1 / ratio
 
 
 def scatterer(post: Post, centre: complex, highest: int, medium: Medium) -> Scatterer:
@@ -177,11 +202,7 @@ def surface_condition(post: Post, medium: Medium, size: float) -> tuple[complex,
 
 def _hankel_ratios(phase: ComplexArray, highest: int) -> tuple[ComplexArray, ComplexArray]:
     """H₀, and Hₘ₊₁/Hₘ for m = 0 … highest, by the recurrence upwards."""
-    if phase.imag.any():
-        first, second = hankel2(0, phase), hankel2(1, phase)
-    else:  # ten times faster
-        x = phase.real
-        first, second = j0(x) - 1j * y0(x), j1(x) - 1j * y1(x)
+    first, second = hankel_pair(phase)
     ratios = np.empty((highest + 1, len(phase)), dtype=complex)
     ratios[0] = second / first
     for m in range(1, highest + 1):
@@ -199,7 +220,15 @@ def _bessel_ratios(phase: ComplexArray, highest: int) -> ComplexArray:
     # A small argument forgets any start within those extra orders; a large one cannot underflow.
     large = np.abs(phase) > top / 2
     ratios = np.zeros((top + 1, len(phase)), dtype=complex)
-    ratios[top, large] = jve(top + 1, phase[large]) / jve(top, phase[large])
-    for m in range(top, 0, -1):
-        ratios[m - 1] = 1 / (2 * m / phase - ratios[m] + 1e-100)  # finite at a zero of J
+    if large.any():
+        ratios[top, large] = jve(top + 1, phase[large]) / jve(top, phase[large])
+    _recur_downwards(phase, ratios)
     return ratios[: highest + 1].T
+
+
+@kernel
+def _recur_downwards(phase: ComplexArray, ratios: ComplexArray) -> None:
+    for m in range(len(ratios) - 1, 0, -1):
+        for point in range(len(phase)):
+            # The last term keeps it finite at a zero of J.
+            ratios[m - 1, point] = 1 / (2 * m / phase[point] - ratios[m, point] + 1e-100)
