@@ -165,8 +165,8 @@ class BoundaryElements:
             waves, slopes = post.waves_and_slopes(mesh.points, mesh.normals)
             matrix[:on_mesh, span] = -waves * post.response
             # By reciprocity, a source on the wall excites order m as order −m reaches the wall.
-            parts = np.array([waves.T[::-1], slopes.T[::-1]], order="C")
-            single, double = -0.25j * mesh.weights * parts
+            reaching = np.array([waves.T[::-1], slopes.T[::-1]], order="C")
+            single, double = -0.25j * mesh.weights * reaching
             matrix[span, :on_mesh], forcing[span] = conditions.impose(single, double)
             if len(posts) > 1:
                 matrix[span, on_mesh:] = -mutual_rows(post, posts) * responses

@@ -192,7 +192,8 @@ def _columns(
 
 
 def _stacked(parts: list[dict[str, RealArray]]) -> Table:
-    return Table({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    return Table(columns, remarks=("the field is good to about 1e-3; the estimate is that of S",))
 
 
 def _extended(values: ComplexArray, known: BoolArray) -> ComplexArray:
