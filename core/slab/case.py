@@ -2,7 +2,7 @@
 
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from core.case import ADVANCED, Count, Distance, Length, Number, Section
 from core.constants import MM
@@ -24,7 +24,9 @@ _ROUNDING = 1e-9
 class Slab(Dielectric):
     """The `[slab]` table. The slab has the guide's full height."""
 
-    gap_mm: Distance = Field(title="Gap g", description="From the side wall x = 0 to the slab.")
+    gap_mm: Distance | None = Field(
+        None, title="Gap g", description="From the side wall x = 0 to the slab."
+    )
     width_mm: Length = Field(title="Width h", description="Of the slab, across the guide.")
     length_mm: Length | None = Field(
         None,
@@ -41,6 +43,18 @@ class Slab(Dielectric):
         title="After",
         description="Empty guide from the block to the reference plane of port 2.",
     )
+    centred: StrictBool | None = Field(
+        None,
+        title="Centred",
+        description="Instead of a gap: the slab stays in the middle, whatever its width.",
+        json_schema_extra=ADVANCED,
+    )
+
+    @model_validator(mode="after")
+    def _gap_or_centred(self) -> Self:
+        if (self.gap_mm is None) != bool(self.centred):
+            raise InputError("give either gap_mm or centred = true", "gap_mm")
+        return self
 
 
 class SolverSettings(Section):
@@ -49,7 +63,7 @@ class SolverSettings(Section):
     tolerance: Annotated[Number, Field(ge=1e-9, le=1e-2)] = Field(
         1e-6, title="Tolerance", description="Modes are added until the error is below this."
     )
-    system: Literal["converged", "first_kind", "second_kind"] = Field(
+    system: Literal["converged", "first_kind", "second_kind", "dual_second_kind"] = Field(
         "converged",
         title="System",
         description="For a junction, one of the published systems at the published order.",
@@ -101,6 +115,13 @@ class SlabCase(FixtureCase):
     )
 
     @property
+    def gap_mm(self) -> float:
+        """From the side wall x = 0 to the slab, as given or as centring makes it."""
+        if self.slab.gap_mm is not None:
+            return self.slab.gap_mm
+        return max(self.guide.size_mm[0] - self.slab.width_mm, 0.0) / 2
+
+    @property
     def has_ports(self) -> bool:
         return self.slab.length_mm is not None
 
@@ -121,9 +142,9 @@ class SlabCase(FixtureCase):
                 f"make it at most {room:g} mm wide",
                 "slab.width_mm",
             )
-        if slab.gap_mm + slab.width_mm > room * (1 + _ROUNDING):
+        if self.gap_mm + slab.width_mm > room * (1 + _ROUNDING):
             raise InputError(
-                f"the slab ends at {slab.gap_mm + slab.width_mm:g} mm, outside the guide of "
+                f"the slab ends at {self.gap_mm + slab.width_mm:g} mm, outside the guide of "
                 f"{room:g} mm; make the gap at most {room - slab.width_mm:g} mm",
                 "slab.gap_mm",
             )

@@ -39,10 +39,10 @@ def convergence_table(case: SlabCase, frequency_hz: float, progress: Progress = 
 
 
 def error_measures(face: Face, ports: junction.Ports, aperture: junction.Aperture) -> Row:
-    """Shcherbakov's three checks, at the face's first frequency.
+    """Three checks of the solution at the face's first frequency, which hold with loss too.
 
-    `mismatch` (23) is ∫|E⁺ − E⁻|² / ∫|E⁺|², and `energy` (24) is the power that goes missing at
-    the face, both for the first mode. `reciprocity` (25) is the largest |R_kn − R_nk|.
+    `mismatch` is ∫|E⁺ − E⁻|² / ∫|E⁺|², and `energy` is the power that goes missing at the face,
+    both for the first mode. `reciprocity` is the largest |R_kn − R_nk|.
     """
     loaded, empty = aperture.loaded[0, :, 0], aperture.empty[0, :, 0]
     # Lossy modes are not orthogonal in power, so both sides are compared in many sines.
@@ -58,6 +58,26 @@ def error_measures(face: Face, ports: junction.Ports, aperture: junction.Apertur
     }
 
 
+def published_measures(face: Face, ports: junction.Ports, aperture: junction.Aperture) -> Row:
+    """Shcherbakov's (23) to (25) as his Tables 3 and 4 have them, for the first two modes.
+
+    T comes from (9). The mismatch is relative to the incident field, and reciprocity compares the
+    moduli of R, normalised to power. The energy counts the propagating modes alone, so with a
+    lossy slab it does not fall to zero.
+    """
+    loaded = aperture.loaded[0, :, :2]
+    order = len(loaded)
+    electric = face.modes.overlaps(8 * order + 400)[0] @ loaded
+    mismatch = np.sum(np.abs(electric[order:]) ** 2, axis=0)  # By (9) the first sines agree.
+    mismatch *= np.abs(face.loaded[0, : len(mismatch)])
+    size = np.abs(junction.scattering(face, ports, aperture)[0, : ports.loaded, : ports.loaded])
+    power = np.sum(size[:, :2] ** 2, axis=0) + face.empty[0].imag @ np.abs(electric[:order]) ** 2
+    row: Row = {"published_reciprocity": float(np.abs(size - size.T)[:2, :2].max())}
+    for name, values in (("energy", np.abs(power - 1)), ("mismatch", mismatch)):
+        row |= {f"published_{name}_{mode}": float(value) for mode, value in enumerate(values, 1)}
+    return row
+
+
 def _junction_rows(
     best: Face, k: RealArray, eps: ComplexArray, rule: int, progress: Progress
 ) -> list[Row]:
@@ -68,16 +88,21 @@ def _junction_rows(
     pairs = [(0, 0), (0, 1), (1, 1)] if count > 1 else [(0, 0)]
     orders = {*range(count, count + 19, 2), count + 30, count + 62, max(rule, count)}
     rows: list[Row] = []
-    for name in ("first_kind", "second_kind"):
+    for name in junction.PUBLISHED_SYSTEMS:
         for order in sorted(orders):
-            progress(len(rows) / (2 * len(orders)), "Comparing orders")
+            progress(
+                len(rows) / (len(junction.PUBLISHED_SYSTEMS) * len(orders)), "Comparing orders"
+            )
             face, aperture = junction.published_system(layout, k, eps, ports, name, order)
             r = junction.scattering(face, ports, aperture)[0]
             row: Row = {"system": name, "order": order}
             for to, source in pairs:
                 row |= _polar(f"r{to + 1}{source + 1}", r[to, source])
             row["error"] = np.abs(r - exact[0]).max()
-            rows.append(row | error_measures(face, ports, aperture))
+            row |= error_measures(face, ports, aperture)
+            if count > 1:
+                row |= _polar("r21", r[1, 0])
+            rows.append(row | published_measures(face, ports, aperture))
     return rows
 
 

@@ -14,6 +14,8 @@ from core.slab.face import Face, make_face, solve_each
 from core.slab.layout import Layout
 from core.slab.orders import Converged, converge, first_order, next_order
 
+PUBLISHED_SYSTEMS = ("first_kind", "second_kind", "dual_second_kind")
+
 
 class Ports(NamedTuple):
     """How many modes on each side are ports."""
@@ -72,15 +74,39 @@ def second_kind(face: Face, ports: Ports, order: int) -> Aperture:
     )
 
 
+def dual_second_kind(face: Face, ports: Ports, order: int) -> Aperture:
+    """Systems (17) and (18), which project each condition on the other side's modes.
+
+    (17) gives the field in loaded modes and (18) in sines. Their inner sums run over all the modes
+    of the face, and divide by constants that vanish at each cut-off.
+    """
+    left, right = _sources(face.loaded, ports.loaded), _sources(face.empty, ports.empty)
+    in_sines = np.concatenate([face.overlap @ left, right], axis=2)
+    in_modes = np.concatenate([left, face.overlap.mT @ right], axis=2)
+
+    def field(
+        overlap: ComplexArray, own: ComplexArray, other: ComplexArray, sources: ComplexArray
+    ) -> ComplexArray:
+        impedance = overlap.mT[:, :order] / other[:, None]
+        matrix = np.eye(order) + impedance @ overlap[:, :, :order] * own[:, None, :order]
+        return solve_each(matrix, impedance @ sources)
+
+    return Aperture(
+        field(face.overlap, face.loaded, face.empty, in_sines),
+        field(face.overlap.mT, face.empty, face.loaded, in_modes),
+    )
+
+
 def published_system(
     layout: Layout, k: RealArray, eps: ComplexArray, ports: Ports, system: str, order: int
 ) -> tuple[Face, Aperture]:
-    """The solution of the "first_kind" or the "second_kind" of this order."""
+    """The solution of one of the `PUBLISHED_SYSTEMS` at this order."""
     face = make_face(layout, k, eps, order, order)
     if system == "first_kind":
         return face, first_kind(face, ports)
     # The thesis does not say where its inner sums end. With 2N terms its Table 2 is reproduced.
-    return face, second_kind(make_face(layout, k, eps, 2 * order, 2 * order), ports, order)
+    solver = second_kind if system == "second_kind" else dual_second_kind
+    return face, solver(make_face(layout, k, eps, 2 * order, 2 * order), ports, order)
 
 
 def open_ports(face: Face, ports: Ports) -> BoolArray:

@@ -29,7 +29,7 @@ class Layout(NamedTuple):
     def of(cls, case: SlabCase) -> Self:
         slab, unit = case.slab, unit_mm(case)
         width = min(slab.width_mm / unit, pi)
-        return cls(min(slab.gap_mm / unit, pi - width), width, (slab.length_mm or 0.0) / unit)
+        return cls(min(case.gap_mm / unit, pi - width), width, (slab.length_mm or 0.0) / unit)
 
     @property
     def far_gap(self) -> float:

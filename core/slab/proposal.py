@@ -34,7 +34,7 @@ class BlockProposer(Proposer[SlabCase]):
             # To scale, or the block might not fit in. The user is asked for its true size.
             scale = guide.width / case.guide.width
             sizes = {it.path: scale * (case.number(it.path) or 0.0) for it in case.sizes()}
-            changes = {**sizes, "slab.gap_mm": scale * case.slab.gap_mm}
+            changes = sizes if case.slab.centred else {**sizes, "slab.gap_mm": scale * case.gap_mm}
             case = case.changed({"guide": guide.model_dump(exclude_none=True), **changes})
         return Proposal(Suitability.POSSIBLE, case, "For a block that is narrower than the guide.")
 

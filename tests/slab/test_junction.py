@@ -2,6 +2,9 @@ import numpy as np
 import pytest
 
 import core
+from core.errors import InputError
+from core.parameter_sweep import Metric, ParameterSweep, sweep_parameter
+from core.slab.junction import PUBLISHED_SYSTEMS
 
 PUBLISHED = core.example_case("slab-junction").changed(
     {"sweep": {"frequencies_ghz": [3.747405725]}}
@@ -42,19 +45,62 @@ def test_the_published_tables_order_by_order(convergence, key):
     assert max(phase_gap(row["r11_deg"], r11_deg), phase_gap(row["r22_deg"], r22_deg)) < 0.011
 
 
+@pytest.mark.parametrize(
+    ("system", "order", "column", "printed", "within"),
+    [
+        ("first_kind", 2, "published_reciprocity", 0.102, 0.01),
+        ("first_kind", 4, "published_reciprocity", 0.0110, 0.01),
+        ("first_kind", 6, "published_reciprocity", 1.46e-4, 0.03),
+        ("first_kind", 2, "published_energy_1", 0.0885, 0.01),
+        ("first_kind", 4, "published_energy_2", 4.22e-3, 0.01),
+        ("first_kind", 2, "published_mismatch_1", 0.425, 0.01),
+        ("first_kind", 2, "published_mismatch_2", 0.591, 0.01),
+        ("second_kind", 4, "published_mismatch_2", 0.0871, 0.01),
+        ("second_kind", 10, "published_mismatch_1", 3.49e-4, 0.01),
+        ("first_kind", 2, "r21_abs", 0.26251, 1e-4),  # His R12.
+    ],
+)
+def test_the_published_error_measures(convergence, system, order, column, printed, within):
+    assert convergence[system, order][column] == pytest.approx(printed, rel=within)
+
+
+def test_the_dual_system_reaches_the_published_limit(convergence):
+    row = convergence["dual_second_kind", 64]
+    found = row["r11_abs"], row["r21_abs"], row["r22_abs"]
+    assert found == pytest.approx((0.57763, 0.140574, 0.96823), abs=1e-5)
+
+
+def test_a_centred_slab_stays_centred_over_a_sweep_of_its_width():
+    case = PUBLISHED.changed({"slab.gap_mm": None, "slab.centred": True})
+    metrics = tuple(
+        Metric(f"R{row + 1}1", "", lambda result, row=row: abs(result.s[0, row, 0]))
+        for row in (0, 1)
+    )
+    sweep = sweep_parameter(ParameterSweep(case, "slab.width_mm", metrics), [20.0, 40.0, 57.0])
+    assert sweep.figures(metrics[1]) == pytest.approx(0, abs=1e-9)  # No odd mode is excited.
+    loaded, empty = np.sqrt(9.2 * 1.425**2 - 1), np.sqrt(1.425**2 - 1)
+    assert sweep.figures(metrics[0])[-1] == pytest.approx((loaded - empty) / (loaded + empty))
+
+
+@pytest.mark.parametrize("changes", [{"slab.gap_mm": None}, {"slab.centred": True}])
+def test_a_slab_has_a_gap_or_is_centred(changes):
+    with pytest.raises(InputError, match="either gap_mm or centred"):
+        PUBLISHED.changed(changes)
+
+
 def test_only_the_mismatch_measures_the_second_kind(convergence):
     first, second = convergence["first_kind", 4], convergence["second_kind", 4]
     assert min(first["energy"], first["reciprocity"], second["mismatch"]) > 1e-3
     assert max(second["energy"], second["reciprocity"]) < 1e-10
 
 
-@pytest.mark.parametrize("system", ["first_kind", "second_kind"])
-def test_both_systems_converge_as_the_fourth_power(convergence, system):
+@pytest.mark.parametrize("system", PUBLISHED_SYSTEMS)
+def test_the_systems_converge_as_the_fourth_power(convergence, system):
     ratio = convergence[system, 32]["error"] / convergence[system, 64]["error"]
     assert np.log2(ratio) == pytest.approx(4, abs=0.4)
 
 
-@pytest.mark.parametrize("system", ["first_kind", "second_kind"])
+@pytest.mark.parametrize("system", PUBLISHED_SYSTEMS)
 def test_a_published_system_has_the_published_order_and_owns_up_to_its_error(convergence, system):
     result = core.solve(PUBLISHED.changed({"solver.system": system}))
     assert abs(result.s[0, 0, 0]) == pytest.approx(convergence[system, 6]["r11_abs"], abs=1e-12)

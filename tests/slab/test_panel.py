@@ -118,3 +118,13 @@ def test_a_broad_resonance_is_shown_within_the_band(panel):
     panel.block.zoom_to(int(np.argmin([one.q for one in panel.block.resonances])))
     low, high = panel.block.plot.box.viewRange()[0]
     assert 8 < low < high < 12.6
+
+
+def test_a_centred_slab_follows_its_width_and_is_released_where_it_stands(open_panel, settle):
+    panel = open_panel("slab")
+    panel.place.setCurrentText("Centred")
+    panel.form.set_values({"slab.width_mm": 2.86})
+    assert panel.case.gap_mm == pytest.approx(10)
+    panel.place.setCurrentText("At its gap")
+    settle()
+    assert (panel.case.slab.gap_mm, panel.case.slab.centred) == (10, None)

@@ -1,5 +1,7 @@
 """The tabs that look at one frequency: the field, the modes and the convergence."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
@@ -17,21 +19,33 @@ from ui.jobs import Work
 from ui.panels.slab.drawing import outline
 from ui.panels.slab.marker import Marker
 from ui.panels.slab.spectra import q_text
-from ui.plots.curves import Axis, Curve, Mark
+from ui.plots.curves import Axis, Curve, Mark, Style
 from ui.plots.field import Field, FieldMap
 from ui.plots.plot import Plot
 from ui.plots.table import TableView
-from ui.widgets.controls import Choice, label, stack
+from ui.widgets.controls import Choice, label, row, stack
 
 Solution = BlockResult | JunctionResult
 
-_MEASURES = {
+_OWN_MEASURES = {
     "error": "Error",
     "mismatch": "Field mismatch",
     "energy": "Energy",
     "reciprocity": "Reciprocity",
+    "power_lost": "Power lost",
 }
-_KINDS = ("first_kind", "second_kind")
+_PUBLISHED_MEASURES = {
+    "published_reciprocity": "Reciprocity",
+    "published_energy_1": "Energy 1",
+    "published_energy_2": "Energy 2",
+    "published_mismatch_1": "Mismatch 1",
+    "published_mismatch_2": "Mismatch 2",
+}
+_STYLES: dict[str, Style] = {
+    "first_kind": "line+points",
+    "second_kind": "dashed",
+    "dual_second_kind": "points",
+}
 
 
 class FieldTab(QWidget):
@@ -111,7 +125,7 @@ class ModesTab(QWidget):
                 name = f"{index + 1}: {speed if is_open else 'cut off'}"
                 shape = modes.shape[:, index].real
                 curves.append(Curve(modes.x_mm, shape, name, style="line" if is_open else "dashed"))
-            return curves, [Mark(slab.gap_mm, "Slab", to=slab.gap_mm + slab.width_mm)]
+            return curves, [Mark(case.gap_mm, "Slab", to=case.gap_mm + slab.width_mm)]
 
         return work
 
@@ -120,14 +134,22 @@ class ModesTab(QWidget):
 
 
 class ConvergenceTab(QWidget):
-    """The errors by order, above the table of what each order gives."""
+    """The errors by order, above the table of what each order gives.
+
+    `changed` fires when the other set of measures is chosen.
+    """
+
+    changed = Signal()
 
     def __init__(self, marker: Marker) -> None:
         super().__init__()
         self._marker = marker
         self.plot = Plot(Axis("Order N"), Axis("Error", log=True, most_span=10))
         self.table = TableView()
-        self.kinds = label("Solid: first kind. Dashed: second kind.")
+        self.measures = Choice({"Our measures": False, "Published measures": True})
+        self.measures.setAccessibleName("Error measures")
+        self.measures.chosen.connect(self.changed)
+        self.kinds = row(label("Solid: first kind. Dashed: second. Dots: dual."), self.measures)
         stack(self, marker.control(self.kinds), self.plot, self.table)
 
     def request(self, case: SlabCase, result: Solution) -> Work[tuple[Table, int]]:
@@ -137,32 +159,35 @@ class ConvergenceTab(QWidget):
     def show_table(self, outcome: tuple[Table, int]) -> None:
         table, rule = outcome
         columns = table.columns
+        is_junction = "system" in columns
+        published = is_junction and self.measures.value
+        offered = _PUBLISHED_MEASURES if published else _OWN_MEASURES
+        measures = {key: name for key, name in offered.items() if key in columns}
         systems = columns.get("system", np.full(len(columns["order"]), "first_kind"))
-        curves = []
-        for colour, (key, name) in enumerate(_MEASURES.items()):
-            for system in _KINDS if key in columns else ():
-                rows, first = systems == system, system == "first_kind"
-                if rows.any():
-                    x, y = columns["order"][rows], columns[key][rows]
-                    curves.append(Curve(x, y, name, colour, "line+points" if first else "dashed"))
+        curves = [
+            Curve(columns["order"][rows], columns[key][rows], name, colour, style)
+            for colour, (key, name) in enumerate(measures.items())
+            for system, style in _STYLES.items()
+            if key != "power_lost" and (rows := systems == system).any()
+        ]
         self.plot.set_curves(curves, [Mark(rule, "Published rule")])
-        self.kinds.setVisible("system" in columns)
-        self.table.set_table(_readable(table))
+        self.kinds.setVisible(is_junction)
+        coefficients = () if published else ("s11", "s21", "r11", "r12", "r22")
+        self.table.set_table(_readable(table, coefficients, measures))
 
 
-def _readable(table: Table) -> Table:
+def _readable(table: Table, coefficients: Sequence[str], measures: Mapping[str, str]) -> Table:
     """With words for headings, and each modulus beside its phase, so that it fits the window."""
     columns, shown = table.columns, {}
-    for key, values in columns.items():
-        name, _, part = key.partition("_")
-        if key == "system":
-            shown["Kind"] = np.array([value.partition("_")[0] for value in values])
-        elif key == "order":
-            shown["N"] = values
-        elif part == "abs":
-            pairs = zip(values, columns[f"{name}_deg"], strict=True)
+    if "system" in columns:
+        shown["Kind"] = np.array([value.partition("_")[0] for value in columns["system"]])
+    shown["N"] = columns["order"]
+    for name in coefficients:
+        if f"{name}_abs" in columns:
+            pairs = zip(columns[f"{name}_abs"], columns[f"{name}_deg"], strict=True)
             shown[name.upper()] = np.array([f"{size:.5f} ∠{angle:.2f}°" for size, angle in pairs])
-        elif part != "deg":
-            heading = key.replace("_", " ").replace("reciprocity", "recipr.").capitalize()
-            shown[heading] = np.array([f"{value:.1e}" for value in values])
+    for key, name in measures.items():
+        heading = {"mismatch": "Mismatch", "reciprocity": "Recipr."}.get(key, name)
+        digits = 1 if coefficients else 2
+        shown[heading] = np.array([f"{value:.{digits}e}" for value in columns[key]])
     return Table(shown, table.remarks)

@@ -13,7 +13,7 @@ def outline(case: SlabCase, start: float, stop: float) -> list[Shape]:
     slab, a = case.slab, case.guide.size_mm[0]
     along = (0.0, slab.length_mm) if slab.length_mm else (start, 0.0)
     return [
-        rectangle(along, (slab.gap_mm, slab.gap_mm + slab.width_mm), "sample", "slab.eps"),
+        rectangle(along, (case.gap_mm, case.gap_mm + slab.width_mm), "sample", "slab.eps"),
         *(Line([(start, x), (stop, x)]) for x in (0, a)),
     ]
 
@@ -21,7 +21,7 @@ def outline(case: SlabCase, start: float, stop: float) -> list[Shape]:
 def dimensioned(case: SlabCase) -> list[Shape]:
     """The drawing beside the form, with grips to move the slab and to change its size."""
     slab, a = case.slab, case.guide.size_mm[0]
-    low, high, face = slab.gap_mm, slab.gap_mm + slab.width_mm, slab.length_mm or 0.0
+    low, high, face = case.gap_mm, case.gap_mm + slab.width_mm, slab.length_mm or 0.0
     lead = (_LEAD if face else 1.5 * _LEAD) * a
     start, stop = -max(lead, slab.before_mm), face + max(lead, slab.after_mm)
     middle = face / 2 if face else start / 3
@@ -34,7 +34,8 @@ def dimensioned(case: SlabCase) -> list[Shape]:
         return {"slab.gap_mm": within(x - slab.width_mm / 2, 0.0, a - slab.width_mm)}
 
     def widen(z: float, x: float) -> dict[str, float]:
-        return {"slab.width_mm": within(x - low, min(10.0**-digits, a - low), a - low)}
+        width, most = (2 * x - a, a) if slab.centred else (x - low, a - low)
+        return {"slab.width_mm": within(width, min(10.0**-digits, most), most)}
 
     def lengthen(z: float, x: float) -> dict[str, float]:
         return {"slab.length_mm": within(z, 10.0**-digits, stop)}
@@ -46,7 +47,7 @@ def dimensioned(case: SlabCase) -> list[Shape]:
         Line([(start + 0.1 * a, arrow), (start + 0.4 * a, arrow)], "arrow"),
         Dimension((stop, a), (stop, 0), "guide.a_mm", "a", offset=12),
         Dimension((face, high), (face, low), "slab.width_mm", "h", offset=22),
-        Handle((middle, (low + high) / 2), "slab.gap_mm", move),
+        *([] if slab.centred else [Handle((middle, (low + high) / 2), "slab.gap_mm", move)]),
         Handle((middle, high), "slab.width_mm", widen),
     ]
     if low:

@@ -29,13 +29,26 @@ from ui.widgets import dialogs
 from ui.widgets.controls import Choice
 
 BLOCK_TAB, JUNCTION_TAB = "S-parameters", "R and T"
-_LENGTH = "slab.length_mm"
+_LENGTH, _CENTRED = "slab.length_mm", "slab.centred"
+_ROUNDING = 1e-12
 
 
 def _hidden(tables: Tables) -> list[str]:
-    if tables.get("slab", {}).get("length_mm") is not None:
-        return ["solver.system"]
-    return ["slab.before_mm", "slab.after_mm", "fit", "uncertainty"]
+    slab = tables.get("slab", {})
+    hidden = ["slab.gap_mm"] if slab.get("centred") else []
+    if slab.get("length_mm") is not None:
+        return [*hidden, "solver.system"]
+    return [*hidden, "slab.before_mm", "slab.after_mm", "fit", "uncertainty"]
+
+
+def _widths(case: SlabCase) -> tuple[float, float]:
+    room = case.guide.size_mm[0] - (case.slab.gap_mm or 0.0)
+    return room / 100, room
+
+
+def _fixed_gap(case: SlabCase) -> dict[str, float | None]:
+    """The values that leave a centred slab where it is, with a gap of its own."""
+    return {_CENTRED: None, "slab.gap_mm": float(f"{case.gap_mm:.12g}")}
 
 
 class SlabPanel(SolverPanel[SlabCase, Solution]):
@@ -44,18 +57,17 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
     data_offer = "It is the resonator's block"
     rules = FormRules(
         hidden=_hidden,
-        elsewhere=("fit", "uncertainty"),  # The block's measuring panel edits them.
+        elsewhere=("fit", "uncertainty", _CENTRED),  # In the block's own panel, and in the bar.
         sliders={
             "slab.gap_mm": lambda case: (0, max(case.guide.size_mm[0] - case.slab.width_mm, 0)),
-            "slab.width_mm": lambda case: (
-                (case.guide.size_mm[0] - case.slab.gap_mm) / 100,
-                case.guide.size_mm[0] - case.slab.gap_mm,
-            ),
+            "slab.width_mm": _widths,
         },
         captions={
             _LENGTH: "endless",
             "slab": "Alumina block in WR-90",
             "slab-junction": "Junction of the published tables",
+            "slab-centred": "Centred junction, for a width sweep",
+            "dual_second_kind": "Second kind, dual",
         },
         order=("slab", "slab.gap_mm", "slab.width_mm", _LENGTH, "guide"),
     )
@@ -78,6 +90,10 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
         self.structure.setAccessibleName("Block or junction")
         self.structure.chosen.connect(self._set_structure)
         self.bar.insertWidget(0, self.structure)
+        self.place = Choice({"At its gap": False, "Centred": True})
+        self.place.setAccessibleName("The slab's place")
+        self.place.chosen.connect(self._set_centred)
+        self.bar.insertWidget(1, self.place)
         self.marker = Marker(self)
         self.block, self.junction = BlockSpectra(self.marker), JunctionSpectra(self.marker)
         self.field, self.modes = FieldTab(self.marker), ModesTab(self.marker)
@@ -100,6 +116,7 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
             self.marker.moved.connect(view.refresh)
         self.junction.changed.connect(junction.refresh)
         self.field.changed.connect(field.refresh)
+        self.convergence.changed.connect(convergence.refresh)
         self.block.picked.connect(self.field.choose)
         self.add_command("Run", "&Measure this block", lambda: self.open_data(()))
 
@@ -111,6 +128,7 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
 
     def case_changed(self, case: SlabCase) -> None:
         self.structure.set_value(case.slab.length_mm is not None)
+        self.place.set_value(bool(case.slab.centred))
         self._last_length = case.slab.length_mm or self._last_length
         if case.has_ports and not case.slab.is_known:
             self.hold("There is no ε′: type one, or drop a measurement of this block")
@@ -137,13 +155,16 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
         for to, source in ((1, 1), (1, 2), (2, 2)):
             if np.isfinite(value := coefficient(result, "r", to, source)):
                 size, phase = format_number(abs(value), 5), np.angle(value, deg=True)
-                figures[f"R{to}{source}"] = f"{size} ∠{phase:.2f}°"
+                is_zero = abs(value) < _ROUNDING  # as symmetry makes it, so it has no phase
+                figures[f"R{to}{source}"] = "0" if is_zero else f"{size} ∠{phase:.2f}°"
         return figures
 
     def open_data(self, paths: Sequence[Path]) -> None:
         """Measure this block: its panel takes the form's case, and any data."""
         self.form.commit()
         case = self.case
+        if case.slab.centred:  # A measured block's place is uncertain, like its size.
+            case = case.changed(_fixed_gap(case))
 
         def hand_over(panel: MeasuringPanel[SlabCase]) -> None:
             if paths:
@@ -170,6 +191,10 @@ class SlabPanel(SolverPanel[SlabCase, Solution]):
     def _show_junction(self, case: SlabCase, result: Solution) -> None:
         if isinstance(result, JunctionResult):
             self.junction.show_junction(result)
+
+    def _set_centred(self, centred: bool) -> None:
+        values = {_CENTRED: True, "slab.gap_mm": None} if centred else _fixed_gap(self.case)
+        self.form.set_values(values)
 
     def _set_structure(self, is_block: bool) -> None:
         length = self._last_length or round(self.case.guide.size_mm[0] / 2, 2)
