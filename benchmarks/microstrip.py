@@ -1,6 +1,7 @@
 """Every mode of the shielded microstrip over a band, beside finite elements."""
 
 from collections.abc import Iterator
+from functools import partial
 from importlib.resources import files
 
 import numpy as np
@@ -31,6 +32,9 @@ def figures() -> Iterator[Figure]:
     yield Figure("Its peak memory", peak, "MB", at_most=500)
     yield from beside_finite_elements(ours)
     yield Figure("At 2010 frequencies", seconds(lambda: solve(narrow(points=2010)), 1), "s")
+    for name in ("copper", "pair", "off-centre", "close-lid"):
+        preset = core.example_case(f"microstrip-{name}")
+        yield Figure(f"The preset microstrip-{name}", seconds(partial(core.solve, preset), 3), "s")
     crowded = narrow(stop_ghz=60)
     count = solve(narrow(stop_ghz=60, points=2)).modes.number.max()
     yield Figure(f"Up to 60 GHz, with {count} modes", seconds(lambda: solve(crowded), 1), "s")

@@ -19,4 +19,8 @@ def estimate_cost(case: MicrostripCase) -> Cost:
     matrices = modes * (7 * len(frequency) + 400 + 40 * root + 15 * modes)  # the last for crossings
     if not section.is_line:
         return Cost(matrices * 3e-6)
-    return Cost(matrices * (15e-6 + 5e-7 * basis_size(section, k) ** 2))
+    seconds = matrices * (15e-6 + 5e-7 * basis_size(section, k) ** 2)
+    if case.metal.thickness_mm is not None:
+        fields = len(frequency) * (1 if section.is_centred else 2)
+        seconds += fields * max(1e-3, 3e-6 / section.thinnest)
+    return Cost(seconds)

@@ -13,10 +13,11 @@ from scipy.special import jv
 
 from core.arrays import IntArray, RealArray
 from core.errors import InputError
-from core.microstrip.section import CrossSection, Parity, harmonics
+from core.microstrip.section import CrossSection, Parity, harmonics, harmonics_below
 from core.numerics.quadrature import chebyshev_rule
 
-_FIELD_HARMONICS = 300
+_FIELD_REACH = 600 * np.pi  # the α up to which fields are summed
+_FADED = 5.0  # the αh beyond which a harmonic leaves no loss in the floor or the lid
 _OPAQUE = 20.0  # the αh beyond which coth(γh) is 1 to rounding
 _PANEL_RATIO = 4.0
 _WORST_CONDITION = 1e7
@@ -41,32 +42,43 @@ class Expansion:
     transforms: tuple[RealArray, RealArray]
 
 
-def basis_size(section: CrossSection, top: float) -> float:
-    """How many singular functions resolve the edge beside a thin layer, and the waves at `top`."""
-    edge = np.sqrt(section.narrower / section.thinnest)
-    return 3 + 0.85 * edge + 0.275 * top * np.sqrt(section.eps) * section.narrower
+def basis_size(section: CrossSection, top: float, for_loss: bool = False) -> float:
+    """How many singular functions resolve the edge beside other metal, and the waves at `top`."""
+    on_strip = for_loss or not section.has_narrow_apertures
+    width = section.strip if on_strip else 1 - section.strip
+    edge = 0.85 * np.sqrt(width / section.thinnest)
+    if section.is_line and on_strip and (for_loss or not section.is_centred):
+        edge = max(edge, 1.3 * np.sqrt(width / section.clearance))
+    size = 3 + edge + 0.275 * top * np.sqrt(section.eps) * width
+    return size if section.is_centred else 2 * size
 
 
-def edge_weighted(section: CrossSection, parity: Parity, top: float, level: int = 0) -> Expansion:
+def edge_weighted(
+    section: CrossSection, parity: Parity, top: float, level: int = 0, for_loss: bool = False
+) -> Expansion:
     """Chebyshev functions with the edge's singularity, good for k up to `top`.
 
-    The singular functions are T_p(u)/√(1 − u²) and the regular ones their integrals, with the
-    transforms J_p(αa) and J_p(αa)/α. They lie on the strip, or on an aperture and its image in
-    the side wall, whichever is narrower. Each `level` refines every truncation.
+    The singular functions are T_p(u)/√(1 − u²) and the regular ones their integrals. They lie on
+    the strip, with the transforms J_p(αa) sin(αx₀ + pπ/2) and the same over α, where x₀ is its
+    middle. Beside a wide centred strip they lie on an aperture and its image in the side wall,
+    unless they are `for_loss`, which needs the current itself. Each `level` refines every
+    truncation.
     """
-    on_strip = section.strip <= 0.5
-    half_width, thinnest = section.narrower / 2, section.thinnest
+    on_strip = for_loss or not section.has_narrow_apertures
+    half_width, thinnest = (section.strip if on_strip else 1 - section.strip) / 2, section.thinnest
     densest = top * np.sqrt(section.eps)
-    count = int(np.ceil(basis_size(section, top) * 1.25**level)) + level
-    orders = 2 * np.arange(count) + (on_strip and parity == "odd")
+    orders = np.arange(int(np.ceil(basis_size(section, top, for_loss) * 1.25**level)) + level)
+    if section.is_centred:
+        orders = 2 * orders + (on_strip and parity == "odd")
 
     # The terms begin to fall quickly only once αa > 1, so a sliver needs more of them.
     sliver = 1000 * densest / (1 + 50 * densest * half_width)
     reach = max(300 * densest, sliver, _OPAQUE / thinnest, 5000) * 1.5**level
-    alpha = harmonics(parity, int(reach / (2 * np.pi)))
-    singular = _bessel(orders, alpha * half_width) * (-1.0) ** (orders // 2)
+    alpha = harmonics_below(parity, reach)
+    phase = alpha[:, None] * section.middle if on_strip else np.pi / 2
+    singular = _bessel(orders, alpha * half_width) * np.sin(phase + orders % 4 * np.pi / 2)
     regular = singular / np.where(alpha > 0, alpha, np.inf)[:, None]
-    if parity == "odd":
+    if alpha[0] == 0:
         regular[0] = half_width / 2 * (orders == 1)  # the limit of J_p(αa)/α
     # T_0 has no regular partner: its integral does not vanish at the edge.
     partnered = slice(int(orders[0] == 0), None)
@@ -77,16 +89,20 @@ def edge_weighted(section: CrossSection, parity: Parity, top: float, level: int 
     # The harmonics beyond the last are the difference from the closed form of the static sum.
     moving = alpha > 0
     summed = singular[moving].T @ (singular[moving] / alpha[moving, None])
-    tail[-1] = _static_sum(parity, orders, half_width) - summed
+    static = _static_sum(parity, orders, half_width)
+    if not section.is_centred:  # or else the images' sum is the strip's own
+        static = (static - _image_sum(section, parity, orders)) / 2
+    tail[-1] = static - summed
     scale = nodes[:, None, None]
     tails = tail * scale, tail[:, :, partnered], tail[:, partnered, partnered] / scale
     heads = _products(alpha[:exact], singular[:exact], regular[:exact])
     first, mixed, second = (np.concatenate(pair) for pair in zip(heads, tails, strict=True))
+    kept = np.searchsorted(alpha, max(_FIELD_REACH, for_loss * _FADED / thinnest))
     return Expansion(
         on_strip,
         np.concatenate([alpha[:exact], nodes]),
         (first, mixed, second),
-        (singular[:_FIELD_HARMONICS].copy(), regular[:_FIELD_HARMONICS].copy()),
+        (singular[:kept].copy(), regular[:kept].copy()),
     )
 
 
@@ -179,16 +195,34 @@ def _static_sum(parity: Parity, orders: IntArray, half_width: float) -> RealArra
     Σ cos(αd)/α is −ln|tan(πd/2)|/2π for odd n and −ln|2 sin πd|/2π for even n. The part ln|d| is
     diagonal in this basis, and Gauss-Chebyshev quadrature takes the smooth rest.
     """
-    points = int(orders[-1]) + 24
-    angle = (np.arange(points) + 0.5) * np.pi / points
-    distance = half_width * (np.cos(angle)[:, None] - np.cos(angle))
+    if parity == "none":
+        return _static_sum("even", orders, half_width) + _static_sum("odd", orders, half_width)
+    u, rule = _projection(orders, 24)
+    distance = half_width * (u[:, None] - u)
     if parity == "even":
         smooth = np.pi / 2 * np.sinc(distance / 2) / np.cos(np.pi * distance / 2)
     else:
         smooth = 2 * np.pi * np.sinc(distance)
-    rule = np.cos(np.outer(orders, angle)) / points
     diagonal = np.where(orders > 0, 0.5 / np.maximum(orders, 1), np.log(2) - np.log(half_width))
     return (np.diag(diagonal) - rule @ np.log(smooth) @ rule.T) / (2 * np.pi)
+
+
+def _image_sum(section: CrossSection, parity: Parity, orders: IntArray) -> RealArray:
+    """Σ cos α(x + x′)/α between the singular functions: the part of the strip's images."""
+    u, rule = _projection(orders, 24 + int(6 * np.sqrt(section.strip / section.clearance)))
+    angle = np.pi / 2 * (2 * section.middle + section.strip / 2 * (u[:, None] + u))
+    if parity == "none":
+        argument = 4 * np.sin(angle) ** 2
+    else:
+        argument = np.tan(angle) if parity == "even" else 2 * np.sin(2 * angle)
+    return -rule @ np.log(argument) @ rule.T / (2 * np.pi)
+
+
+def _projection(orders: IntArray, spare: int) -> tuple[RealArray, RealArray]:
+    """Gauss-Chebyshev nodes, and the weights of ∫ T_p(u) … du / π√(1 − u²): (orders, nodes)."""
+    points = int(orders[-1]) + spare
+    angle = (np.arange(points) + 0.5) * np.pi / points
+    return np.cos(angle), np.cos(np.outer(orders, angle)) / points
 
 
 def _bessel(orders: IntArray, x: RealArray) -> RealArray:
@@ -200,6 +234,6 @@ def _bessel(orders: IntArray, x: RealArray) -> RealArray:
     present, following = jv(0, far), jv(1, far)
     for order in range(orders[-1] + 1):
         if order in orders:
-            table[split:, order // 2] = present
+            table[split:, np.searchsorted(orders, order)] = present
         present, following = following, 2 * (order + 1) / far * following - present
     return table

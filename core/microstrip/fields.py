@@ -57,23 +57,33 @@ def mode_field(
     below = y < section.substrate
     upright = np.concatenate(
         [
-            _layer_harmonics(section, 0, spectrum, k, beta, y[below]),
-            _layer_harmonics(section, 1, spectrum, k, beta, height - y[~below]),
+            layer_harmonics(section, 0, spectrum, k, beta, y[below]),
+            layer_harmonics(section, 1, spectrum, k, beta, height - y[~below]),
         ],
         axis=1,
     )
-    if len(spectrum.alpha) >= _SMOOTHED_FROM:
-        upright *= np.sinc(spectrum.alpha / spectrum.alpha[-1])  # Lanczos's factors
+    upright *= taper(spectrum.alpha)
     cos, sin = np.cos(np.outer(spectrum.alpha, x)), np.sin(np.outer(spectrum.alpha, x))
     parts = upright @ np.array([cos, sin, sin, sin, cos, cos])
     # A sign that holds steady as the case is varied, and makes a quasi-TEM mode's strip positive.
-    parts /= np.copysign(np.hypot(*parts[:2]).max(), parts[:2, :, x > 0.5].sum())
+    parts /= np.copysign(np.hypot(*parts[:2]).max(), _polarity(section, x, parts))
     fields = parts * np.array([1, 1, -1j, 1, 1, 1j])[:, None, None]
     millimetres = section.width_m / MM
     return ModeField((x - 0.5) * millimetres, y * millimetres, fields[:3], fields[3:])
 
 
-def _layer_harmonics(
+def _polarity(section: CrossSection, x: RealArray, parts: RealArray) -> float:
+    """E_x + E_y, summed from the middle of the last strip to the wall."""
+    start = 1 - section.middle if section.spacing else section.middle
+    return float(parts[:2, :, x > min(start, x[-2])].sum())
+
+
+def taper(alpha: RealArray) -> RealArray:
+    """Lanczos's factors for a series in these harmonics; ones if it is short."""
+    return np.sinc(alpha / alpha[-1]) if len(alpha) >= _SMOOTHED_FROM else np.ones(len(alpha))
+
+
+def layer_harmonics(
     section: CrossSection, layer: int, spectrum: Spectrum, k: float, beta: float, depth: RealArray
 ) -> RealArray:
     """The six components' harmonics at these distances from the layer's wall: (6, depth, α)."""

@@ -7,15 +7,17 @@ exact however close a mode lies to a pole or to another mode.
 """
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from core.arrays import IntArray, RealArray
 from core.microstrip.expansion import Expansion
-from core.microstrip.guide import Side, Spectrum
+from core.microstrip.guide import QUASI_TEM, Side, Spectrum
 from core.microstrip.layers import (
     Tally,
     decay_squared,
+    direction,
     evanescent_sums,
     log_size,
     profiles,
@@ -25,6 +27,14 @@ from core.microstrip.section import CrossSection, Parity, harmonics
 from core.numerics.parallel import blocks
 
 _BLOCK_NUMBERS = 200_000
+
+
+class Driven(NamedTuple):
+    """The expansion's coefficients, the reaction (zero at a mode) and the strip's current."""
+
+    coefficients: RealArray
+    reaction: RealArray
+    current: RealArray
 
 
 class StripGuide:
@@ -42,9 +52,9 @@ class StripGuide:
         root = np.sqrt(self.section.eps)
         eps_eff = np.linspace(0, root, int(16 * root), endpoint=False) ** 2
         count = self.tally(np.full(len(eps_eff), self.top), eps_eff).modes.max()
-        if self.parity == "even":
-            return ["quasi-TEM", *(f"even {order}" for order in range(1, count))]
-        return [f"odd {order + 1}" for order in range(count)]
+        first = [QUASI_TEM[self.parity]] if self.parity in self.section.line_parities else []
+        family = "higher" if self.parity == "none" else self.parity
+        return first + [f"{family} {order + 1}" for order in range(count - len(first))]
 
     def side(self, curve: IntArray, k: RealArray, eps_eff: RealArray) -> Side:
         modes, size = self.tally(k, eps_eff)
@@ -105,21 +115,58 @@ class StripGuide:
         eigenvalues, vectors = np.linalg.eigh(self.matrix(self.kernels(k, eps_eff)[0]))
         return vectors[np.arange(len(k)), :, np.abs(eigenvalues).argmin(axis=1)]
 
-    def spectrum(self, curve: int, k: float, eps_eff: float) -> Spectrum:
-        point = np.array([k]), np.array([eps_eff])
+    def driven(self, k: RealArray, eps_eff: RealArray) -> Driven:
+        """The solution at each point when the first function's coefficient is held at 1.
+
+        That function alone carries the strip's current, or the apertures' voltage. In the second
+        case the current is also needed: J_z is tested with the first function's integral, which is
+        constant on the strip, and whose transform is the function's own divided by α.
+        """
+        kernels = self.kernels(k, eps_eff)[0]
+        matrix = self.matrix(kernels)
+        response = np.linalg.solve(matrix[:, 1:, 1:], -matrix[:, 1:, :1])[:, :, 0]
+        coefficients = np.insert(response, 0, 1.0, axis=1)
+        current = np.ones(len(k))
+        if not self.expansion.on_strip:
+            singular, mixed, _ = self.expansion.weights
+            alpha = self.expansion.nodes
+            tests = kernels[1] / alpha @ singular[:, 0], kernels[2] / alpha @ mixed[:, 0]
+            current = 4 * np.vecdot(np.hstack(tests), coefficients)
+        return Driven(coefficients, np.vecdot(matrix[:, 0], coefficients), current)
+
+    @property
+    def alpha(self) -> RealArray:
+        """The harmonics in which fields are given."""
+        return harmonics(self.parity, len(self.expansion.transforms[0]))
+
+    def face_field(
+        self, k: RealArray, eps_eff: RealArray, coefficients: RealArray
+    ) -> tuple[RealArray, RealArray]:
+        """The TM and TE parts of the tangential E on the face, each (points, α).
+
+        On the strip the coefficients stand for a current: the harmonics of η0·J are k times theirs.
+        """
         singular, regular = self.expansion.transforms
-        leading, trailing = np.split(self.coefficients(*point)[0], [singular.shape[1]])
-        alpha, beta = harmonics(self.parity, len(singular)), k * np.sqrt(eps_eff)
-        cos, sin = alpha / np.hypot(alpha, beta), beta / np.hypot(alpha, beta)
-        across, along = singular @ leading, k * regular @ trailing
+        leading, trailing = np.split(coefficients, [singular.shape[1]], axis=1)
+        alpha, k, eps_eff = self.alpha, k[:, None], eps_eff[:, None]
+        cos, sin = direction(alpha, k * np.sqrt(eps_eff))
+        across, along = leading @ singular.T, k * trailing @ regular.T
         if self.expansion.on_strip:
-            shift = (-1.0) ** np.arange(len(alpha))  # from the strip's middle to the side wall
-            across, along = -along * shift, across * shift
+            across, along = -along, across
         share = np.where(alpha > 0, 1.0, 0.5)
         tm, te = share * (cos * across + sin * along), share * (cos * along - sin * across)
-        if self.expansion.on_strip:
-            tm_sum, te_sum = susceptances(self.section, alpha, *point)
-            tm, te = -tm * _reciprocal(tm_sum.value), te * k**2 * _reciprocal(te_sum.value)
+        if not self.expansion.on_strip:
+            return tm, te
+        tm_sum, te_sum = susceptances(self.section, alpha, k, eps_eff)
+        return -tm * _reciprocal(tm_sum.value), te * k**2 * _reciprocal(te_sum.value)
+
+    def spectrum(self, curve: int, k: float, eps_eff: float) -> Spectrum:
+        return self.spectrum_of(self.coefficients(np.array([k]), np.array([eps_eff])), k, eps_eff)
+
+    def spectrum_of(self, coefficients: RealArray, k: float, eps_eff: float) -> Spectrum:
+        """The harmonics of the field that one row of coefficients makes."""
+        alpha, point = self.alpha, (np.array([k]), np.array([eps_eff]))
+        (tm,), (te,) = self.face_field(*point, np.atleast_2d(coefficients))
         tm_amplitudes, te_amplitudes = [], []
         for height, eps in self.section.layers:
             squared = decay_squared(eps, alpha, *point)

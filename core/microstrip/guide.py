@@ -12,6 +12,9 @@ from core.microstrip.section import CrossSection, Parity
 SLOWEST = 1.001
 """No mode's ε_eff reaches this multiple of the substrate's permittivity."""
 
+QUASI_TEM = {"even": "quasi-TEM", "none": "quasi-TEM", "odd": "odd quasi-TEM"}
+"""The name of the curve that starts at zero frequency, in a family that has one."""
+
 _LARGEST_EXPONENT = 200.0
 
 

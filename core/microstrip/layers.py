@@ -36,6 +36,12 @@ def decay_squared(eps: float, alpha: RealArray, k: RealArray, eps_eff: RealArray
     return np.where(squared == 0, _TINY, squared)
 
 
+def direction(alpha: RealArray, beta: RealArray | float) -> tuple[RealArray, RealArray]:
+    """The cosine and sine of the angle between a harmonic's wave and the x axis."""
+    transverse = np.hypot(alpha, beta)
+    return alpha / transverse, beta / transverse
+
+
 def evanescent_sums(
     section: CrossSection, alpha: RealArray, k: RealArray, eps_eff: RealArray
 ) -> tuple[RealArray, RealArray]:

@@ -59,7 +59,7 @@ def too_large(section: CrossSection, k: float, key: str) -> InputError:
 
 def mode_count(section: CrossSection, k: float) -> int:
     """How many curves come below `k`. Call `check_size` first."""
-    return sum(len(make_guide(section, CONVERGED, parity, k).names) for parity in PARITIES)
+    return sum(len(make_guide(section, CONVERGED, parity, k).names) for parity in section.parities)
 
 
 def modes_by_area(section: CrossSection, k: float) -> float:

@@ -10,13 +10,11 @@ from scipy.interpolate import PchipInterpolator
 
 from core.arrays import BoolArray, IntArray, RealArray
 from core.microstrip.case import Method
-from core.microstrip.guide import ModeFamily
+from core.microstrip.guide import QUASI_TEM, ModeFamily
 from core.microstrip.methods import CONVERGED, make_guide
 from core.microstrip.section import PARITIES, CrossSection, Parity
 from core.microstrip.tracing import HEADROOM, CurveSamples, Points, sample_wavenumbers, trace
 from core.progress import Progress, part, silent
-
-QUASI_TEM = "quasi-TEM"
 
 _ROUNDING = 1e-12  # relative, in k
 _TOLERANCE = 1e-7  # in ε′ δk/k, which is about the error in ε_eff
@@ -63,6 +61,10 @@ class DispersionCurve:
     frequency_hz: RealArray
     beta_over_k0: RealArray
 
+    @property
+    def is_quasi_tem(self) -> bool:
+        return self.name in QUASI_TEM.values()
+
 
 class _Solved(NamedTuple):
     traced: CurveSamples
@@ -72,17 +74,19 @@ class _Solved(NamedTuple):
 
 def find_modes(
     section: CrossSection, method: Method, k: RealArray, band: float, progress: Progress = silent
-) -> tuple[Modes, tuple[DispersionCurve, ...], ModeFamily]:
-    """The modes at each k, the curves that come below `band`, and the even modes' model."""
-    even, odd = (
-        _solve(section, method, parity, k, band, part(progress, index / 2, (index + 1) / 2))
-        for index, parity in enumerate(PARITIES)
-    )
-    columns = [np.concatenate(pair) for pair in zip(_columns(even), _columns(odd), strict=True)]
+) -> tuple[Modes, tuple[DispersionCurve, ...], dict[Parity, ModeFamily]]:
+    """The modes at each k, the curves that come below `band`, and each parity's model."""
+    share = 1 / len(section.parities)
+    families = [
+        _solve(section, method, parity, k, band, part(progress, index * share, (index + 1) * share))
+        for index, parity in enumerate(section.parities)
+    ]
+    columns = [np.concatenate(parts) for parts in zip(*map(_columns, families), strict=True)]
     order = np.lexsort((-columns[3], columns[0]))
-    curves = [*_curves(even.traced, band), *_curves(odd.traced, band)]
+    curves = [curve for family in families for curve in _curves(family.traced, band)]
     curves.sort(key=lambda curve: curve.onset_hz)
-    return Modes(*(column[order] for column in columns)), tuple(curves), even.traced.guide
+    guides = {family.traced.guide.parity: family.traced.guide for family in families}
+    return Modes(*(column[order] for column in columns)), tuple(curves), guides
 
 
 @lru_cache(maxsize=4)  # they stay the same while the strip's width is varied

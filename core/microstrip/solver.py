@@ -1,6 +1,7 @@
 """Solves a `microstrip` case."""
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -8,9 +9,12 @@ from core.arrays import RealArray
 from core.constants import GHZ
 from core.errors import InputError
 from core.microstrip.case import MicrostripCase
+from core.microstrip.conductor import conductor_loss_db_per_m, conductor_warnings
+from core.microstrip.design import answer
 from core.microstrip.galerkin import StripGuide
+from core.microstrip.guide import ModeFamily
 from core.microstrip.limits import band_with_box_mode
-from core.microstrip.line import line_of, substrate_for, width_for
+from core.microstrip.line import QuasiTemMode, line_of
 from core.microstrip.methods import (
     CONVERGED,
     MAX_MODES,
@@ -18,9 +22,9 @@ from core.microstrip.methods import (
     mode_count,
     too_large,
 )
-from core.microstrip.modes import QUASI_TEM, Modes, find_modes
-from core.microstrip.result import Answers, MicrostripResult
-from core.microstrip.section import CrossSection
+from core.microstrip.modes import Modes, find_modes
+from core.microstrip.result import MicrostripResult
+from core.microstrip.section import CrossSection, Parity
 from core.numerics.blas import single_threaded_blas
 from core.progress import Progress, part, silent
 
@@ -29,6 +33,7 @@ MAX_ROWS = 1_000_000
 _STATIC = 1e-8  # below this fraction of the band, dispersion is lost in rounding
 _GOOD_ENOUGH = 1e-5
 _SMALL_LOSS = 0.1
+_BANDS_NAMED = 3
 
 
 @single_threaded_blas()
@@ -39,31 +44,31 @@ def solve(case: MicrostripCase, progress: Progress = silent) -> MicrostripResult
     band = band_with_box_mode(section, frequency.max() / section.hertz)
     k = np.maximum(frequency / section.hertz, _STATIC * band)
     _check_rows(case, section, k)
-    answers = _answers(case, section, _STATIC * band, part(progress, 0, 0.1))
+    answers, cautions = answer(case, _STATIC * band, part(progress, 0, 0.1))
 
-    modes, curves, even = find_modes(section, CONVERGED, k, band, part(progress, 0.1, 0.8))
-    box_mode_hz = min(curve.onset_hz for curve in curves if curve.name != QUASI_TEM)
-    line = None
-    if isinstance(even, StripGuide):
-        eps_eff = modes.beta_over_k0[modes.name == QUASI_TEM] ** 2
-        line = line_of(even, k, eps_eff, part(progress, 0.8, 0.85))
+    modes, curves, guides = find_modes(section, CONVERGED, k, band, part(progress, 0.1, 0.7))
+    box_mode_hz = min(curve.onset_hz for curve in curves if not curve.is_quasi_tem)
+    lines, conductor_losses = _lines(case, guides, k, modes, part(progress, 0.7, 0.85))
+    if lines:
+        cautions += [*_exchange_warning(frequency, lines), *conductor_warnings(case)]
     remarks: list[str] = []
-    if line and case.method.name != CONVERGED.name:
+    if lines and case.method.name != CONVERGED.name:
         rough, curves, _ = find_modes(section, case.method, k, band, part(progress, 0.85, 1))
         modes, remarks = _compared(rough, modes, case.method.name)
 
     reach = max(frequency.max(), box_mode_hz)
-    others = [curve for curve in curves if curve.name != QUASI_TEM]
+    others = [curve for curve in curves if not curve.is_quasi_tem]
     return MicrostripResult(
         error_estimate=float(modes.error.max(initial=0)),
-        warnings=(*remarks, *_warnings(case, frequency, modes, box_mode_hz)),
+        warnings=(*remarks, *_warnings(case, frequency, modes, box_mode_hz), *cautions),
         case=case,
         frequency_hz=frequency,
         k=k,
         modes=modes,
         curves=tuple(curve for curve in curves if curve.onset_hz <= reach or curve in others[:1]),
         box_mode_hz=box_mode_hz,
-        line=line,
+        lines=lines,
+        conductor_losses=conductor_losses,
         answers=answers,
     )
 
@@ -85,22 +90,45 @@ def _check_rows(case: MicrostripCase, section: CrossSection, k: RealArray) -> No
         )
 
 
-def _answers(
-    case: MicrostripCase, section: CrossSection, static: float, progress: Progress
-) -> Answers | None:
-    design = case.design
-    if design.impedance_ohm is None and design.measured_eps_eff is None:
-        return None
-    frequency = design.at_ghz * GHZ if design.at_ghz else float(case.sweep.hertz.min())
-    k = max(frequency / section.hertz, static)
-    check_size(section, k, "design.at_ghz")
-    width = eps = None
-    if design.impedance_ohm is not None:
-        fraction = width_for(section, k, design.impedance_ohm, part(progress, 0, 0.5))
-        width = fraction * case.microstrip.box_width_mm
-    if design.measured_eps_eff is not None:
-        eps = substrate_for(section, k, design.measured_eps_eff, part(progress, 0.5, 1))
-    return Answers(frequency, width, eps)
+def _lines(
+    case: MicrostripCase,
+    guides: dict[Parity, ModeFamily],
+    k: RealArray,
+    modes: Modes,
+    progress: Progress,
+) -> tuple[tuple[QuasiTemMode, ...], tuple[RealArray, ...]]:
+    """The line of each strip, and its conductor loss if the case gives a thickness."""
+    lines, losses = [], []
+    parities = CrossSection.of(case.microstrip).line_parities
+    for index, parity in enumerate(parities):
+        step = part(progress, index / len(parities), (index + 1) / len(parities))
+        line = line_of(cast(StripGuide, guides[parity]), k, modes, part(step, 0, 0.3))
+        lines.append(line)
+        if case.metal.thickness_mm is not None:
+            losses.append(conductor_loss_db_per_m(case, parity, k, line, part(step, 0.3, 1)))
+    return tuple(lines), tuple(losses)
+
+
+def _exchange_warning(frequency: RealArray, lines: tuple[QuasiTemMode, ...]) -> list[str]:
+    """Names the bands in which a line is near an exchange, or steps over one."""
+    frequency, order = np.unique(frequency, return_index=True)
+    near = np.zeros(len(order), dtype=bool)
+    for line in lines:
+        stepped = np.flatnonzero(line.curve[order][1:] != line.curve[order][:-1])
+        near |= line.near_exchange[order]
+        near[stepped] = near[stepped + 1] = True
+    starts, stops = np.flatnonzero(np.diff(near, prepend=False, append=False)).reshape(-1, 2).T
+    bands = [
+        f"at {low:.4g} GHz" if low == high else f"between {low:.4g} and {high:.4g} GHz"
+        for low, high in zip(frequency[starts] / GHZ, frequency[stops - 1] / GHZ, strict=True)
+    ]
+    if not bands:
+        return []
+    where = ", ".join(bands[:_BANDS_NAMED]) + (" and above" if bands[_BANDS_NAMED:] else "")
+    return [
+        f"a box mode shares the strip's current {where}; near this exchange of their fields no one "
+        "mode or impedance describes the line"
+    ]
 
 
 def _compared(rough: Modes, converged: Modes, method: str) -> tuple[Modes, list[str]]:

@@ -62,7 +62,7 @@ class CurveSamples:
             ),
             _blocks(self.guide, len(cell)),
             progress,
-            f"Solving the {self.guide.parity} modes",
+            "Solving the modes",
         )
         eps_eff = np.concatenate([np.empty(0), *solved])
         moving = eps_eff > 0
@@ -88,7 +88,7 @@ def trace(guide: ModeFamily, progress: Progress = silent) -> CurveSamples:
     curve = np.repeat(np.arange(len(guide.names)), len(grid))
     beta = np.tile(grid, len(guide.names))
     k = sample_wavenumbers(guide, curve, beta, None, part(progress, 0, 0.5))
-    if guide.section.is_line and guide.parity == "even":
+    if guide.parity in guide.section.line_parities:
         k[0] = 0.0
     done = 0.5
     while len(cells := np.flatnonzero(_unresolved(curve, beta, k, band))):
@@ -114,8 +114,7 @@ def sample_wavenumbers(
     def solve(rows: slice) -> RealArray:
         return wavenumbers(guide, curve[rows], beta[rows], near and (near[0][rows], near[1][rows]))
 
-    text = f"Following the {guide.parity} modes"
-    solved = map_in_threads(solve, _blocks(guide, len(beta)), progress, text)
+    solved = map_in_threads(solve, _blocks(guide, len(beta)), progress, "Following the modes")
     return np.concatenate([np.empty(0), *solved])
 
 

@@ -8,11 +8,14 @@ from core.constants import SPEED_OF_LIGHT
 KEYS = ("box_width_mm", "substrate_mm", "cover_mm", "strip_width_mm", "eps", "tan_delta")
 NARROW = (12.7, 1.27, 11.43, 1.27, 8.875)
 WIDE = (12.7, 1.27, 11.43, 10.16, 8.875)
+CLOSE_LID = (10, 1.27, 0.1, 0.5, 10.2)
+LAMINATE = (8, 0.508, 3, 1.1, 3.66)
+ALUMINA = (8, 0.635, 3, 0.6, 9.8)
 BACKWARD = (8.51, 1.23, 4.66, 0.17, 40)
 
 
-def case_of(line, gigahertz, **tables):
-    microstrip = dict(zip(KEYS, map(float, line), strict=False))
+def case_of(line, gigahertz, place=None, **tables):
+    microstrip = dict(zip(KEYS, map(float, line), strict=False)) | (place or {})
     sweep = {"frequencies_ghz": [float(each) for each in gigahertz]}
     return core.make_case({"kind": "microstrip", "microstrip": microstrip, "sweep": sweep} | tables)
 

@@ -67,6 +67,7 @@ def test_the_tables_keep_their_columns(wavebench, tmp_path):
         "modes": "frequency_hz,mode,parity,beta_over_k0,eps_eff,curve,direction",
         "cutoffs": "curve,parity,cutoff_hz,onset_hz",
         "line": "frequency_hz,eps_eff,impedance_ohm,dielectric_loss_db_per_m",
+        "followed": "frequency_hz,parity,curve,share",
         "design": "frequency_hz,strip_width_mm",
     }
     result = core.solve(core.load_case(path))

@@ -66,3 +66,15 @@ def test_a_designed_width_is_used_and_a_crowded_band_refused(panel, settle, type
     type_into(panel.form, "sweep.stop_ghz", "500")
     assert not panel.job.busy
     assert "limit of 200 modes" in panel.notices.messages("error")[0]
+
+
+def test_a_pair_with_copper_shows_both_modes(panel, settle, type_into):
+    panel.form.set_values({"sweep.stop_ghz": 3.0, "sweep.points": 2})
+    type_into(panel.form, "microstrip.spacing_mm", "0.5")
+    type_into(panel.form, "metal.thickness_mm", "17 um")
+    panel.show_view("Line")
+    settle()
+    result = panel.solved[1]
+    assert {"Impedance, even / odd", "Total loss"} <= set(panel.readings.figures)
+    assert [curve.name for curve in panel.line_plots[2].curves] == ["Even", "Odd"]
+    assert panel.metrics[1].value(result) == result.table("pair").columns["odd_impedance_ohm"][0]

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QSplitter
 
 from core.constants import GHZ
 from core.microstrip import fields, modes
+from core.microstrip.guide import QUASI_TEM
 from core.microstrip.result import MicrostripResult
 from core.progress import Progress
 from core.units import format_number, format_quantity
@@ -21,9 +22,11 @@ from ui.widgets.controls import GAP, Choice, Slider, column, label, row
 
 _PHASE = "β/k₀"
 _COMPONENTS = ("Et", "Ht", "Ex", "Ey", "Ez", "Hx", "Hy", "Hz")
+_GROUPS = {"even": "Even", "odd": "Odd", "none": "Modes"}
 _LOOKS: dict[str, tuple[int | str, Style]] = {
     "Even": (0, "line"),
     "Odd": (1, "dashed"),
+    "Modes": (0, "line"),
     "LSE/LSM": (2, "faint"),
     "Sub-guides": ("muted", "faint"),
 }
@@ -56,7 +59,7 @@ class ModesView(QSplitter):
         self._hertz = np.empty(0)
         self._drawn: list[modes.DispersionCurve] = []
         # What the user last asked for. It outlives results in which that mode does not propagate.
-        self._wanted_hz, self._wanted_name, self._wanted_phase = np.inf, modes.QUASI_TEM, 0.0
+        self._wanted_hz, self._wanted_name, self._wanted_phase = np.inf, QUASI_TEM["even"], 0.0
         self.frequency.moved.connect(self._frequency_moved)
         self.mode.chosen.connect(self._mode_chosen)
         self.component.chosen.connect(self.changed)
@@ -104,7 +107,7 @@ class ModesView(QSplitter):
         field: fields.ModeField | None,
     ) -> None:
         self._drawn = list(result.curves)
-        curves = [_drawn(curve, curve.parity.capitalize()) for curve in result.curves]
+        curves = [_drawn(curve, _GROUPS[curve.parity]) for curve in result.curves]
         for name, family in zip(("LSE/LSM", "Sub-guides"), families, strict=True):
             curves += [_drawn(curve, name) for curve in family]
         if index is not None:

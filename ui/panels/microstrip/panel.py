@@ -17,10 +17,10 @@ from core.parameter_sweep import Metric
 from core.table import Table
 from core.units import format_number, format_quantity
 from ui.forms.rules import FormRules, Tables
-from ui.panels.microstrip.drawing import STRIP_WIDTH, dimensioned
+from ui.panels.microstrip.drawing import SPACING, STRIP_WIDTH, dimensioned, widths
 from ui.panels.microstrip.modes import ModesView
 from ui.panels.solver import SolverPanel
-from ui.plots.curves import FREQUENCY, Axis, Mark, spectrum
+from ui.plots.curves import FREQUENCY, Axis, Curve, Mark, spectrum
 from ui.plots.plot import Plot
 from ui.plots.shapes import Shape
 from ui.plots.table import TableView
@@ -31,14 +31,20 @@ _MOST_FIGURES = 5
 
 
 def _hidden(tables: Tables) -> list[str]:
-    published = tables.get("method", {}).get("name") == "sine-cosine"
-    return [] if published else ["method.terms", "method.harmonics"]
+    hidden = []
+    if tables.get("method", {}).get("name") != "sine-cosine":
+        hidden += ["method.terms", "method.harmonics"]
+    if tables.get("metal", {}).get("thickness_mm") is None:
+        hidden += ["metal.conductivity_s_per_m", "metal.roughness_mm"]
+    is_pair = tables.get("microstrip", {}).get("spacing_mm") is not None
+    return [*hidden, "microstrip.offset_mm" if is_pair else "design.pair_mode"]
 
 
-def _line_values(result: MicrostripResult) -> tuple[RealArray, ...]:
-    """What `_LINE_AXES` show, at each frequency; nothing without a quasi-TEM mode."""
-    line = result.line
-    return (line.eps_eff, line.impedance_ohm, result.loss_db_per_m) if line else ()
+def _line_values(result: MicrostripResult, line: int) -> tuple[RealArray, ...]:
+    """What `_LINE_AXES` show of one of the result's lines, at each frequency."""
+    columns = result.line_columns(line)
+    loss = columns.get("total_loss_db_per_m", columns["dielectric_loss_db_per_m"])
+    return columns["eps_eff"], columns["impedance_ohm"], loss
 
 
 def _quoted_sample(result: MicrostripResult) -> int:
@@ -46,8 +52,37 @@ def _quoted_sample(result: MicrostripResult) -> int:
     return int(np.abs(result.frequency_hz - (result.case.design.at_ghz or 0) * GHZ).argmin())
 
 
-def _quoted(index: int, result: MicrostripResult) -> float:
-    return _line_values(result)[index][_quoted_sample(result)] if result.line else np.nan
+def _quoted(index: int, result: MicrostripResult, line: int) -> float:
+    return _line_values(result, line)[index][_quoted_sample(result)]
+
+
+def _swept(index: int, result: MicrostripResult) -> float:
+    """What a parameter sweep plots: for a pair, the mode that the design names."""
+    is_odd = len(result.lines) > 1 and result.case.design.pair_mode == "odd"
+    return _quoted(index, result, int(is_odd)) if result.lines else np.nan
+
+
+def _line_figures(result: MicrostripResult) -> dict[str, str]:
+    """ε_eff, impedance and loss, in that order; for a pair, the even mode's and the odd one's."""
+    at = format_quantity(result.frequency_hz[_quoted_sample(result)] / GHZ, "GHz", 4)
+    lines = range(len(result.lines))
+    both = ", even / odd" if len(lines) > 1 else ""
+    loss = "Total loss" if result.conductor_losses else "Dielectric loss"
+    names = f"ε_eff at {at}", f"Impedance{both}", loss
+    figures = {}
+    for index, (name, axis) in enumerate(zip(names, _LINE_AXES, strict=True)):
+        digits = (4, 4, 3)[index] if both else 5 - index
+        numbers = (format_number(_quoted(index, result, line), digits) for line in lines)
+        figures[name] = f"{' / '.join(numbers)} {axis.unit}".rstrip()
+    return figures
+
+
+def _loss_curves(result: MicrostripResult) -> list[Curve]:
+    columns = result.line_columns(0)
+    return [
+        spectrum(result.frequency_hz, columns[f"{name.lower()}_loss_db_per_m"], name)
+        for name in ("Total", "Conductor", "Dielectric")
+    ]
 
 
 def _answers(result: MicrostripResult) -> tuple[float | None, float | None]:
@@ -59,8 +94,10 @@ class MicrostripPanel(SolverPanel[MicrostripCase, MicrostripResult]):
     kind = "microstrip"
     rules = FormRules(
         hidden=_hidden,
-        sliders={STRIP_WIDTH: lambda case: (0, case.microstrip.box_width_mm)},
+        sliders={STRIP_WIDTH: lambda case: widths(case.microstrip)},
         captions={
+            SPACING: "one strip",
+            "metal.thickness_mm": "no conductor loss",
             "design.at_ghz": "lowest",
             "design.impedance_ohm": "optional",
             "design.measured_eps_eff": "optional",
@@ -68,13 +105,18 @@ class MicrostripPanel(SolverPanel[MicrostripCase, MicrostripResult]):
             "quasi-tem": "Quasi-TEM formula",
             "microstrip": "Narrow strip on ceramic",
             "microstrip-50-ohm": "50 Ω line on laminate",
+            "microstrip-copper": "Loss in rough copper",
+            "microstrip-pair": "Coupled pair",
+            "microstrip-off-centre": "Strip beside a wall",
+            "microstrip-close-lid": "Close lid",
+            "microstrip-medium": "Medium strip",
             "microstrip-wide": "Wide strip",
             "microstrip-backward-wave": "Backward wave at ε′ = 40",
         },
-        order=("microstrip", "sweep"),
+        order=("microstrip", "metal", "sweep"),
     )
     metrics = (
-        *(Metric(axis.name, axis.unit, partial(_quoted, i)) for i, axis in enumerate(_LINE_AXES)),
+        *(Metric(axis.name, axis.unit, partial(_swept, i)) for i, axis in enumerate(_LINE_AXES)),
         Metric("First box mode", "GHz", lambda result: result.box_mode_hz / GHZ, "highest"),
     )
     swept_key = STRIP_WIDTH
@@ -82,6 +124,8 @@ class MicrostripPanel(SolverPanel[MicrostripCase, MicrostripResult]):
         "modes": "Modes",
         "cutoffs": "Cut-offs",
         "line": "ε_eff, impedance and loss",
+        "pair": "Even and odd modes",
+        "followed": "Curve that the line follows",
         "design": "Design",
     }
 
@@ -119,19 +163,14 @@ class MicrostripPanel(SolverPanel[MicrostripCase, MicrostripResult]):
 
     def summary(self, case: MicrostripCase, result: MicrostripResult) -> Mapping[str, str]:
         width, eps = _answers(result)
-        figures = {}
-        if result.line:
-            at = format_quantity(result.frequency_hz[_quoted_sample(result)] / GHZ, "GHz", 4)
-            figures[f"ε_eff at {at}"] = format_number(_quoted(0, result), 5)
-            figures["Impedance"] = format_quantity(_quoted(1, result), "Ω", 4)
-            figures["Dielectric loss"] = format_quantity(_quoted(2, result), "dB/m", 3)
+        figures = _line_figures(result) if result.lines else {}
         figures["First box mode"] = format_quantity(result.box_mode_hz / GHZ, "GHz", 5)
         if width is not None:
             figures[f"Width for {case.design.impedance_ohm:g} Ω"] = format_quantity(width, "mm", 5)
         if eps is not None:
             figures["ε′ from ε_eff"] = format_number(eps, 5)
         if len(figures) > _MOST_FIGURES:
-            del figures["Dielectric loss"]
+            del figures[list(figures)[2]]  # the loss
         return figures
 
     def _answer_button(self, text: str, key: str) -> QPushButton:
@@ -147,8 +186,15 @@ class MicrostripPanel(SolverPanel[MicrostripCase, MicrostripResult]):
 
     def _show_line(self, case: MicrostripCase, result: MicrostripResult) -> None:
         box_modes = Mark(result.box_mode_hz / GHZ, "Box modes", to=np.inf)
-        for plot, values in zip(self.line_plots, _line_values(result), strict=False):
-            plot.set_curves([spectrum(result.frequency_hz, values)], [box_modes])
+        names = ("Even", "Odd") if len(result.lines) > 1 else ("",) * len(result.lines)
+        for index, plot in enumerate(self.line_plots):
+            curves = [
+                spectrum(result.frequency_hz, _line_values(result, line)[index], name)
+                for line, name in enumerate(names)
+            ]
+            if plot is self.line_plots[-1] and len(result.conductor_losses) == 1:
+                curves = _loss_curves(result)
+            plot.set_curves(curves, [box_modes])
 
     def _show_cutoffs(self, case: MicrostripCase, result: MicrostripResult) -> None:
         columns = result.table("cutoffs").columns
