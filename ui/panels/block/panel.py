@@ -48,6 +48,9 @@ class BlockPanel(MeasuringPanel[SlabCase]):
         if not (live.shown and live.current and np.isfinite(live.shown.result.eps).any()):
             dialogs.tell(self, "There is no current result to solve. Measure, or open a file.")
             return
+        if not live.shown.result.verdict.allows_figure:
+            dialogs.tell(self, "This result is inconsistent, so there is no ε′ to solve with.")
+            return
         case = live.shown.case.changed(_measured_keys(live.shown.result))
         self.workspace.panel_wanted.emit("slab", lambda panel: panel.form.set_case(case))
 
