@@ -2,6 +2,7 @@
 
 import argparse
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, get_args
 
 from app.calibration_flag import correction_of
@@ -19,7 +20,7 @@ def add_fixture_flags(parser: argparse.ArgumentParser) -> None:
         "--empty",
         type=Path,
         metavar="DATA",
-        help="correct a holder by this measurement of it empty",
+        help="correct a holder or a resonator by this measurement of it empty",
     )
     parser.add_argument(
         "--adjust",
@@ -52,7 +53,6 @@ def fixture_case(options: argparse.Namespace) -> "Case":
 def _corrected_case(options: argparse.Namespace) -> "Case":
     from core.files.cases import load_case
     from core.files.sweeps import read_sweep
-    from core.holder.case import HolderCase
     from core.workflows.saved_fixtures import load_fixture
 
     case = load_case(options.case)
@@ -62,12 +62,12 @@ def _corrected_case(options: argparse.Namespace) -> "Case":
             case = saved.applied_to(case)
     if options.empty is None:
         return case
-    if not isinstance(case, HolderCase):
-        raise InputError(f"{options.case}: --empty corrects a holder, not a {case.kind}; omit it")
-    from core.holder.empty import corrected
-
+    if not (corrected := getattr(case, "empty_correction", "")):
+        raise InputError(
+            f"{options.case}: --empty corrects a holder or a resonator, not a {case.kind}; omit it"
+        )
     empty = correction_of(options)(read_sweep(options.empty, options.options))
     with blaming(options.empty):
-        correction = corrected(case, empty)
+        correction = resolve_name(corrected)(case, empty)
     notify(f"{options.empty}: {notice}" for notice in (*empty.notices, correction.summary))
     return correction.case

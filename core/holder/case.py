@@ -129,6 +129,7 @@ class HolderCase(FixtureCase):
     """A sample in a coaxial air line (`[coax]`) or a rectangular guide (`[guide]`)."""
 
     characterisation_hint: ClassVar[str] = "Add the empty holder and any known samples."
+    empty_correction: ClassVar[str] = "core.holder.empty:corrected"
 
     method_words: ClassVar[str] = (
         "Transmission and reflection in a filled line, inverted at each frequency"

@@ -80,12 +80,15 @@ class FixtureCase(Case):
         method_words: How ε is found, for the report.
         recorded_keys: Dotted keys that hold whole records, such as sweeps. Remarks and the report's
             dimensions leave them out, and the result's `facts` speak for them.
+        empty_correction: As `module:function`, what corrects the case by a sweep of the empty
+            fixture. It takes the two, and returns the better `case` with a `summary`.
     """
 
     sample_table: ClassVar[str] = "sample"
     characterisation_hint: ClassVar[str] = ""
     method_words: ClassVar[str] = ""
     recorded_keys: ClassVar[tuple[str, ...]] = ()
+    empty_correction: ClassVar[str] = ""
 
     sweep: Frequencies | None = Field(None, title="Sweep")
     fit: FitSettings = Field(FitSettings(), title="Fit", json_schema_extra=ADVANCED)

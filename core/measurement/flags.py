@@ -21,6 +21,7 @@ class Flag(IntFlag):
     HALF_WAVE = 256
     THIN_SAMPLE = 512
     INCONSISTENT = 1024
+    DISTORTED = 2048
 
 
 EXPLANATIONS = {
@@ -35,6 +36,7 @@ EXPLANATIONS = {
     Flag.HALF_WAVE: "The sample is whole half-waves long, so ε and μ cannot be told apart.",
     Flag.THIN_SAMPLE: "A thin sample's reflection says as much about its position as about ε.",
     Flag.INCONSISTENT: "The measurement does not agree with what was entered.",
+    Flag.DISTORTED: "A neighbouring mode or a drift distorts the resonance, and so its Q.",
 }
 
 

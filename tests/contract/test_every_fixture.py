@@ -29,6 +29,8 @@ def case(request):
     if kind in TOYS:
         return example_of(kind)
     case = wavebench.example_case(kind)
+    if not isinstance(wavebench.make_fixture(case), BroadbandFixture):
+        return case  # A resonator needs all its points.
     start = max(case.sweep.start_ghz, case.sweep.stop_ghz / 10)
     return case.changed({"sweep.start_ghz": start, "sweep.points": 9})
 
@@ -40,7 +42,7 @@ def simulated(case):
 
 
 def assert_recovers(case, result, tolerance):
-    assert len(result.frequency_hz) > 1
+    assert len(result.frequency_hz) > 0
     truth = case.dielectric.permittivity(result.frequency_hz)
     np.testing.assert_allclose(result.permittivity, truth, rtol=tolerance)
 

@@ -248,7 +248,7 @@ class Panel(QWidget, Generic[SomeCase]):
 
     def _list_presets(self, menu: QMenu) -> None:
         for name, case in self.presets.items():
-            words = name.partition("-")[2].replace("-", " ") or "default example"
+            words = name.removeprefix(self.kind).replace("-", " ").strip() or "default example"
             caption = self.rules.captions.get(name, words[0].upper() + words[1:])
             add_entry(menu, caption, partial(self.form.set_case, case))
 
@@ -275,7 +275,7 @@ class Panel(QWidget, Generic[SomeCase]):
 
 def presets_of(kind: str) -> dict[str, Case]:
     """The shipped examples of a kind, by name, the plain one first."""
-    names = [name for name in example_names() if name.partition("-")[0] == kind]
+    names = [name for name in example_names() if f"{name}-".startswith(f"{kind}-")]
     return {name: example_case(name) for name in names}
 
 

@@ -35,6 +35,9 @@ class MarkerField(QObject, Generic[Fields]):
     components: ClassVar[Mapping[str, Any]]
     """What `picture` may be asked for, by caption."""
 
+    drift: ClassVar[float] = 0.0
+    """The share by which the frequency may change unheeded, as a resonance's does with noise."""
+
     def __init__(self, parent: QObject, add_view: Callable[..., View]) -> None:
         super().__init__(parent)
         self._asked: Request | None = None
@@ -65,7 +68,11 @@ class MarkerField(QObject, Generic[Fields]):
             raise InputError("the fit found no permittivity at the marker; move the marker")
         mark_origin(self.map, [Layer("", 0, scene.present)])
         request, asked = Request(case, float(result.frequency_hz[scene.index]), eps), self._asked
-        same_place = asked is not None and asked[:2] == request[:2]
+        same_place = (
+            asked is not None
+            and asked.case == case
+            and abs(request.hertz - asked.hertz) <= self.drift * asked.hertz
+        )
         if asked and same_place and (self.view.job.busy or abs(eps / asked.eps - 1) < _SAME_SAMPLE):
             return
         self._asked = request

@@ -66,11 +66,13 @@ class MeasuringPanel(Panel[SomeCase]):
     A subclass sets `kind`, overrides `draw`, and adds any views after `super().build()`.
 
     Attributes:
-        quantities: All that a report may plot.
+        quantities: All that a report may plot, ε′ and tanδ first.
         proposer: Says how well a sweep suits the fixture, and which few numbers to ask.
+        chart_type: The chart beside the tabs, and in the report.
     """
 
     proposer: ClassVar[Proposer[Any]] = Proposer()
+    chart_type: ClassVar[type[FitChart]] = FitChart
     usual_marker_hz: ClassVar[float] = GHZ
     quantities: ClassVar[Sequence[Quantity]] = PERMITTIVITY
 
@@ -82,7 +84,9 @@ class MeasuringPanel(Panel[SomeCase]):
     @classmethod
     def report_subject(cls, name: str, fitted: Fitted, marker_hz: float, notes: str) -> Subject:
         title, shapes = PANELS[cls.kind].title, cls.draw(fitted.case)
-        return Subject(name, title, fitted, marker_hz, shapes, cls.quantities, notes)
+        return Subject(
+            name, title, fitted, marker_hz, shapes, cls.quantities, notes, chart_type=cls.chart_type
+        )
 
     @classmethod
     def stored_acceptance(cls, state: PanelState) -> tuple[Any, Acceptance]:
@@ -232,7 +236,7 @@ class MeasuringPanel(Panel[SomeCase]):
         self.tabs = QTabWidget(halves)
         side = self._side = QSplitter(Qt.Orientation.Vertical, halves, childrenCollapsible=False)
         side.setHandleWidth(GAP)
-        self.chart, self.kept_list = FitChart(), KeptList(self.session, self.export)
+        self.chart, self.kept_list = self.chart_type(), KeptList(self.session, self.export)
         side.addWidget(self.chart)
         side.addWidget(self.kept_list)
         side.setSizes([560, 440])
@@ -245,15 +249,15 @@ class MeasuringPanel(Panel[SomeCase]):
         self.right.insertWidget(1, row(details, self.fixtures.button, grow=details))
 
     def _add_usual_views(self) -> None:
-        session = self.session
-        self.permittivity = PermittivityView(session.annotations, self.annotating.buttons)
+        session, usual = self.session, tuple(self.quantities[:2])
+        self.permittivity = PermittivityView(session.annotations, self.annotating.buttons, usual)
         self.permittivity.marker_moved.connect(session.set_marker)
         self.spectra = self.permittivity.spectra
         self.add_view("Permittivity", self.permittivity, self.permittivity.show_scene)
         self.s_parameters = Deferred(self._make_s_parameters)
         self.budget = Deferred(partial(BudgetView, self.form))
         self.dispersion = Deferred(partial(DispersionView, self.form, self._export_material))
-        self.timeline = Deferred(partial(Timeline, session.live.history, session.logger))
+        self.timeline = Deferred(partial(Timeline, session.live.history, session.logger, usual))
         self.comparison = Deferred(partial(Comparison, session.kept))
         for title, view in (
             (_S_PARAMETERS, self.s_parameters),

@@ -197,7 +197,8 @@ def _dimensions(case: FixtureCase) -> str:
 
 def _entered(case: FixtureCase) -> Iterator[tuple[str, str, object]]:
     """The key, caption and value of the sample's dimensions, then of all about the fixture."""
-    tables = (name for name in type(case).model_fields if name not in _NOT_FIXTURE)
+    left_out = (*_NOT_FIXTURE, *case.simulation_keys())
+    tables = (name for name in type(case).model_fields if name not in left_out)
     for name in dict.fromkeys((case.sample_table, *tables)):
         if (section := getattr(case, name)) is None:
             continue
@@ -287,4 +288,4 @@ def _basis(budget: Budget) -> str:
             "The case states no uncertainties, so TYPICAL values stand in for them, and the "
             f"noise ({budget.noise:.1e}) is estimated from the data."
         )
-    return f"{basis} The Smith chart shows the data, and as dots the model with the fitted sample."
+    return f"{basis} The chart shows the data, and as dots the model with the fitted sample."

@@ -36,6 +36,7 @@ class Subject(NamedTuple):
     quantities: Sequence[Quantity]
     notes: str = ""
     particulars: Particulars = Particulars()
+    chart_type: type[FitChart] = FitChart
 
     @property
     def measured(self) -> list[Quantity]:
@@ -43,11 +44,11 @@ class Subject(NamedTuple):
 
 
 def pictures(subject: Subject) -> Iterator[Picture]:
-    """The fixture's drawing, the Smith chart, then each quantity: one at each step."""
+    """The fixture's drawing, its chart, then each quantity: one at each step."""
     drawing = Drawing()
     drawing.set_shapes(subject.shapes)
     yield _record(drawing, _SQUARE, _SQUARE - 50)
-    chart = FitChart()
+    chart = subject.chart_type()
     chart.show_scene(Scene(subject.fitted, (), subject.marker_hz))
     yield _record(chart, _SQUARE, _SQUARE)
     result = subject.fitted.result

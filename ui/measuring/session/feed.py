@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from core.measurement.case import FixtureCase
 from core.sweep import Sweep
 from instruments.acquisition import State
+from instruments.settings import LINEAR, SweepSettings
 from ui.analyser.claim import Claim
 from ui.analyser.connection import Capture, Connection
 
@@ -123,6 +124,11 @@ class Feed(QObject):
 
     def stop(self) -> None:
         self._claim.stop()
+
+    def sweep_over(self, start_hz: float, stop_hz: float, points: int) -> None:
+        """Change the sweep of the run in progress, as a fixture that follows a resonance must."""
+        if self.running:
+            self.connection.configure(SweepSettings(start_hz, stop_hz, points, spacing=LINEAR))
 
     def follow_case(self, case: FixtureCase) -> None:
         """The simulator takes the new sample and dimensions, and sweeps them at least once."""

@@ -10,6 +10,7 @@ from core.arrays import ComplexArray, IntArray, RealArray
 from core.measurement.result import FitResult
 
 _MOST_SWEEPS = 2000
+_MOST_DRIFT = 0.05  # of a resonance within one run
 _MOST_VALUES = 4_000_000
 
 
@@ -76,7 +77,12 @@ class History:
 
 
 def _same_run(first: FitResult, later: FitResult) -> bool:
-    """By the swept frequencies: those of a resonator's results move with the sample."""
+    """By the swept frequencies: those of a resonator's results move with the sample.
+
+    Its sweep may move after them, too.
+    """
     same_points = np.array_equal(first.sweep.frequency_hz, later.sweep.frequency_hz)
     same_count = len(first.frequency_hz) == len(later.frequency_hz)
+    if same_count and len(first.frequency_hz) < len(first.sweep.frequency_hz):
+        same_points |= np.allclose(first.frequency_hz, later.frequency_hz, _MOST_DRIFT)
     return same_points and same_count and first.sweep.source == later.sweep.source

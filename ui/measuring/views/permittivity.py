@@ -1,5 +1,7 @@
 """The first tab: ε over frequency or as a Cole-Cole plot, with the table of its markers."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
@@ -9,7 +11,7 @@ from ui.measuring.session.scene import Scene
 from ui.measuring.views.cole_cole import ColeCole
 from ui.measuring.views.deferred import Deferred
 from ui.measuring.views.markers import MarkerTable
-from ui.measuring.views.spectra import LOSSES, PERMITTIVITY, Spectra
+from ui.measuring.views.spectra import LOSSES, PERMITTIVITY, Quantity, Spectra
 from ui.widgets.controls import Choice, button, row, stack
 
 COLE_COLE = "cole-cole"
@@ -26,14 +28,21 @@ class PermittivityView(QWidget):
 
     marker_moved = Signal(float)
 
-    def __init__(self, annotations: Annotations, tools: QWidget) -> None:
+    def __init__(
+        self,
+        annotations: Annotations,
+        tools: QWidget,
+        quantities: Sequence[Quantity] = PERMITTIVITY,
+    ) -> None:
+        """`quantities` are ε′ and tanδ, with their axes."""
         super().__init__()
         self._annotations = annotations
+        self._eps, self._losses = quantities[0], LOSSES | {"tan_delta": quantities[1]}
         self._scene: Scene | None = None
         self.display = Choice(_DISPLAYS)
         self.display.setAccessibleName("What is plotted")
         self.display.chosen.connect(self._show)
-        self.spectra = Spectra(PERMITTIVITY)
+        self.spectra = Spectra(quantities)
         self.spectra.marker_moved.connect(self.marker_moved)
         self.cole_cole = Deferred(self._make_cole_cole)
         self.markers = Deferred(self._make_markers)
@@ -59,7 +68,7 @@ class PermittivityView(QWidget):
         if circle:
             self.cole_cole.show_scene(scene)
         else:
-            self.spectra.set_quantities((PERMITTIVITY[0], LOSSES[loss]))
+            self.spectra.set_quantities((self._eps, self._losses[loss]))
             self.spectra.show_scene(scene)
         if scene.markers_hz:
             self.markers.content.show_markers(scene, loss)

@@ -1,5 +1,6 @@
 """The tab with ε′ and tanδ against time, and the switch of the log."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ from core.constants import GHZ
 from ui.measuring.session.history import History
 from ui.measuring.session.logger import Logger
 from ui.measuring.session.scene import SIMULATED, Scene, flag_reasons
-from ui.measuring.views.spectra import PERMITTIVITY
+from ui.measuring.views.spectra import PERMITTIVITY, Quantity
 from ui.measuring.views.steady import SteadyPlot
 from ui.plots.curves import Axis, Curve, line_style
 from ui.settings import recall
@@ -28,11 +29,14 @@ _LEAST_OF_A_UNIT = 5
 
 
 class Timeline(QWidget):
-    def __init__(self, history: History, logger: Logger) -> None:
+    def __init__(
+        self, history: History, logger: Logger, quantities: Sequence[Quantity] = PERMITTIVITY
+    ) -> None:
+        """`quantities` are ε′ and tanδ, with their axes."""
         super().__init__()
-        self._history, self._logger = history, logger
+        self._history, self._logger, self._quantities = history, logger, quantities
         self._marker_hz = GHZ
-        self.plots = [SteadyPlot(Axis("Time", "s"), quantity.axis) for quantity in PERMITTIVITY]
+        self.plots = [SteadyPlot(Axis("Time", "s"), quantity.axis) for quantity in quantities]
         self.plots[0].link_x(self.plots[1])
         self.plots[0].empty_text = "Press Start to follow a sample as it cures, dries or warms."
         self.log_button = button("", self._toggle_log, tip="Write each sweep to a folder")
@@ -59,7 +63,7 @@ class Timeline(QWidget):
         with np.errstate(all="ignore"):
             series = permittivity.real, -permittivity.imag / permittivity.real
         first = self._history.first
-        for plot, quantity, values in zip(self.plots, PERMITTIVITY, series, strict=True):
+        for plot, quantity, values in zip(self.plots, self._quantities, series, strict=True):
             curve = Curve(
                 seconds / _UNITS_S[unit],
                 values,
