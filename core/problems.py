@@ -31,6 +31,7 @@ PROBLEMS = {
     "outline": Problem("core.outline", "OutlineCase"),
     "holder": Problem("core.holder", "HolderCase", "HolderFixture"),
     "probe": Problem("core.probe", "ProbeCase", "ProbeFixture"),
+    "split-cylinder": Problem("core.split_cylinder", "SplitCylinderCase", "SplitCylinderFixture"),
     "strip": Problem("core.strip", "StripCase"),
     "bend": Problem("core.bend", "BendCase"),
     "slab": Problem("core.slab", "SlabCase", "BlockFixture"),

@@ -25,6 +25,7 @@ PANELS: dict[str, Entry] = {
     "holder": Entry("HolderPanel", "Sample holder", "Measure"),
     "block": Entry("BlockPanel", "Dielectric block", "Measure", case_kind="slab"),
     "probe": Entry("ProbePanel", "Coaxial probe", "Measure"),
+    "split-cylinder": Entry("SplitCylinderPanel", "Split cylinder", "Measure"),
     "strip": Entry("StripPanel", "Strip scattering"),
     "bend": Entry("BendPanel", "Waveguide bend"),
     "slab": Entry("SlabPanel", "Dielectric resonator"),
@@ -46,4 +47,5 @@ def panels_of(case_kind: str) -> list[str]:
 
 def panel_class(kind: str) -> Any:
     """The subclass of `Panel` under this key. Importing it may take a second."""
-    return getattr(import_module(f"ui.panels.{kind}.panel"), PANELS[kind].panel)
+    package = kind.replace("-", "_")
+    return getattr(import_module(f"ui.panels.{package}.panel"), PANELS[kind].panel)

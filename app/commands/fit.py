@@ -28,9 +28,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_fixture_flags(parser)
     parser.add_argument(
         "--table",
-        choices=("permittivity", "budget", "model"),
+        choices=("permittivity", "budget", "model", "peaks"),
         default="permittivity",
-        help="print the uncertainty by cause, or the dispersion model, instead of the points",
+        help="print the uncertainty by cause, the dispersion model, or a resonator's peaks",
     )
     add_calibration_flag(parser)
     add_options_flag(parser)

@@ -120,7 +120,8 @@ def fit_resonances(
 
 def is_round(circle: Circle) -> bool:
     """Whether it is a resonance at all, and not a ripple or a step."""
-    return circle.misfit < _NO_CIRCLE and circle.q_loaded_u < circle.q_loaded
+    known = circle.q_loaded_u < circle.q_loaded and circle.diameter_u < abs(circle.diameter) / 2
+    return known and circle.misfit < _NO_CIRCLE
 
 
 def too_few_points(spectrum: Spectrum, index: int) -> str:

@@ -1,0 +1,1 @@
+"""The split-cylinder resonator: a sheet clamped between two halves of a circular cavity."""

@@ -1,0 +1,1 @@
+"""The split-cylinder resonator's panel."""

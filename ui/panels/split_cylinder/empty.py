@@ -1,0 +1,112 @@
+"""The button that takes the radius and the conductivity from the empty cavity."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QMenu
+
+from core.errors import InputError
+from core.files.sweeps import read_sweep
+from core.progress import Progress
+from core.split_cylinder.case import EMPTY_CAVITY_KEYS, SplitCylinderCase
+from core.sweep import Sweep
+from instruments.settings import LINEAR, SweepSettings
+from ui.analyser.claim import Claim
+from ui.analyser.connection import Capture
+from ui.forms.form import CaseForm
+from ui.jobs import Job
+from ui.measuring.session.session import MeasuringSession
+from ui.widgets import dialogs
+from ui.widgets.controls import add_entry, menu_button, sentence, tooltip
+from ui.widgets.notices import Notices
+
+if TYPE_CHECKING:
+    from core.split_cylinder.empty import Correction
+
+_SEARCHED = 0.005  # on both sides of the entered cavity's TE011
+_POINTS = 1601
+
+
+class EmptyCavity(QObject):
+    """The two numbers land in the form, so that undo, projects and saved fixtures cover them."""
+
+    def __init__(
+        self, parent: QObject, session: MeasuringSession, form: CaseForm, notices: Notices
+    ) -> None:
+        super().__init__(parent)
+        self._session, self._form, self._notices = session, form, notices
+        self._job = Job(self, "Fitting the empty cavity")
+        self._claim = Claim(self, session.feed.connection)
+        self._claim.swept.connect(self._swept)
+        self._narrowed = False
+        self.button = menu_button("Empty cavity", self._list_choices)
+        self.button.setToolTip(
+            tooltip("The closed cavity with no sheet gives the radius and the walls' conductivity.")
+        )
+
+    def measure(self) -> None:
+        """Sweep around the entered cavity's TE011, and then closely around the one found."""
+        self._form.commit()
+        hertz = self._form.case.cavity.empty_hertz
+        self._narrowed = False
+        self._sweep(hertz * (1 - _SEARCHED), hertz * (1 + _SEARCHED))
+
+    def use_present(self) -> None:
+        if sweep := self._session.live.on_screen:
+            self._correct(lambda: sweep)
+
+    def use_file(self) -> None:
+        for path in dialogs.choose_files(self.button, "Empty cavity", dialogs.DATA_FILES):
+            self._correct(partial(read_sweep, path))
+
+    def _list_choices(self, menu: QMenu) -> None:
+        if self._session.feed.connection.real:
+            add_entry(menu, "Measure it now, empty and closed", self.measure)
+        if self._session.live.on_screen:
+            add_entry(menu, "Take it from the sweep on screen", self.use_present)
+        add_entry(menu, "Take it from a file…", self.use_file)
+
+    def _sweep(self, start_hz: float, stop_hz: float) -> None:
+        connection = self._session.feed.connection
+        connection.hand_to(self._claim)
+        connection.configure(SweepSettings(start_hz, stop_hz, _POINTS, spacing=LINEAR))
+        self._claim.start(self._form.case.ports_needed, single=True)
+
+    def _swept(self, capture: Capture) -> None:
+        self._job.start(
+            partial(_narrow_or_correct, self._form.case, capture.sweep, self._narrowed),
+            self._corrected,
+            self._failed,
+        )
+
+    def _correct(self, sweep: Callable[[], Sweep]) -> None:
+        self._form.commit()
+        case: SplitCylinderCase = self._form.case
+        self._job.start(
+            lambda progress: _narrow_or_correct(case, sweep(), True, progress),
+            self._corrected,
+            self._failed,
+        )
+
+    def _corrected(self, outcome: "Correction | tuple[float, float]") -> None:
+        from core.split_cylinder.empty import Correction
+
+        if not isinstance(outcome, Correction):
+            self._narrowed = True
+            self._sweep(*outcome)
+            return
+        self._form.set_values({key: outcome.case.number(key) for key in EMPTY_CAVITY_KEYS})
+        self._notices.post("empty", [sentence(outcome.summary)], "note")
+
+    def _failed(self, error: InputError) -> None:
+        self._notices.post("empty", [sentence(error)], "error")
+
+
+def _narrow_or_correct(
+    case: SplitCylinderCase, sweep: Sweep, final: bool, progress: Progress
+) -> "Correction | tuple[float, float]":
+    from core.split_cylinder.empty import corrected, narrow_band
+
+    return corrected(case, sweep) if final else narrow_band(case, sweep)
