@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from PySide6.QtWidgets import QMenu
 
 import wavebench
 from core.proposal import Suitability
@@ -62,6 +63,20 @@ def test_the_user_chooses_between_two_peaks(panel, settle):
         settle()
         result = panel.session.live.shown.result
         assert result.frequency_hz[0] == pytest.approx(hertz) and not result.flags[0]
+
+
+def test_kept_insertions_are_averaged_although_following_has_moved_the_sweep(panel, settle):
+    for hertz, expected in ((9.660e9, 2.06), (9.661e9, 2.07)):
+        panel.open_case(case_of(1.5, fit={"expected_eps": expected}))
+        panel.session.show_stored(trace(around(hertz, 9000), (hertz, 9000, 1e-3)))
+        settle()
+        panel.run_controls.keep.click()
+    panel.kept_list.tree.selectAll()
+    panel.kept_list.fill_menu(menu := QMenu())
+    next(it for it in menu.actions() if it.text().startswith("Mean")).trigger()
+    settle()
+    result = panel.session.live.shown.result
+    assert result.insertions == 2 and result.frequency_hz[0] == pytest.approx(9.6605e9)
 
 
 def test_the_empty_cavity_is_found_and_measured_on_an_analyser(panel, gui):

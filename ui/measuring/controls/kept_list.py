@@ -146,7 +146,8 @@ class KeptList(QFrame):
             self.tree.editItem(item, 0)
 
     def _average(self, entries: list[Kept]) -> None:
-        if len({entry.measurement.case.model_dump_json() for entry in entries}) > 1:
+        hint = {"fit": {"expected_eps"}}  # no dimension, and a run may have moved it
+        if len({entry.measurement.case.model_dump_json(exclude=hint) for entry in entries}) > 1:
             dialogs.tell(self, "These have different dimensions. Fit them again with the form's.")
         else:
             self._session.recall(entries[0], entries[1:])
