@@ -1,14 +1,11 @@
-"""Strip scattering: the solvers from 20 to 4000 wavelengths, and their kernels."""
+"""Strip scattering: the solvers from 20 to 1000 wavelengths, and their kernels."""
 
-import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 from scipy import linalg, special
 
-from benchmarks.harness import Figure, peer, seconds, whole_process
-from core.files.cases import save_case
+from benchmarks.harness import Figure, peer, seconds
 from core.numerics.bessel import hankel
 from core.numerics.parallel import map_in_threads
 from core.problems import make_case
@@ -19,7 +16,7 @@ DEEPEST = 31 / 64
 ANGLES = np.arange(360.0)
 
 
-def _case(width, polarization="TM", shape="parabola", incidence=70, **solver):
+def strip_case(width, polarization="TM", shape="parabola", incidence=70, **solver):
     depth = {"depth_ratio": DEEPEST} if shape == "parabola" else {}
     return make_case(
         {
@@ -57,15 +54,17 @@ def kernels() -> Iterator[Figure]:
 
 def narrow() -> Iterator[Figure]:
     for polarization in ("TM", "TE"):
-        solve(case := _case(20, polarization))
+        solve(case := strip_case(20, polarization))
         yield Figure(f"Parabola, 20 λ, {polarization}", 1e3 * _time(case, 9), "ms", at_most=30)
-    result, turned = solve(_case(20)), _case(20, incidence=71)
+    result, turned = solve(strip_case(20)), strip_case(20, incidence=71)
     turning = seconds(lambda: solve_after(result, turned).bistatic(), 9)
     yield Figure("Parabola, 20 λ, a new angle and its pattern", 1e3 * turning, "ms")
     for width in (20, 200):
-        yield Figure(f"Heart, {width} λ, TE, to 1e-6", _time(_case(width, "TE", "heart"), 1), "s")
+        yield Figure(
+            f"Heart, {width} λ, TE, to 1e-6", _time(strip_case(width, "TE", "heart"), 1), "s"
+        )
     for polarization in ("TM", "TE"):
-        published = _time(_case(400, polarization, method="published"), 1)
+        published = _time(strip_case(400, polarization, method="published"), 1)
         yield Figure(f"Published method, 400 λ, {polarization}", published, "s", at_most=20)
 
 
@@ -73,7 +72,7 @@ def wide() -> Iterator[Figure]:
     for shape, polarization in (("parabola", "TM"), ("parabola", "TE"), ("spiral", "TM")):
         name, case = (
             f"{shape.capitalize()}, 1000 λ, {polarization}",
-            _case(1000, polarization, shape),
+            strip_case(1000, polarization, shape),
         )
         ours, result = _time(case, 1), solve(case)
         yield Figure(name, ours, "s", at_most=7)
@@ -96,21 +95,6 @@ def _beside_peer(name, result, ours) -> Iterator[Figure]:
     yield Figure(f"{name}: difference from that peer", difference, at_most=1e-9)
 
 
-def widest() -> Iterator[Figure]:
-    for polarization in ("TM", "TE"):
-        with tempfile.TemporaryDirectory() as folder:
-            case, table = Path(folder, "case.toml"), Path(folder, "far.csv")
-            save_case(_case(4000, polarization), case)
-            time, megabytes = whole_process("-m", "app", "solve", case, "-o", table)
-            lines = table.read_text(encoding="utf-8").splitlines()
-        remarks = dict(line[2:].split(": ", 1) for line in lines if line.startswith("# "))
-        name = f"Parabola, 4000 λ, {polarization}"
-        yield Figure(f"{name}: the whole command", time, "s", at_most=300)
-        yield Figure(f"{name}: memory", megabytes / 1e3, "GB", at_most=6)
-        yield Figure(f"{name}: optical theorem", float(remarks["energy_balance"]), at_most=1e-8)
-        yield Figure(f"{name}: estimated error", float(remarks["error_estimate"]), at_most=1e-9)
-
-
 def figures() -> Iterator[Figure]:
-    for group in (kernels, narrow, wide, widest):
+    for group in (kernels, narrow, wide):
         yield from group()

@@ -4,6 +4,7 @@ import numpy as np
 
 from core.cost import Cost
 from core.strip.case import StripCase
+from core.strip.iterative import model as iterative
 from core.strip.model import memory_for
 from core.strip.published.equations import Equations
 from core.strip.shapes import make_curve
@@ -12,10 +13,27 @@ from core.strip.spectral.model import matrix_entries, planned_unknowns
 _LU = 5e-11  # seconds over the cube of the order
 
 
+def _iteration_seconds(case: StripCase, unknowns: float) -> float:
+    steps = {"flat": 15, "parabola": 50}.get(case.strip.shape, 10 * unknowns ** (1 / 3))
+    return 1.2e-5 * steps * unknowns + 1.5e-9 * unknowns**2  # the second is the far field's
+
+
+def turning_cost(case: StripCase) -> Cost:
+    """That of a new angle for a strip that is solved."""
+    curve = make_curve(case, checked=False)
+    if not iterative.suits(curve, case.tolerance):
+        return Cost(0)
+    return Cost(_iteration_seconds(case, planned_unknowns(curve, case.tolerance)))
+
+
 def estimate_cost(case: StripCase) -> Cost:
     curve = make_curve(case, checked=False)
     kernels = 1 + (case.wave.polarization == "TE" or curve.closed)
-    if curve.analytic:
+    if iterative.suits(curve, case.tolerance):
+        unknowns = float(planned_unknowns(curve, case.tolerance))
+        entries = iterative.stored_entries(curve, int(unknowns))
+        seconds = 1.5e-4 * unknowns + _iteration_seconds(case, unknowns)
+    elif curve.analytic:
         unknowns = float(planned_unknowns(curve, case.tolerance))
         entries = matrix_entries(curve, int(unknowns))
         seconds = 7e-8 * kernels * entries + _LU * entries**2 / unknowns

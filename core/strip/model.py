@@ -1,4 +1,4 @@
-"""What each method hands back: a factorised system that answers any incident wave."""
+"""What each method hands back: a system that answers any incident wave."""
 
 from abc import ABC, abstractmethod
 
@@ -7,7 +7,7 @@ import numpy as np
 from core.arrays import ComplexArray, RealArray
 from core.numerics.memory import require_memory
 from core.numerics.parallel import blocks
-from core.progress import Progress, silent
+from core.progress import Progress, part, silent
 from core.strip.case import Polarization
 from core.strip.curve import WAVENUMBER, Curve, dot
 from core.strip.sheet import Nodes, Sheet, all_round, heading
@@ -30,7 +30,7 @@ def require_room(entries: float) -> None:
 
 def worst_ratio(errors: RealArray, sizes: RealArray) -> float:
     """The worst relative error among waves. One that barely meets the strip is mostly rounding."""
-    return float(np.max(errors / np.maximum(sizes, 1e-3 * sizes.max())))
+    return float(np.max(errors / np.maximum(sizes, 1e-3 * sizes.max() or 1.0)))
 
 
 def coupling(curve: Curve) -> float:
@@ -42,7 +42,7 @@ def coupling(curve: Curve) -> float:
 
 
 class Model(ABC):
-    """A factorised discretisation.
+    """A discretisation, ready to be solved.
 
     Attributes:
         nodes: A rule that integrates the current times any plane wave.
@@ -56,12 +56,16 @@ class Model(ABC):
     error: float
 
     @abstractmethod
-    def solve(self, incidences: RealArray) -> ComplexArray:
+    def solve(self, incidences: RealArray, progress: Progress = silent) -> ComplexArray:
         """The coefficients for waves from these angles in degrees: shape (unknowns, angles)."""
 
     @abstractmethod
     def sample(self, coefficients: ComplexArray, fineness: int = 1) -> tuple[Nodes, ComplexArray]:
         """A rule `fineness` times as dense as `nodes`, and the jumps there: (nodes, angles)."""
+
+    def error_at(self, incidence: float) -> float:
+        """The estimated error for the wave that was solved last."""
+        return self.error
 
     def sheet(self, coefficients: ComplexArray, fineness: int = 1) -> Sheet:
         """The current of a single column of coefficients."""
@@ -74,7 +78,8 @@ class Model(ABC):
         """F(θ; θ) at each angle, its phase referred to `origin`."""
         out = np.empty(len(degrees), complex)
         for block in blocks(len(degrees), _ENTRIES_IN_BLOCK // self.unknowns + 1):
-            progress(block.start / len(degrees), "Turning the wave round the strip")
-            nodes, jumps = self.sample(self.solve(degrees[block]))
+            share = part(progress, block.start / len(degrees), block.stop / len(degrees))
+            share(0.0, "Turning the wave round the strip")
+            nodes, jumps = self.sample(self.solve(degrees[block], share))
             out[block] = np.sum(nodes.radiators(self.polarization, degrees[block]) * jumps, axis=0)
         return out * np.exp(-2j * WAVENUMBER * dot(heading(degrees), np.array(origin)))

@@ -42,7 +42,7 @@ class StripResult(Result):
 
     Attributes:
         case: What was solved.
-        model: The factorised system, which serves every incidence.
+        model: The system, which serves every incidence.
         sheet: The current.
         whole_pattern: F, referred to the strip's centre, at evenly spaced angles that determine it.
         backscatter_db: The echo width towards the source.

@@ -7,6 +7,7 @@ from core.numerics.bessel import fill_hankel0
 from core.progress import Progress, part, silent
 from core.strip.case import StripCase
 from core.strip.curve import Curve
+from core.strip.iterative import model as iterative
 from core.strip.model import PROBES, Model, require_room
 from core.strip.piecewise import model as piecewise
 from core.strip.published.equations import Equations
@@ -31,20 +32,25 @@ def solve(case: StripCase, progress: Progress = silent) -> StripResult:
 
 
 def can_reuse(earlier: StripCase, case: StripCase) -> bool:
-    """Whether the cases differ only in their angles, so that one factorisation serves both."""
+    """Whether the cases differ only in their angles, so that one model serves both."""
     turned = earlier.wave.model_copy(update={"incidence_deg": case.wave.incidence_deg})
     same = (earlier.strip, turned, earlier.solver) == (case.strip, case.wave, case.solver)
     return same and case.solver.method == "fast"
 
 
 def solve_after(earlier: StripResult, case: StripCase, progress: Progress = silent) -> StripResult:
-    """Solve a case, with the factorisation of an earlier result if that serves."""
+    """Solve a case, with the model of an earlier result if that serves."""
     if can_reuse(earlier.case, case):
         return _illuminate(case, earlier.model, progress)
     return solve(case, progress)
 
 
 def _fast_model(case: StripCase, curve: Curve, progress: Progress) -> Model:
+    if iterative.suits(curve, case.tolerance):
+        wave = case.wave
+        return iterative.build(
+            curve, wave.polarization, case.tolerance, wave.incidence_deg, progress
+        )
     build = spectral.build if curve.analytic else piecewise.build
     incidences = np.append(PROBES, case.wave.incidence_deg)
     return build(curve, case.wave.polarization, case.tolerance, incidences, progress)
@@ -69,19 +75,20 @@ def _solve_published(case: StripCase, curve: Curve, progress: Progress) -> Strip
 
 def _illuminate(case: StripCase, model: Model, progress: Progress) -> StripResult:
     incidence = np.array([case.wave.incidence_deg])
-    sheet = model.sheet(model.solve(incidence))
+    sheet = model.sheet(model.solve(incidence, part(progress, 0, 0.7)))
     if not np.isfinite(sheet.jump).all():
         raise InputError(
             "these settings make the equations singular; use the fast method, or more "
             "integration points than unknowns",
             "solver.method",
         )
-    pattern = sheet.whole_pattern(progress)
+    pattern = sheet.whole_pattern(part(progress, 0.7, 1))
     scattered, peak = float(np.mean(np.abs(pattern) ** 2)), float(np.abs(pattern).max())
     backward, forward = sheet.far_field(np.append(incidence, incidence + 180))
     imbalance = abs(scattered + forward.real)
     # No smaller error in F could explain this imbalance.
-    error = max(model.error, _ratio(imbalance, peak * (1 + 2 * np.sqrt(scattered))))
+    least = _ratio(imbalance, peak * (1 + 2 * np.sqrt(scattered)))
+    error = max(model.error_at(case.wave.incidence_deg), least)
     return StripResult(
         error_estimate=error,
         warnings=_warnings(case, model, error),

@@ -149,7 +149,7 @@ def test_every_stage_can_be_cancelled(shape, method, stage):
 @pytest.mark.parametrize(
     ("shape", "method", "keys", "needed"),
     [
-        ("flat", "fast", {}, r"1\.\d GB"),
+        ("star", "fast", {}, r"[1-9]\.\d GB"),
         ("flat", "published", {}, r"3\.3 GB"),
         ("polygon", "fast", {"points": SQUARE}, r"[6-9]\.\d GB"),
     ],

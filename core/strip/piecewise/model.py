@@ -9,7 +9,7 @@ from core.numerics.blas import single_threaded_blas
 from core.numerics.dense import DenseLU
 from core.numerics.memory import free_bytes
 from core.numerics.parallel import map_in_threads
-from core.progress import Progress, part
+from core.progress import Progress, part, silent
 from core.strip.case import Polarization
 from core.strip.curve import Curve
 from core.strip.model import Model, memory_for, require_room, worst_ratio
@@ -44,7 +44,7 @@ class PiecewiseModel(Model):
             map_in_threads(fill, range(len(mesh)), part(progress, 0, filled), text)
         self._factors = DenseLU(matrix, part(progress, filled, 1), "Factorising the matrix")
 
-    def solve(self, incidences: RealArray) -> ComplexArray:
+    def solve(self, incidences: RealArray, progress: Progress = silent) -> ComplexArray:
         return self._factors.solve(self._equations.sides(incidences))
 
     def sample(self, coefficients: ComplexArray, fineness: int = 1) -> tuple[Nodes, ComplexArray]:

@@ -5,7 +5,7 @@ import numpy as np
 from core.arrays import ComplexArray, RealArray
 from core.numerics.dense import DenseLU
 from core.numerics.parallel import blocks, map_in_threads
-from core.progress import Progress, part
+from core.progress import Progress, part, silent
 from core.strip.curve import Curve
 from core.strip.model import Model, require_room
 from core.strip.published.equations import Equations
@@ -44,7 +44,7 @@ class PublishedModel(Model):
         map_in_threads(fill, blocks(self.unknowns, rows_in_block), part(progress, 0, 0.9), text)
         self._factors = DenseLU(matrix, part(progress, 0.9, 1), "Factorising the matrix")
 
-    def solve(self, incidences: RealArray) -> ComplexArray:
+    def solve(self, incidences: RealArray, progress: Progress = silent) -> ComplexArray:
         field, slope = self._matching.plane_waves(incidences)
         return self._factors.solve(field if self.polarization == "TM" else -slope)
 

@@ -13,12 +13,16 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from core.arrays import ComplexArray, IntArray, RealArray
+from core.numerics.quadrature import gauss_legendre
 from core.strip.case import Polarization
 from core.strip.curve import WAVENUMBER, Curve, dot, right_of
 from core.strip.green import green, green_slope
 from core.strip.model import coupling
 from core.strip.sheet import Nodes
 from core.strip.spectral.series import CosineSeries, FourierSeries, SineSeries
+
+_MANY_SAMPLES = 20_000  # so close together that the rounding of their positions shows
+_NEAREST = np.arange(-31, 33)
 
 
 def angle_step(curve: Curve, count: int) -> float:
@@ -31,6 +35,13 @@ def midpoints(curve: Curve, count: int) -> Nodes:
     angle = step * (np.arange(count) + 0.5)
     t, rate = (angle / np.pi - 1, 1 / np.pi) if curve.closed else (-np.cos(angle), np.sin(angle))
     return Nodes(t, curve.position(t), curve.velocity(t) * rate * step)
+
+
+def chords(curve: Curve, total: RealArray, apart: RealArray) -> ComplexArray:
+    """r(θ) − r(θ′) on an open curve, from θ + θ′ and a small θ − θ′, without cancellation."""
+    middle, half = -np.cos(total / 2) * np.cos(apart / 2), np.sin(total / 2) * np.sin(apart / 2)
+    rule = zip(*gauss_legendre(4), strict=True)
+    return half * sum(weight * curve.velocity(middle + half * node) for node, weight in rule)
 
 
 def _circulant(half: RealArray) -> RealArray:
@@ -72,6 +83,11 @@ class Equations:
         excess = self._log_excess[-shift - 1, :count]  # the table has one row more than a period
         if not self._curve.closed:
             excess += self._log_excess[shift, :count]  # the image across the edge
+            if count > _MANY_SAMPLES:
+                nearest = np.clip(2 * index[:, None] + _NEAREST, 0, count - 1)
+                target, source = shift[:, None], nearest + 0.5
+                angles = self._step * (target + source), self._step * (target - source)
+                np.put_along_axis(separation, nearest, chords(self._curve, *angles), axis=1)
         make = self._tm_rows if self._polarization == "TM" else self._te_rows
         return make(index, separation, excess) * (self._step / 2)
 

@@ -1,5 +1,7 @@
 """Solves the spectral equations, with as many unknowns as the tolerance needs."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import fft
 
@@ -7,7 +9,7 @@ from core.arrays import ComplexArray, RealArray
 from core.numerics.blas import single_threaded_blas
 from core.numerics.dense import DenseLU
 from core.numerics.parallel import blocks, map_in_threads
-from core.progress import Progress, part
+from core.progress import Progress, part, silent
 from core.strip.case import Polarization
 from core.strip.curve import WAVENUMBER, Curve
 from core.strip.model import Model, require_room, worst_ratio
@@ -18,45 +20,13 @@ _CHECKED_ROWS = 24
 _TAIL = 8
 
 
-class SpectralModel(Model):
-    """On a mirrored curve the even and odd terms are two systems of half the size."""
+class SeriesModel(Model):
+    """The unknowns are the terms of one series, however they are solved for."""
 
-    def __init__(
-        self, curve: Curve, polarization: Polarization, unknowns: int, progress: Progress
-    ) -> None:
-        require_room(matrix_entries(curve, unknowns))
+    def __init__(self, curve: Curve, polarization: Polarization, unknowns: int) -> None:
         self.curve, self.polarization, self.unknowns = curve, polarization, unknowns
         self._equations = Equations(curve, polarization, unknowns)
         self.nodes = self._equations.targets
-        self._systems = systems = 2 if curve.mirrored else 1
-        size = unknowns // systems
-        matrices = np.empty((systems, size, size), complex)
-
-        def fill(block: slice) -> None:
-            rows = self._equations.rows(np.arange(block.start, block.stop))
-            for parity in range(systems):
-                matrices[parity, block] = rows[:, parity::systems]
-
-        filled = 1 / (1 + size / 2000)  # the filling's share of the time
-        rows_in_block = SAMPLES_IN_CACHE // (2 * unknowns) + 2
-        text = f"Filling the matrix of {unknowns} unknowns"
-        map_in_threads(fill, blocks(size, rows_in_block), part(progress, 0, filled), text)
-        marks = np.linspace(filled, 1, systems + 1)
-        self._factors = [
-            DenseLU(matrix, part(progress, marks[i], marks[i + 1]), "Factorising the matrix")
-            for i, matrix in enumerate(matrices)
-        ]
-
-    def solve(self, incidences: RealArray) -> ComplexArray:
-        sides = self._equations.sides(incidences)
-        if self._systems == 1:
-            return self._factors[0].solve(sides)
-        half = self.unknowns // 2
-        first, mirrored = sides[:half] / 2, sides[: half - 1 : -1] / 2
-        coefficients = np.empty_like(sides)
-        coefficients[::2] = self._factors[0].solve(first + mirrored)
-        coefficients[1::2] = self._factors[1].solve(first - mirrored)
-        return coefficients
 
     def sample(self, coefficients: ComplexArray, fineness: int = 1) -> tuple[Nodes, ComplexArray]:
         count = fineness * self.unknowns
@@ -79,6 +49,45 @@ class SpectralModel(Model):
         sides = finer.sides(incidences)[index]
         residual = finer.rows(index)[:, : self.unknowns] @ coefficients - sides
         return max(_share(coefficients[-_TAIL:], coefficients), _share(residual, sides))
+
+
+class SpectralModel(SeriesModel):
+    """On a mirrored curve the even and odd terms are two systems of half the size."""
+
+    def __init__(
+        self, curve: Curve, polarization: Polarization, unknowns: int, progress: Progress
+    ) -> None:
+        require_room(matrix_entries(curve, unknowns))
+        super().__init__(curve, polarization, unknowns)
+        self._systems = systems = 2 if curve.mirrored else 1
+        size = unknowns // systems
+        matrices = np.empty((systems, size, size), complex)
+
+        def fill(block: slice) -> None:
+            rows = self._equations.rows(np.arange(block.start, block.stop))
+            for parity in range(systems):
+                matrices[parity, block] = rows[:, parity::systems]
+
+        filled = 1 / (1 + size / 2000)  # the filling's share of the time
+        rows_in_block = SAMPLES_IN_CACHE // (2 * unknowns) + 2
+        text = f"Filling the matrix of {unknowns} unknowns"
+        map_in_threads(fill, blocks(size, rows_in_block), part(progress, 0, filled), text)
+        marks = np.linspace(filled, 1, systems + 1)
+        self._factors = [
+            DenseLU(matrix, part(progress, marks[i], marks[i + 1]), "Factorising the matrix")
+            for i, matrix in enumerate(matrices)
+        ]
+
+    def solve(self, incidences: RealArray, progress: Progress = silent) -> ComplexArray:
+        sides = self._equations.sides(incidences)
+        if self._systems == 1:
+            return self._factors[0].solve(sides)
+        half = self.unknowns // 2
+        first, mirrored = sides[:half] / 2, sides[: half - 1 : -1] / 2
+        coefficients = np.empty_like(sides)
+        coefficients[::2] = self._factors[0].solve(first + mirrored)
+        coefficients[1::2] = self._factors[1].solve(first - mirrored)
+        return coefficients
 
 
 def _share(small: ComplexArray, whole: ComplexArray) -> float:
@@ -127,6 +136,7 @@ def build(
     tolerance: float,
     incidences: RealArray,
     progress: Progress,
+    make: Callable[[Curve, Polarization, int, Progress], SeriesModel] = SpectralModel,
 ) -> Model:
     """The first model that meets the tolerance, or the last that rounding lets improve."""
     bandwidth, unknowns = _wave_terms(curve)[0], planned_unknowns(curve, tolerance)
@@ -135,7 +145,7 @@ def build(
     gain = 1 / min(curve.length, 1) if curve.closed and polarization == "TE" else 1
     previous, most = np.inf, unknowns + 2000
     while True:
-        model = SpectralModel(curve, polarization, unknowns, progress)
+        model = make(curve, polarization, unknowns, progress)
         error = max(model.truncation_error(incidences), rounding)
         model.error = gain * error
         stalled = previous / 3 < error < 1e-9

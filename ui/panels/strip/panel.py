@@ -10,7 +10,7 @@ from core.errors import InputError
 from core.parameter_sweep import Metric
 from core.progress import Progress
 from core.strip.case import OWN_SHAPES, SHAPE_KEYS, Points, StripCase
-from core.strip.cost import estimate_cost
+from core.strip.cost import estimate_cost, turning_cost
 from core.strip.model import Model
 from core.strip.points_file import read_points
 from core.strip.published.study import integration_table
@@ -50,7 +50,7 @@ def _hidden(tables: Tables) -> Iterator[str]:
 
 
 class StripPanel(SolverPanel[StripCase, StripResult]):
-    """A change of angle alone reuses the factorisation of the result on show."""
+    """A change of angle alone reuses the model of the result on show."""
 
     kind = "strip"
     data_files = _POINT_FILES
@@ -118,7 +118,7 @@ class StripPanel(SolverPanel[StripCase, StripResult]):
 
     def cost(self, case: StripCase) -> Cost:
         if self.solved and can_reuse(self.solved[0], case):
-            return Cost(0)
+            return turning_cost(case)
         return estimate_cost(case)
 
     def solve(self, case: StripCase, progress: Progress) -> StripResult:

@@ -1,0 +1,1 @@
+"""The spectral equations of a wide, open curve, solved without their matrix."""
