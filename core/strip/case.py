@@ -19,7 +19,7 @@ Shape = Literal[
     "heart", "star", "drop", "spline", "polygon",
 ]  # fmt: skip
 Polarization = Literal["TM", "TE"]
-Basis = Literal["legendre", "chebyshev", "gegenbauer"]
+Basis = Literal["legendre", "chebyshev", "gegenbauer", "monomial"]
 SubstitutionName = Literal["exponential", "power", "sine", "sinh", "tangent", "tanh"]
 Angle = Annotated[Number, Field(ge=-720, le=720)]
 Coordinate = Annotated[Number, Field(ge=-1e12, le=1e12)]

@@ -13,6 +13,7 @@ from core.strip.case import StripCase
 from core.strip.curve import right_of
 from core.strip.model import Model
 from core.strip.near_field import NearField, Window, near_field, window_round
+from core.strip.published.orders import convergence_table
 from core.strip.published.study import integration_table
 from core.strip.sheet import Sheet, all_round
 from core.table import Table, complex_columns
@@ -65,6 +66,7 @@ class StripResult(Result):
             "monostatic": lambda: self._pattern_table(self.model.backscatter),
             "near": self._near_table,
             "integration": lambda: integration_table(self.case),
+            "convergence": lambda: convergence_table(self.case),
         }
 
     def bistatic(self) -> EchoPattern:

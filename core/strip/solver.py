@@ -18,6 +18,7 @@ from core.strip.sheet import all_round
 from core.strip.spectral import model as spectral
 
 _POOR = 0.05
+_MOST_MONOMIALS = 40
 
 
 def solve(case: StripCase, progress: Progress = silent) -> StripResult:
@@ -114,9 +115,11 @@ def _warnings(case: StripCase, model: Model, error: float) -> tuple[str, ...]:
             "rounding, the free memory or the shape allows no better"
         )
     if case.solver.method == "published" and error > _POOR:
+        lost = case.solver.basis == "monomial" and model.unknowns > _MOST_MONOMIALS
+        cure = "so many monomials are lost to rounding, so take another basis" if lost else ""
         warnings.append(
             f"the published method is off by {error:.0%} of the peak here; "
-            "give it more unknowns, or use the fast method"
+            f"{cure or 'give it more unknowns'}, or use the fast method"
         )
     if case.solver.method == "published" and model.curve.closed:
         warnings.append(

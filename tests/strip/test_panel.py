@@ -14,7 +14,7 @@ def panel(open_panel):
 
 def test_every_tab_fills(panel, settle):
     assert panel.is_current
-    for title in panel.views:
+    for title in panel.views.keys() - {"Bases"}:
         panel.show_view(title)
         settle()
     for plots in (panel.bistatic, panel.monostatic):
@@ -25,6 +25,16 @@ def test_every_tab_fills(panel, settle):
     assert panel.current.magnitude.curves[0].x[-1] == pytest.approx(20, abs=1e-3)
     assert np.abs(panel.near.map.field.values).max() > 3  # the focus
     assert len(panel.integration.widget.curves) == 7
+
+
+def test_monomials_are_solved_and_compared_with_pulses(panel, settle):
+    panel.form.set_case(strip_case("flat", 0.5, solver={"method": "published"}))
+    panel.form.set_values({"solver.basis": "monomial"})
+    panel.show_view("Bases")
+    settle()
+    assert panel.is_current and panel.case.solver.basis == "monomial"
+    errors = {curve.name: curve.y[-1] for curve in panel.convergence.widget.curves}
+    assert errors["Monomial"] == pytest.approx(errors["Legendre"]) and len(errors) == 5
 
 
 def test_the_slider_and_the_arrow_turn_the_wave_without_a_new_matrix(panel, settle):
@@ -69,7 +79,7 @@ def test_points_come_from_a_file_and_a_crossing_is_explained(panel, settle, answ
 
 
 def test_a_wide_strip_waits_and_is_refused_if_it_cannot_fit(panel, settle, monkeypatch):
-    panel.form.set_case(strip_case("parabola", 4000))
+    panel.form.set_case(strip_case("parabola", 16000))
     assert not panel.job.busy and not panel.is_current
     monkeypatch.setattr(memory, "free_bytes", lambda: 1e9)
     panel.solve_now()

@@ -35,6 +35,7 @@ def equations(shape, width, polarization, **settings):
         ("legendre", special.eval_legendre),
         ("chebyshev", special.eval_chebyt),
         ("gegenbauer", lambda n, t: special.eval_gegenbauer(n, 2.5, t)),
+        ("monomial", lambda n, t: t**n),
     ],
 )
 def test_polynomials_and_their_sums(family, exact):

@@ -1,4 +1,4 @@
-"""Legendre, Chebyshev and Gegenbauer polynomials of any degree, by their recurrence."""
+"""Legendre, Chebyshev and Gegenbauer polynomials and the powers of t, by their recurrence."""
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -55,6 +55,8 @@ class Polynomials:
     def steps(self) -> RealArray:
         """Row n holds a and c of Pₙ₊₁ = a t Pₙ − c Pₙ₋₁: (3.7), (3.85) and (3.87)."""
         n, alpha = np.arange(self.count), self._alpha
+        if self.family == "monomial":
+            return np.tile([1.0, 0.0], (self.count, 1))
         if self.family == "chebyshev":
             return np.column_stack([1.0 + (n > 0), 1.0 * (n > 0)])
         return np.column_stack([2 * (n + alpha), (n + 2 * alpha - 1) * (n > 0)]) / (n[:, None] + 1)
@@ -82,6 +84,8 @@ class Polynomials:
     def slope_moments(self, t: RealArray, weights: ComplexArray) -> ComplexArray:
         """Σ w Pₙ′(t), since Pₙ′ is a sum of Pₙ₋₁, Pₙ₋₃ and so on."""
         n, terms = np.arange(self.count), self.moments(t, weights)
+        if self.family == "monomial":
+            return n * np.roll(terms, 1)
         chebyshev = self.family == "chebyshev"
         terms *= self.steps[:, 0] if chebyshev else 2 * (n + self._alpha)
         out = np.zeros_like(terms)

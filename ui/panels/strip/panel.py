@@ -13,6 +13,7 @@ from core.strip.case import OWN_SHAPES, SHAPE_KEYS, Points, StripCase
 from core.strip.cost import estimate_cost, turning_cost
 from core.strip.model import Model
 from core.strip.points_file import read_points
+from core.strip.published.orders import convergence_table
 from core.strip.published.study import integration_table
 from core.strip.result import EchoPattern, StripResult
 from core.strip.shapes import DEFAULT_AXIS_RATIO, make_curve
@@ -21,7 +22,13 @@ from core.units import format_quantity
 from ui.forms.rules import Either, FormRules, Tables
 from ui.jobs import Work
 from ui.panels.solver import SolverPanel
-from ui.panels.strip.plots import CurrentPlots, EchoPlots, IntegrationPlot, NearFieldPlot
+from ui.panels.strip.plots import (
+    ConvergencePlot,
+    CurrentPlots,
+    EchoPlots,
+    IntegrationPlot,
+    NearFieldPlot,
+)
 from ui.panels.strip.sketch import INCIDENCE, sketch
 from ui.plots.shapes import Shape
 from ui.widgets import dialogs
@@ -86,6 +93,7 @@ class StripPanel(SolverPanel[StripCase, StripResult]):
         "monostatic": "Monostatic far field",
         "near": "Near field",
         "integration": "Integration errors",
+        "convergence": "Current errors by basis",
     }
 
     def build(self) -> None:
@@ -105,6 +113,8 @@ class StripPanel(SolverPanel[StripCase, StripResult]):
         view = self.add_computed_view("Near field", self.near.widget, self._near, self.near.show)
         self.near.map.moved.connect(view.refresh)
         self.add_case_view("Integration", self.integration.widget, _study, self.integration.show)
+        self.convergence = ConvergencePlot()
+        self.add_case_view("Bases", self.convergence.widget, _bases, self.convergence.show)
         self.drawing.unit = "λ"
         tip = "Take the shape from a file with two columns, x and y"
         self.bar.insertWidget(1, button("Load points…", self.choose_points, tip=tip))
@@ -167,6 +177,10 @@ def _bistatic(case: StripCase, result: StripResult) -> Work[Any]:
 
 def _current(case: StripCase, result: StripResult) -> Work[Any]:
     return lambda progress: result.current_table()
+
+
+def _bases(case: StripCase) -> Work[Any]:
+    return lambda progress: convergence_table(case, progress)
 
 
 def _study(case: StripCase) -> Work[Any]:

@@ -10,7 +10,7 @@ from core.strip.result import EchoPattern, StripResult
 from core.table import Table
 from ui.panels.strip.sketch import conductor
 from ui.plots.circular import PolarPlot
-from ui.plots.curves import Axis, Curve, Mark
+from ui.plots.curves import Axis, Curve, Mark, Style
 from ui.plots.field import Field, FieldMap
 from ui.plots.plot import Plot
 from ui.widgets.controls import column, label, row
@@ -121,3 +121,26 @@ class IntegrationPlot:
         points, plain = errors.pop("points"), errors.pop("none")
         curves = [Curve(points, error, name.capitalize()) for name, error in errors.items()]
         self.widget.set_curves([*curves, Curve(points, plain, "None", "muted", "dashed")])
+
+
+class ConvergencePlot:
+    """The published method's bases beside pulse functions."""
+
+    def __init__(self) -> None:
+        self.widget = Plot(
+            Axis("Unknowns"),
+            Axis("Relative error of the current", log=True),
+            "The published method's current, by basis: the worst of 91 incidences",
+        )
+
+    def show(self, table: Table) -> None:
+        errors = dict(table.columns)
+        counts = errors.pop("unknowns")
+        # Dashes keep apart the bases that coincide.
+        styles: dict[str, Style] = {"chebyshev": "dashed", "gegenbauer": "dotted"}
+        self.widget.set_curves(
+            [
+                Curve(counts, error, name.capitalize(), style=styles.get(name, "line+points"))
+                for name, error in errors.items()
+            ]
+        )
