@@ -59,6 +59,7 @@ from core.measurement.result import FitResult
 from core.probe.steps import calibrate_probe
 from core.problems import make_case, solve
 from core.progress import Progress, silent
+from core.resonance.fit import fit_resonances
 from core.result import Result
 from core.sweep import Sweep
 from core.version import __version__
@@ -92,6 +93,7 @@ __all__ = [
     "connect",
     "example_case",
     "fit",
+    "fit_resonances",
     "load_calibration",
     "load_case",
     "load_fixture",

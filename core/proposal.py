@@ -104,7 +104,7 @@ class Proposer(Generic[SomeCase]):
             if gap
         }
         if case.fit.adjust:
-            found["fit.adjust"] = f"{', '.join(case.fit.adjust)}, as fitted".replace("_", " ")
+            found["fit.adjust"] = f"{', '.join(case.fit.adjust)} adjusted".replace("_", " ")
         if case.fit.expected_eps:
             found["fit.expected_eps"] = f"an expected ε′ of {case.fit.expected_eps:g}"
         return found

@@ -95,6 +95,12 @@ def fit_resonances(
         parameter: Such as `S22`. Left out: the only trace, or S21, or for a reflection S11.
         thru: The |S| that a through connection, or a short for a reflection, would read.
         progress: Called with the fraction done and a few words; it may raise `Cancelled`.
+
+    Example:
+        >>> hertz = [1e9 + 1e4 * step for step in range(-100, 101)]
+        >>> trace = [0.01 / (1 + 1e4j * (it / 1e9 - 1)) for it in hertz]
+        >>> round(fit_resonances(Sweep(hertz, trace)).resonances[0].circle.q_loaded)
+        5000
     """
     if kind not in get_args(Kind):
         raise InputError(f"unknown kind {kind!r}; {suggest(kind, get_args(Kind))}")

@@ -27,7 +27,7 @@ class Corrections(QFrame):
     def follow(self) -> None:
         found = self._proposer.corrections(self._form.case).values()
         corrections = [words.replace(" ", "\u00a0") for words in found]  # lines break between them
-        self.words.setText(f"Corrected for {', '.join(corrections)}" if corrections else "")
+        self.words.setText(f"Fitted with {', '.join(corrections)}" if corrections else "")
         self.setVisible(bool(corrections))
 
     def _remove(self) -> None:

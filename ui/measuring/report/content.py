@@ -35,6 +35,7 @@ from ui.measuring.views.spectra import Quantity
 from ui.widgets.controls import sentence
 
 _LISTED_POINTS = 11
+_PLOTTED = "The band is ± one standard uncertainty. Crosses are flagged points."
 _UNFIT = "INCONSISTENT: not a result"
 _UNRECORDED = "Not recorded with the data"
 _NOT_FIXTURE = ("format", "kind", "sweep", "fit", "uncertainty")
@@ -64,12 +65,11 @@ def report_pdf(subject: Subject, pictures: Sequence[Picture]) -> bytes:
     )
     if len(plots) > 2:
         plots = [table([plots[start : start + 2] for start in range(0, len(plots), 2)], (50, 50))]
-    document.add(*_headline(subject, point), *plots)
-    document.add(
-        paragraph("The band is ± one standard uncertainty. Crosses are flagged points.", "muted")
-    )
-    if result.verdict.allows_figure:
-        document.add(heading("Across the band"), _points(subject))
+    document.add(*_headline(subject, point))
+    if len(result.flags) > 1:
+        document.add(*plots, paragraph(_PLOTTED, "muted"))
+        if result.verdict.allows_figure:
+            document.add(heading("Across the band"), _points(subject))
     document.add(*_warnings(result))
     document.add(
         heading("Sample and fixture"),
@@ -130,7 +130,7 @@ def _headline(subject: Subject, point: int) -> Iterator[str]:
     if not verdict.allows_figure:
         yield heading("No result: the measurement does not agree with what was entered")
         yield paragraph(words, "warning")
-        yield paragraph("The plots below are for finding the cause, and must not be quoted.")
+        yield paragraph("What follows is for finding the cause, and must not be quoted.")
         return
     yield heading(f"Result at {_frequency(result.frequency_hz[point])}")
     cells = [
@@ -147,6 +147,8 @@ def _headline(subject: Subject, point: int) -> Iterator[str]:
     yield paragraph(words, "warning" if verdict.outcome is Outcome.DOUBTFUL else "")
     for flag in Flag(int(result.flags[point])):
         yield paragraph(f"This point is flagged. {EXPLANATIONS[flag]}", "warning")
+    if len(result.flags) == 1:
+        return
     with suppress(InputError):  # Too few points have no average over the band.
         model = result.dispersion or result.fit_model()
         values = "; ".join(f"{it.title} {it.text}" for it in model.parameters.values())
@@ -179,7 +181,8 @@ def _warnings(result: FitResult) -> list[str]:
     flagged = np.count_nonzero(result.flags)
     summary = f"{flagged} of {len(result.flags)} points are flagged."
     warnings = dict.fromkeys((*result.sweep.notices, *result.further_warnings))
-    return [paragraph(summary, "muted"), *(paragraph(sentence(it), "warning") for it in warnings)]
+    counted = [paragraph(summary, "muted")] * (len(result.flags) > 1)
+    return [*counted, *(paragraph(sentence(it), "warning") for it in warnings)]
 
 
 def _dimensions(case: FixtureCase) -> str:
@@ -240,7 +243,7 @@ def _method(case: FixtureCase, result: FitResult, point: int) -> list[tuple[str,
     rows = [
         ("Model", case.method_words),
         *result.facts(),
-        ("Fitted", f"{len(frequency)} points, {band}"),
+        ("Fitted", f"{len(frequency)} points, {band}" if len(frequency) > 1 else ""),
         ("Insertions", f"The mean of {result.insertions}" if result.insertions > 1 else ""),
         ("Fit settings", ", ".join(f"{key} = {value}" for key, value in settings.items())),
         ("Adjusted to fit", "; ".join(it.words for it in found)),
