@@ -46,5 +46,6 @@ class RohdeSchwarz(ScpiDriver):
         return NamedTraces(self.dialogue, NAMING)
 
     def unlock_panel(self) -> None:
-        self.link.write("@LOC")
+        if self.link.is_stream:  # Other links have a signal for it, which would overtake this.
+            self.link.write("@LOC")
         super().unlock_panel()
