@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from benchmarks.harness import Figure, peer, seconds
-from core import InputError, Sweep, example_case, fit, make_case
+from core import InputError, Sweep, example_case, fit, make_case, solve
 from core.arrays import ComplexArray, RealArray
 from core.constants import VACUUM_PERMITTIVITY
 from core.measurement.case import FixtureCase
@@ -168,9 +168,14 @@ def _times() -> Iterator[Figure]:
             fitter.fit(sweep)
             spent = seconds(lambda fitter=fitter, sweep=sweep: fitter.fit(sweep).eps_u, 7)
             yield Figure(f"{kind.capitalize()}: {name}", scale * spent, unit, target)
-    guide = sweeps["holder"]
-    for name, sweep in (("two ports", guide), ("S11", Sweep(guide.frequency_hz, guide.s[:, 0, 0]))):
+    guide, block = sweeps["holder"], example_case("slab")
+    fit(block, solve(block).sweep.select(np.arange(2)))  # compiles its kernels
+    for kind, name, sweep in (
+        ("chamber", "two ports", guide),
+        ("chamber", "S11", Sweep(guide.frequency_hz, guide.s[:, 0, 0])),
+        ("slab", "two ports", guide),
+    ):
         start = time.perf_counter()
-        verdict = fit(example_case("chamber"), sweep).verdict
+        verdict = fit(example_case(kind), sweep).verdict
         spent = np.inf if verdict.allows_figure else time.perf_counter() - start
-        yield Figure(f"Chamber, no model built: a waveguide's {name} turned away", spent, "s", 5)
+        yield Figure(f"A holder's {name} turned away by a new {kind} case", spent, "s", 5)

@@ -112,7 +112,11 @@ def _measure(panel: Any) -> Iterator[Figure]:
     panel.start_simulated()
     _wait(lambda: panel.session.live.shown is not example)
     yield Figure("From Start to the first live result", time.perf_counter() - start, "s")
+    checks: list[float] = []
+    panel.session.live.check.checked.connect(lambda: checks.append(time.perf_counter()))
     yield Figure("Sweeps of 1601 points shown", _pace(panel), "a second", at_least=10)
+    pace = (len(checks) - 1) / (checks[-1] - checks[0])
+    yield Figure("Checks beside them", pace, "a second", at_least=1)
     yield Figure("Longest stall of the event loop meanwhile", stalls.take(), "ms", at_most=100)
 
     for _ in range(5):
