@@ -17,6 +17,7 @@ MODEST = 0.05
 
 _CERTAIN = 40.0
 _PROMISING = 0.08  # The misfit that a linear model of a large change may leave.
+_NOWHERE_NEAR = 0.5  # A misfit from which no descent leads anywhere.
 _WITHIN_BUDGET = 3.0  # times the RMS error that it expects
 _SIGNIFICANT = 25.0  # A gain in χ² of five standard deviations.
 _TELLING = 13.0  # That gain, where the errors left are those that the budget expects.
@@ -80,7 +81,7 @@ def diagnose(inquiry: Inquiry, entered: Hypothesis | None) -> Diagnosis:
         diagnosis = _weighed(inquiry, entered, [*found, *quick])
         if not diagnosis.suspects:
             return diagnosis
-    if entered is not None:
+    if entered is not None and entered.fit.misfit < _NOWHERE_NEAR:
         found += [inquiry.fit(it, entered.fit) for it in nearby]
     found = searched(inquiry, [it for it in suspects if not it.presumed], found)
     entered = _heard_again(inquiry, entered, found)

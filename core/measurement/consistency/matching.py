@@ -12,7 +12,7 @@ from core.measurement.points import spread_points
 from core.sweep import Sweep
 
 _POINTS = 10
-_STARTS = 3
+_WORST_STARTS = 0.45, 0.3, 0.3  # The RMS misfit in S that is still worth a slow fit, in turn.
 _APART = 0.08  # In ln ε, between starts.
 
 
@@ -45,9 +45,12 @@ class MaterialTable:
         match = (self._s[:, ~loose].conj() @ turned.T).real
         match += (np.abs(self._s[:, loose]) @ np.abs(measured.ravel()[loose]))[:, None]
         misfit = (np.abs(self._s) ** 2).sum(axis=1) - 2 * match.max(axis=1)
+        misfit = (misfit + (np.abs(measured) ** 2).sum()) / measured.size
         guesses = []
-        for _ in range(_STARTS):
+        for worst in _WORST_STARTS:
             best = int(misfit.argmin())
+            if model.model.is_slow and misfit[best] > worst**2:
+                break
             trial = float(trials[match[best].argmax()])
             offsets = {key: share * trial for key, share in direction.items()}
             guesses.append(Guess(np.full(len(sweep.s), self._eps[best]), None, offsets))

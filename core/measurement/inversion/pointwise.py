@@ -98,7 +98,7 @@ def _repair(
         if not _keep_nearer(roots, again, second, trend):
             break
     lost = np.flatnonzero(np.isnan(roots.eps) & np.isfinite(trend))[:_SEARCHED_POINTS]
-    if len(lost):
+    if len(lost) and not (model.is_slow and np.isnan(start).any()):
         owner, options = all_roots(model, frequency[lost], observed[lost])
         # Of several roots for one point, the last to be written is then the nearest.
         order = np.argsort(-np.abs(options.eps - trend[lost[owner]]))
