@@ -33,7 +33,7 @@ def suits(curve: Curve, tolerance: float) -> bool:
 
 def stored_entries(curve: Curve, unknowns: int) -> float:
     """The complex numbers of the operator, the preconditioner and the Krylov vectors."""
-    return operator_entries(curve, unknowns) + unknowns * (300.0 + _RESTART)
+    return operator_entries(curve, unknowns) + unknowns * (700.0 + _RESTART)
 
 
 class IterativeModel(spectral.SeriesModel):
