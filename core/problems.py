@@ -42,7 +42,7 @@ PROBLEMS = {
 def case_type(kind: object) -> type[Case]:
     """The class of the cases of this kind."""
     if not isinstance(kind, str) or kind not in PROBLEMS:
-        fault = "kind is missing" if kind is None else f"unknown kind {kind!r}"
+        fault = "kind is missing" if kind is None else f"unknown kind {kind!r:.60}"
         raise InputError(f"{fault}; {suggest(str(kind or ''), list(PROBLEMS))}", "kind")
     problem = PROBLEMS[kind]
     return resolve_name(f"{problem.package}.case:{problem.case}")
