@@ -36,7 +36,9 @@ def _watch_window() -> dict:
         environment["QT_QPA_PLATFORM"] = "offscreen"
     command = [sys.executable, "-m", "benchmarks.window", repr(time.time())]
     child = subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True)
-    return json.loads(child.stdout)
+    if not (report := json.loads(child.stdout)).get("whole"):
+        raise RuntimeError(f"the use of the window ended early, after {[*report['stalls']][-1]}")
+    return report
 
 
 class _Watcher:
@@ -63,6 +65,7 @@ class _Watcher:
             print(json.dumps(self.report))
             self.window.panel_stack.turn_to("start")
             self.window.shut_down()
+            self.window.projects.recovery.discard()  # or the next run would be asked about it
             self.window.close()
 
     def _use(self):
@@ -85,6 +88,7 @@ class _Watcher:
                 self.window.panel_stack.turn_to(kind)
                 yield from self._settle()
                 yield from self._every_tab()
+        self.report["whole"] = True
 
     def _every_tab(self):
         tabs = self.window.panel_stack.current.tabs

@@ -67,6 +67,14 @@ class Budget:
     @cached_property
     def variances(self) -> RealArray:
         """Of ε′ and of tanδ, shape (2, causes, points)."""
+        return self._variances()
+
+    @cached_property
+    def _totals(self) -> RealArray:
+        """Not from `variances`, which a project's hundreds of results need not all keep."""
+        return np.sqrt(self._variances().sum(axis=1))
+
+    def _variances(self) -> RealArray:
         eps = self.value.real
         tan_delta = -self.value.imag / eps
         circular = self._circular_variances
@@ -78,20 +86,20 @@ class Budget:
         variances[1] /= eps**2
         return variances
 
-    @cached_property
+    @property
     def _circular_variances(self) -> RealArray:
         """Of either part of ε, from the causes that favour neither; shape (causes, points)."""
         noise = [(size * self.magnification) ** 2 for size in self.independent.values()]
         turning = [(it.real**2 + it.imag**2).sum(axis=0) / 2 for it in self.rotating.values()]
         return np.array(noise + turning)
 
-    @cached_property
+    @property
     def real_u(self) -> RealArray:
-        return np.sqrt(self.variances[0].sum(axis=0))
+        return self._totals[0]
 
-    @cached_property
+    @property
     def loss_tangent_u(self) -> RealArray:
-        return np.sqrt(self.variances[1].sum(axis=0))
+        return self._totals[1]
 
     @cached_property
     def imag_u(self) -> RealArray:
