@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from core.constants import GHZ, MM, SPEED_OF_LIGHT
+from core.errors import InputError
 from core.split_cylinder.case import FIRST_ZERO, SplitCylinderCase
 
 _BISECTIONS = 44
@@ -44,7 +45,10 @@ def with_mode_in_sweep(case: SplitCylinderCase) -> SplitCylinderCase:
     sweep = case.sweep
     if not (sweep and sweep.start_ghz and sweep.stop_ghz and case.dielectric.is_known):
         return case
-    eps = complex(case.dielectric.permittivity(np.array([sweep.start_ghz * GHZ]))[0])
+    try:
+        eps = complex(case.dielectric.permittivity(np.array([sweep.start_ghz * GHZ]))[0])
+    except InputError:  # A liquid that is not known here; simulating it will say so.
+        return case
     mode, span = fundamental_hertz(case, eps.real) / GHZ, sweep.stop_ghz - sweep.start_ghz
     wanted = min(max(span, mode * max(_LEAST_SPAN, _SPAN_PER_LOSS * -eps.imag / eps.real)), mode)
     inside = sweep.start_ghz + _MARGIN * span < mode < sweep.stop_ghz - _MARGIN * span

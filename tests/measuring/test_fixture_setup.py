@@ -131,3 +131,12 @@ def test_the_wizard_finds_the_flaws_of_a_chamber(panel, settle):
         (12.55, 2.9), abs=0.01
     )
     assert chamber.conductivity_s_per_m == pytest.approx(7.5e6, rel=0.1)
+
+
+def test_advice_opens_for_a_liquid_outside_its_band(open_panel, settle):
+    panel = open_panel("holder")
+    panel.form.set_values({"sample.material": "Methanol"})
+    settle()
+    panel.fixtures.show_advice()
+    assert panel.fixtures.advice.eps.text().startswith("30")
+    panel.fixtures.advice.reject()

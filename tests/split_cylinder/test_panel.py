@@ -103,3 +103,10 @@ def test_only_a_resonance_is_proposed_for_it():
     for name in ("holder", "holder-shorted"):
         sweep = wavebench.solve(wavebench.example_case(name)).sweep
         assert propose(case, sweep).suitability <= Suitability.UNLIKELY
+
+
+def test_a_virtual_liquid_outside_its_band_gives_a_message(open_panel, settle):
+    panel = open_panel("split-cylinder")
+    panel.form.set_values({"sample.material": "Methanol"})
+    settle()
+    assert "known up to 5 GHz" in " ".join(panel.notices.messages("error"))

@@ -30,7 +30,10 @@ class AdviceDialog(QDialog):
         self.advice: Advice | None = None
         self._size_mm = 0.0
         band = case.sweep.hertz if case.sweep else np.array([GHZ])
-        expected = complex(case.dielectric.permittivity(np.array([band.mean()]))[0])
+        try:
+            expected = complex(case.dielectric.permittivity(np.array([band.mean()]))[0])
+        except InputError:  # A liquid that is not known there; every one is at 1 GHz.
+            expected = complex(case.dielectric.permittivity(np.array([GHZ]))[0])
         self.eps = NumberEdit(float(f"{expected.real:.3g}"))
         self.tan_delta = NumberEdit(abs(float(f"{expected.imag / expected.real:.2g}")))
         self.start = NumberEdit(float(band.min()) / GHZ, "GHz")
