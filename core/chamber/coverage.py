@@ -12,7 +12,7 @@ from core.chamber.reduced_order import LOW_EPS, Coverage, resonances, wavenumber
 from core.constants import GHZ, SPEED_OF_LIGHT
 from core.errors import InputError
 from core.measurement.consistency.causal import nearest_causal
-from core.measurement.flags import Flag
+from core.measurement.flags import STRAYED, Flag
 from core.measurement.forward import SEARCHED_EPS
 from core.measurement.inversion.pointwise import LOW_SENSITIVITY
 from core.measurement.points import spread_points
@@ -33,7 +33,6 @@ _QUICK_RESONANCES = 12  # And one with no more than this, about a second.
 _EXPECTED_MARGIN = 1.5
 _MATERIAL_MISFIT = 0.05
 _CONDUCTOR_SLACK = 0.2  # Of ε″.
-_STRAYED = (Flag.NO_CONVERGENCE | Flag.OUTLIER).value
 
 
 def coverage_for(case: ChamberCase, frequency: RealArray, wavenumber: float = 0.0) -> Coverage:
@@ -74,7 +73,7 @@ def first_wavenumber(case: ChamberCase, frequency: RealArray) -> float:
 
 def is_material(result: FitResult, points: IntArray) -> bool:
     """Whether the values at these points, of rising frequency, lie near some causal curve."""
-    sound = points[result.flags[points] & _STRAYED == 0]
+    sound = points[result.flags[points] & STRAYED == 0]
     if len(sound) <= 0.8 * len(points):
         return False
     sound = sound[spread_points(result.frequency_hz[sound], 32)]
@@ -86,7 +85,7 @@ def is_material(result: FitResult, points: IntArray) -> bool:
 
 def is_settled(result: FitResult, coverage: Coverage) -> bool:
     """Whether ε′ is level, without strays, and clear of the end of the coverage."""
-    if unevenness(result) >= LEVEL or (result.flags & _STRAYED).any():
+    if unevenness(result) >= LEVEL or (result.flags & STRAYED).any():
         return False
     wavenumber = sample_wavenumber(result.frequency_hz, result.permittivity)
     return not (wavenumber > 0.95 * coverage.max_wavenumber).any()
@@ -119,7 +118,7 @@ def least_eps(model: ChamberModel, frequency: RealArray, roots: ComplexArray) ->
 
 def eps_at_limit(result: FitResult, rising: IntArray, max_wavenumber: float) -> float:
     """|ε| where the fit runs into the end of the model's coverage; 1 if it stays clear of it."""
-    sound = rising[(result.flags[rising] & _STRAYED) == 0]
+    sound = rising[(result.flags[rising] & STRAYED) == 0]
     eps = result.permittivity[sound]
     wavenumber = sample_wavenumber(result.frequency_hz[sound], eps)
     if wavenumber.max(initial=0.0) < 0.7 * max_wavenumber:

@@ -24,6 +24,9 @@ class Flag(IntFlag):
     DISTORTED = 2048
 
 
+STRAYED = (Flag.NO_CONVERGENCE | Flag.OUTLIER).value
+"""The flags of a point that is not on the branch of its neighbours."""
+
 EXPLANATIONS = {
     Flag.BAD_DATA: "The frequency or the S-parameter is not a usable number.",
     Flag.NO_CONVERGENCE: "No permittivity reproduces this measurement.",

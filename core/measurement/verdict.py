@@ -33,8 +33,12 @@ class Finding(NamedTuple):
     eps: float
 
     @property
+    def with_consequence(self) -> str:
+        return f"{self.words}; ε′ would be {self.eps:.4g}"
+
+    @property
     def sentence(self) -> str:
-        return f"the data fit {self.words}; ε′ would be {self.eps:.4g}"
+        return f"the data fit {self.with_consequence}"
 
 
 @dataclass(frozen=True, eq=False)

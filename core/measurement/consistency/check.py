@@ -127,7 +127,7 @@ def _judge(inquiry: Inquiry, diagnosis: Diagnosis) -> Verdict:
     else:
         outcome = Outcome.CONSISTENT
         reason = f"the data match a causal material to {misfit:.2g} in S ({allowed:.2g} expected)"
-    warnings = _warnings(outcome, reason, [it.sentence for it in findings])
+    warnings = _warnings(outcome, reason, findings)
     noise = max(inquiry.noise, inquiry.noise_seen)
     return Verdict(outcome, reason, findings, misfit, allowed, noise, warnings=warnings)
 
@@ -157,15 +157,11 @@ def _is_understated(inquiry: Inquiry, diagnosis: Diagnosis) -> bool:
     return not budget.assumed and bool(_beyond_budget(inquiry, diagnosis) > 2 * np.nanmedian(own))
 
 
-def _warnings(outcome: Outcome, reason: str, sentences: Sequence[str]) -> tuple[str, ...]:
-    others = [f"or {it}" for it in sentences if it != reason][:2]
-    if outcome is Outcome.DOUBTFUL:
-        return (f"doubtful: {reason}", *others)
-    if outcome is Outcome.INCONSISTENT:
-        return (f"inconsistent: {reason}", *others)
-    return tuple(
-        f"{it[3:].replace('the data fit', 'the data may instead be of', 1)}" for it in others
-    )
+def _warnings(outcome: Outcome, reason: str, findings: Sequence[Finding]) -> tuple[str, ...]:
+    others = [it for it in findings if it.sentence != reason][:2]
+    if outcome in (Outcome.DOUBTFUL, Outcome.INCONSISTENT):
+        return (f"{outcome}: {reason}", *(f"or {it.sentence}" for it in others))
+    return tuple(f"the data may instead be of {it.with_consequence}" for it in others)
 
 
 def _shortfall(inquiry: Inquiry) -> str:

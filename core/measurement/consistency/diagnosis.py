@@ -88,7 +88,7 @@ def diagnose(inquiry: Inquiry, entered: Hypothesis | None) -> Diagnosis:
     diagnosis = _weighed(inquiry, entered, found)
     if diagnosis.suspects or fits_budget(entered) or not inquiry.model.redundant:
         return diagnosis
-    free = inquiry.without_causality(None, None)
+    free = inquiry.without_causality()
     agrees = free is not None and _is_sound(Hypothesis(None, free))
     return diagnosis._replace(not_relaxing=agrees)
 

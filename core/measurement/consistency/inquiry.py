@@ -18,7 +18,7 @@ from core.measurement.consistency.band_fit import BandFit, BandProblem, budget_f
 from core.measurement.consistency.band_model import BandModel, Guess
 from core.measurement.consistency.suspects import PLANES, POSITION, WALLS, Offsets, Suspect
 from core.measurement.echoes import best_shift
-from core.measurement.flags import Flag
+from core.measurement.flags import STRAYED, Flag
 from core.measurement.forward import ForwardModel
 from core.measurement.inversion.branches import find_branches
 from core.measurement.points import spread_points, usable_points
@@ -37,8 +37,7 @@ _FARTHEST_TURN = 200.0  # radians, of a reflection from a sample that sits elsew
 _OFF_CURVE = 4.0  # standard uncertainties
 _NOISE_PER_POINT = 1.5e-4
 _MOST_NOISE = 0.03
-_STRAYED = (Flag.NO_CONVERGENCE | Flag.OUTLIER).value
-_DOUBTED = _STRAYED | Flag.AMBIGUOUS.value
+_DOUBTED = STRAYED | Flag.AMBIGUOUS.value
 _FAILED = (Flag.NO_CONVERGENCE | Flag.POOR_FIT).value
 
 
@@ -186,12 +185,10 @@ class Inquiry:
         freedoms = [*(it for it in self._budget if it not in own), *own]
         return BandProblem(model or self.model, data, freedoms, bool(suspect and suspect.frees_mu))
 
-    def without_causality(self, suspect: Suspect | None, start: Guess | None) -> BandFit | None:
-        """The fit with ε free at each point, which only redundancy can fault."""
-        own = suspect.freedoms if suspect else ()
-        freedoms = [*(it for it in self._budget if it not in own), *own]
-        problem = BandProblem(self.model, self.data, freedoms, is_causal=False)
-        start = start or self._guess(self.result, self.points)
+    def without_causality(self) -> BandFit | None:
+        """The entered case with ε free at each point, which only redundancy can fault."""
+        problem = BandProblem(self.model, self.data, self._budget, is_causal=False)
+        start = self._guess(self.result, self.points)
         return problem.solve(start) if start else None
 
     def search(self, suspect: Suspect) -> Hypothesis | None:
@@ -242,7 +239,7 @@ class Inquiry:
     def _guess(self, result: FitResult, points: IntArray) -> Guess | None:
         """What a fit has found at these points, with its gaps and strays filled in."""
         eps, mu, offsets = self.model.guess_of(result, points)
-        sound = np.isfinite(eps) & (result.flags[points] & _STRAYED == 0)
+        sound = np.isfinite(eps) & (result.flags[points] & STRAYED == 0)
         sound &= True if mu is None else np.isfinite(mu)
         if not sound.any():
             return None
@@ -328,7 +325,7 @@ def _believable_noise(case: FixtureCase, result: FitResult) -> float:
 def _chosen_points(result: FitResult, most: int) -> IntArray:
     """Points over the band. Strays are left out, unless they are too many to be accidents."""
     usable = (result.flags & Flag.BAD_DATA == 0) & np.isfinite(result.sweep.s).all(axis=(1, 2))
-    sound = usable & (result.flags & _STRAYED == 0)
+    sound = usable & (result.flags & STRAYED == 0)
     points = np.flatnonzero(sound if sound.sum() > 0.7 * usable.sum() else usable)
     points = points[np.unique(result.frequency_hz[points], return_index=True)[1]]
     return points[spread_points(result.frequency_hz[points], most)]
